@@ -1,0 +1,8 @@
+std = "lua54"
+max_line_length = 100
+exclude_files = { "build*/" }
+
+local case_globals = { read_globals = { "case", "requirement", "smp_function", "smp" } }
+files["cases"] = case_globals
+files["docs/examples"] = case_globals
+files["tests"] = case_globals

@@ -1,0 +1,17 @@
+/* Opening a TARGET, which is never guessed. */
+#ifndef HARNESS_CLI_TARGET_H
+#define HARNESS_CLI_TARGET_H
+
+#include "harness/cli/command.h"
+#include "harness/smp/profile.h"
+#include "transports/transport.h"
+
+/* --second, --timeout, --presence-command and --power-cycle-command */
+extern const struct command_option target_options[];
+
+bool target_is_simulator(const char *target);
+
+struct transport *target_open(const char *target, const struct arguments *arguments,
+                              const struct smp_profile *profile, struct problem *problem);
+
+#endif

@@ -1,0 +1,59 @@
+/* Custody of a device for one run: who it is, that no other run has it, its state on record before
+ * the first write, and that state put back. It is the session's guard. */
+#ifndef HARNESS_ENGINE_CUSTODY_H
+#define HARNESS_ENGINE_CUSTODY_H
+
+#include <jansson.h>
+
+#include "harness/engine/session.h"
+
+struct custody;
+
+struct custody_options {
+    const char *target; /* as typed, for messages */
+    uint8_t password[SMP_PASSWORD_BYTES];
+    bool force_in_use;  /* go on although block devices behind the expander are in use */
+    bool force_profile; /* go on with a draft profile on what looks like ratified SAS-2 */
+    void (*notify)(const char *notice); /* tells the user before something that they should know */
+};
+
+/* What a run that writes may rely on. */
+struct custody_terms {
+    bool writable;
+    char obstacle[256];                   /* if not: why, in a plain sentence */
+    char remedy[160];                     /* and what would change that; may be empty */
+    uint8_t password[SMP_PASSWORD_BYTES]; /* the one to lock with */
+    bool password_proven; /* it is the device's own: locking does not rest on access or presence */
+    bool password_changeable; /* current and saved passwords could both be put back */
+};
+
+/* Reads only. NULL if the path fails, another run has the expander, a journal awaits `recover`,
+ * or the profile is refused. A device that answers wrongly is no reason: the cases judge that. */
+struct custody *custody_open(struct session *session, const struct custody_options *options,
+                             struct problem *problem);
+
+/* The record's "device" object, as a new reference. */
+json_t *custody_describe(const struct custody *custody);
+
+/* On the first call: takes the snapshot, journals it, tries the lock, and learns the initiators'
+ * addresses. The guard does the same before a first write. NULL if the path failed or a signal
+ * came, with the reason in the session. */
+const struct custody_terms *custody_prepare(struct custody *custody);
+
+enum custody_outcome {
+    CUSTODY_UNTOUCHED,
+    CUSTODY_RESTORED,
+    CUSTODY_UNREACHABLE, /* the path failed; the journal stays for `recover` */
+    CUSTODY_DIFFERS,     /* the journal stays, and the guard refuses further writes */
+};
+
+/* Puts back what changed since the last call, and verifies it. Costs nothing if nothing did. */
+enum custody_outcome custody_restore(struct custody *custody);
+
+/* Restores and verifies everything once more, and drops the journal if all is well. Returns the
+ * record's "restore" object, as a new reference. */
+json_t *custody_finish(struct custody *custody);
+
+void custody_close(struct custody *custody);
+
+#endif

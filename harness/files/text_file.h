@@ -1,0 +1,13 @@
+/* The one place where a user's text file is read and decoded. */
+#ifndef HARNESS_FILES_TEXT_FILE_H
+#define HARNESS_FILES_TEXT_FILE_H
+
+#include <stddef.h>
+
+#include "transports/base/problem.h"
+
+/* The text as UTF-8 with LF line ends, no byte-order mark and a closing NUL, however it was saved.
+ * The caller frees it. NULL, with file, line and cause, if it is no text or is past the limits. */
+char *text_file_read(const char *path, size_t *length, struct problem *problem);
+
+#endif

@@ -1,0 +1,40 @@
+/* A profile's catalogue and cases, and running them against a session. */
+#ifndef HARNESS_LUA_SUITE_H
+#define HARNESS_LUA_SUITE_H
+
+#include <jansson.h>
+
+#include "harness/engine/custody.h"
+
+struct suite;
+
+struct suite_selection {
+    const char *const *directories; /* the user's own cases */
+    size_t directory_count;
+    const char *const *patterns; /* globs over case ids; none selects all */
+    size_t pattern_count;
+    bool shuffled;
+    uint64_t seed;
+};
+
+/* Adds the functions that user files declare to `profile`, which must outlive the suite. */
+struct suite *suite_load(struct smp_profile *profile, const struct suite_selection *selection,
+                         struct problem *problem);
+
+/* As a new reference: {"requirements": as in the record, "cases": [{"id", "requirements",
+ * "needs", "location"}], "suite_sha256"}. */
+json_t *suite_plan(struct suite *suite);
+
+struct suite_listener {
+    /* Called with each finished case as the record holds it. False stops the run. */
+    bool (*finished)(void *context, json_t *result, size_t done, size_t total);
+    void *context;
+};
+
+/* Fills the record's "cases", "choices" and "priorities", and "incomplete" if it stops early. */
+void suite_run(struct suite *suite, struct session *session, struct custody *custody,
+               json_t *record, struct suite_listener listener);
+
+void suite_close(struct suite *suite);
+
+#endif
