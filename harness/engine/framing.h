@@ -34,7 +34,8 @@ unsigned framing_check(const struct smp_profile *profile, const struct smp_event
 /* A request that a device must answer: type 40h, whole dwords, a legal size and a right CRC. */
 bool framing_is_sound(const uint8_t *bytes, size_t length, bool crc_is_real);
 
-/* The length of a response by its header, for a path that does not tell. */
+/* The length of a response by its header, for a path that does not tell. `response` is a buffer of
+ * at least SMP_MAX_FRAME bytes. */
 size_t framing_presumed_length(const struct smp_profile *profile, const uint8_t *request,
                                size_t request_length, const uint8_t *response);
 

@@ -1,0 +1,67 @@
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "harness/cli/arguments.h"
+#include "harness/cli/help.h"
+#include "transports/base/suggest.h"
+
+static const struct command *find_command(const char *name, struct problem *problem) {
+    struct suggestion suggestion = suggest_start(name);
+    for (const struct command *const *command = commands; *command; command++) {
+        if (strcmp((*command)->name, name) == 0)
+            return *command;
+        suggest_offer(&suggestion, (*command)->name);
+    }
+    suggest_offer(&suggestion, "--help");
+    suggest_offer(&suggestion, "--version");
+    problem_set(problem, "unknown command '%s'%s", name,
+                *suggestion.hint ? suggestion.hint : "; see 'smpcheck --help'");
+    return NULL;
+}
+
+static bool asks_for_help(const char *word) {
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0;
+}
+
+static enum exit_status run_command(const char *name, const char *const *words, size_t count) {
+    struct problem problem;
+    const struct command *command = find_command(name, &problem);
+    struct arguments *arguments = command ? arguments_parse(command, words, count, &problem) : NULL;
+    if (!arguments)
+        return command_fail(&problem);
+    enum exit_status status = EXIT_PASSED;
+    if (arguments_given(arguments, "help"))
+        help_command(command, stdout);
+    else
+        status = command->run(arguments);
+    arguments_free(arguments);
+    return status;
+}
+
+static enum exit_status dispatch(const char *const *words, size_t count) {
+    if (count == 0) {
+        help_program(stderr);
+        return EXIT_USAGE;
+    }
+    if (strcmp(words[0], "--version") == 0)
+        puts("smpcheck " SMPCHECK_VERSION);
+    else if (!asks_for_help(words[0]))
+        return run_command(words[0], words + 1, count - 1);
+    else if (count > 1)
+        return run_command(words[1], (const char *const[]){"--help"}, 1);
+    else
+        help_program(stdout);
+    return EXIT_PASSED;
+}
+
+int main(int count, char **words) {
+    enum exit_status status =
+        dispatch((const char *const *)words + 1, count > 0 ? (size_t)count - 1 : 0);
+    /* Output that was lost must not look like success. */
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_PASSED) {
+        fprintf(stderr, "smpcheck: cannot write to standard output: %s\n", strerror(errno));
+        status = EXIT_INCOMPLETE;
+    }
+    return (int)status;
+}

@@ -1,0 +1,134 @@
+#include "harness/engine/consent.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "harness/engine/framing.h"
+#include "harness/smp/build.h"
+#include "harness/smp/decode.h"
+#include "transports/base/memory.h"
+#include "transports/base/suggest.h"
+
+enum {
+    GENERAL_UPDATE_BYTE = 8,
+    FIRST_PHY_SETTING_BYTE = 11,
+};
+
+static const struct {
+    const char *name;
+    unsigned consent;
+} levels[] = {{"configure", CONSENT_CONFIGURE},
+              {"persist", CONSENT_PERSIST},
+              {"disrupt", CONSENT_DISRUPT},
+              {"all", CONSENT_ALL}};
+
+static bool has_unassigned_bits(const struct smp_layout *layout, const uint8_t *bytes, size_t first,
+                                size_t end) {
+    for (size_t i = first; i < end; i++)
+        if (bytes[i] && (bytes[i] & smp_unassigned_bits(layout, i)))
+            return true;
+    return false;
+}
+
+static bool is_well_formed_read(const struct smp_profile *profile,
+                                const struct smp_function *function, const uint8_t *bytes,
+                                size_t length) {
+    size_t dwords = (length - SMP_MIN_FRAME) / 4;
+    bool unmarked = bytes[SMP_AT_ALLOCATION] == 0 && bytes[SMP_AT_LENGTH] == 0;
+    if (!function)
+        return profile->length_bytes ? bytes[SMP_AT_LENGTH] == dwords : unmarked;
+
+    const struct smp_layout *layout = &function->request;
+    if (function->sas11 && unmarked) {
+        if (dwords != function->sas11_request_dwords)
+            return false;
+    } else if (profile->length_bytes ? bytes[SMP_AT_LENGTH] != dwords : !unmarked) {
+        return false;
+    } else if (layout->list ? dwords < layout->dwords : dwords != layout->dwords) {
+        return false;
+    }
+    size_t fixed = smp_layout_fixed_bytes(layout), body = length - SMP_CRC_BYTES;
+    return !has_unassigned_bits(layout, bytes, SMP_HEADER_BYTES, fixed < body ? fixed : body);
+}
+
+/* Firmware that overlooks a short frame finds the CRC or stale bytes in place of a missing field,
+ * so a missing field counts as set. */
+static bool may_be_set(const struct smp_layout *layout, const char *name, const uint8_t *bytes,
+                       size_t length) {
+    const struct smp_field *field = smp_field_named(layout->fields, name);
+    uint64_t value = 0;
+    return field && (!smp_read(smp_view_frame(layout, bytes, length), field, &value) || value != 0);
+}
+
+/* Shipping expanders keep link settings in bits that our layouts leave out, and that a restore
+ * therefore cannot put back. */
+static bool may_set_unknown_settings(const struct smp_function *function, const uint8_t *bytes,
+                                     size_t length) {
+    const struct smp_layout *layout = &function->request;
+    size_t fixed = smp_layout_fixed_bytes(layout);
+    bool whole = length >= fixed + SMP_CRC_BYTES;
+    if (strcmp(function->name, "phy_control") == 0)
+        return !whole || has_unassigned_bits(layout, bytes, FIRST_PHY_SETTING_BYTE, fixed);
+    if (strcmp(function->name, "configure_general") == 0)
+        return length <= GENERAL_UPDATE_BYTE + SMP_CRC_BYTES ||
+               has_unassigned_bits(layout, bytes, GENERAL_UPDATE_BYTE, GENERAL_UPDATE_BYTE + 1);
+    return false;
+}
+
+static unsigned needed_by_write(const struct smp_function *function, const uint8_t *bytes,
+                                size_t length) {
+    if (!function || function->user_defined)
+        return CONSENT_ALL;
+    const struct smp_layout *layout = &function->request;
+    unsigned needed = CONSENT_CONFIGURE;
+    if (may_be_set(layout, "save", bytes, length) ||
+        smp_field_named(layout->fields, "new_password"))
+        needed |= CONSENT_PERSIST;
+    if (may_be_set(layout, "phy_operation", bytes, length) ||
+        may_set_unknown_settings(function, bytes, length))
+        needed |= CONSENT_DISRUPT;
+    return needed;
+}
+
+unsigned consent_needed(const struct smp_profile *profile, const uint8_t *bytes, size_t length,
+                        bool crc_travels) {
+    unsigned needed = framing_is_sound(bytes, length, crc_travels) ? 0 : CONSENT_DISRUPT;
+    if (length <= SMP_AT_FUNCTION)
+        return needed;
+    const struct smp_function *function = smp_function_coded(profile, bytes[SMP_AT_FUNCTION]);
+    if (bytes[SMP_AT_FUNCTION] >= SMP_FIRST_WRITE_CODE)
+        return needed | needed_by_write(function, bytes, length);
+    if (!needed && !is_well_formed_read(profile, function, bytes, length))
+        return CONSENT_CONFIGURE;
+    return needed;
+}
+
+bool consent_parse(const char *list, unsigned *consent, struct problem *problem) {
+    for (const char *word = list;; word++) {
+        size_t length = strcspn(word, ",");
+        char name[64];
+        snprintf(name, sizeof name, "%.*s", (int)length, word);
+        struct suggestion suggestion = suggest_start(name);
+        size_t i = 0;
+        for (; i < COUNT_OF(levels) && strcmp(levels[i].name, name) != 0; i++)
+            suggest_offer(&suggestion, levels[i].name);
+        if (i == COUNT_OF(levels))
+            return problem_set(problem,
+                               "--allow takes configure, persist, disrupt or all, not '%s'%s", name,
+                               suggestion.hint);
+        *consent |= levels[i].consent;
+        word += length;
+        if (!*word)
+            return true;
+    }
+}
+
+char *consent_format(unsigned consent, char text[CONSENT_TEXT_SIZE]) {
+    size_t used = 0;
+    text[0] = '\0';
+    for (size_t i = 0; levels[i].consent != CONSENT_ALL; i++)
+        if (consent & levels[i].consent)
+            used += (size_t)snprintf(text + used, CONSENT_TEXT_SIZE - used, "%s%s", used ? "," : "",
+                                     levels[i].name);
+    return text;
+}

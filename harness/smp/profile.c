@@ -1,0 +1,193 @@
+#include "harness/smp/profile.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/smp/tables.h"
+#include "transports/base/memory.h"
+#include "transports/base/suggest.h"
+
+static const struct smp_table *const tables[] = {
+    &smp_table_sas2, &smp_table_draft_2006, &smp_table_draft_lock_release, &smp_table_draft_2005};
+
+static int fold(char letter) {
+    return letter == '-' || letter == ' ' ? '_' : tolower((unsigned char)letter);
+}
+
+static bool same_name(const char *a, const char *b) {
+    for (; *a && (*a == *b || fold(*a) == fold(*b)); a++, b++)
+        continue;
+    return !*a && !*b;
+}
+
+const char *smp_profile_name(size_t index) {
+    return index < COUNT_OF(tables) ? tables[index]->name : NULL;
+}
+
+const struct smp_function *smp_function_named(const struct smp_profile *profile, const char *name) {
+    for (size_t i = 0; i < profile->function_count; i++)
+        if (same_name(profile->functions[i].name, name))
+            return &profile->functions[i];
+    return NULL;
+}
+
+const struct smp_function *smp_function_coded(const struct smp_profile *profile, uint8_t code) {
+    uint8_t slot = profile->slot_by_code[code];
+    return slot ? &profile->functions[slot - 1] : NULL;
+}
+
+const struct smp_result *smp_result_named(const struct smp_profile *profile, const char *name) {
+    for (size_t i = 0; i < profile->result_count; i++)
+        if (same_name(profile->results[i].name, name))
+            return &profile->results[i];
+    return NULL;
+}
+
+const struct smp_result *smp_result_coded(const struct smp_profile *profile, uint8_t code) {
+    for (size_t i = 0; i < profile->result_count; i++)
+        if (profile->results[i].code == code)
+            return &profile->results[i];
+    return NULL;
+}
+
+char *smp_result_title(const struct smp_profile *profile, uint8_t code,
+                       char title[SMP_TITLE_SIZE]) {
+    const struct smp_result *result = smp_result_coded(profile, code);
+    char name[SMP_TITLE_SIZE];
+    snprintf(title, SMP_TITLE_SIZE, "%.70s (%02Xh)",
+             result ? smp_title(result->name, name) : "an unassigned result", code);
+    return title;
+}
+
+char *smp_function_title(const struct smp_profile *profile, uint8_t code,
+                         char title[SMP_TITLE_SIZE]) {
+    const struct smp_function *function = smp_function_coded(profile, code);
+    if (function)
+        return smp_title(function->name, title);
+    snprintf(title, SMP_TITLE_SIZE, "function %02Xh", code);
+    return title;
+}
+
+static void append_function(struct smp_profile *profile, const struct smp_function *function) {
+    profile->functions[profile->function_count++] = *function;
+    profile->slot_by_code[function->code] = (uint8_t)profile->function_count;
+}
+
+static const struct smp_function *find_in_lenders(const struct smp_table *table, const char *name) {
+    for (table = table->lender; table; table = table->lender)
+        for (const struct smp_function *function = table->functions; function->name; function++)
+            if (strcmp(function->name, name) == 0)
+                return function;
+    abort(); /* a mistake in a built-in table */
+}
+
+static void load_table(struct smp_profile *profile, const struct smp_table *table) {
+    *profile = (struct smp_profile){.name = table->name, .length_bytes = table->length_bytes};
+    for (const char *const *name = table->borrowed; name && *name; name++)
+        append_function(profile, find_in_lenders(table, *name));
+    for (const struct smp_function *function = table->functions; function->name; function++)
+        append_function(profile, function);
+    for (; table; table = table->lender)
+        for (const struct smp_result *result = table->results; result->name; result++)
+            if (!smp_result_named(profile, result->name) &&
+                !smp_result_coded(profile, result->code))
+                profile->results[profile->result_count++] = *result;
+}
+
+bool smp_profile_load(struct smp_profile *profile, const char *name, struct problem *problem) {
+    struct suggestion suggestion = suggest_start(name);
+    char known[128] = "";
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        if (strcmp(tables[i]->name, name) == 0) {
+            load_table(profile, tables[i]);
+            return true;
+        }
+        suggest_offer(&suggestion, tables[i]->name);
+        size_t used = strlen(known);
+        snprintf(known + used, sizeof known - used, "%s%s", i ? ", " : "", tables[i]->name);
+    }
+    return problem_set(problem, "unknown profile '%s' (there are %s)%s", name, known,
+                       suggestion.hint);
+}
+
+bool smp_profile_add(struct smp_profile *profile, const struct smp_function *function,
+                     struct problem *problem) {
+    const struct smp_function *rival = smp_function_coded(profile, function->code);
+    if (rival)
+        return problem_set(problem, "code %02Xh already belongs to %s", function->code,
+                           rival->name);
+    if (smp_function_named(profile, function->name))
+        return problem_set(problem, "there is already a function %s", function->name);
+    if (profile->function_count == SMP_MAX_FUNCTIONS)
+        return problem_set(problem, "a profile holds at most %d functions", SMP_MAX_FUNCTIONS);
+    append_function(profile, function);
+    return true;
+}
+
+static bool parse_code(const char *text, uint8_t *code) {
+    char *end = NULL;
+    unsigned long value = strtoul(text, &end, 16);
+    *code = (uint8_t)value;
+    return isxdigit((unsigned char)text[0]) && value <= UINT8_MAX && (!*end || same_name(end, "h"));
+}
+
+static bool set_code(struct smp_profile *profile, const char *setting, struct problem *problem) {
+    const char *equals = strchr(setting, '=');
+    uint8_t code = 0;
+    if (!equals || !parse_code(equals + 1, &code))
+        return problem_set(problem, "code '%s' is not NAME=HEX with a value of 00 to FF", setting);
+    char name[SMP_TITLE_SIZE];
+    snprintf(name, sizeof name, "%.*s", (int)(equals - setting), setting);
+
+    struct suggestion suggestion = suggest_start(name);
+    for (size_t i = 0; i < profile->function_count; i++) {
+        struct smp_function *function = &profile->functions[i];
+        if (!function->code_is_open)
+            continue;
+        suggest_offer(&suggestion, function->name);
+        if (!same_name(function->name, name))
+            continue;
+        /* Consent tells reads from writes by this boundary. */
+        if (function->code >= SMP_FIRST_WRITE_CODE && code < SMP_FIRST_WRITE_CODE)
+            return problem_set(problem, "%s writes, so its code must be 80h or more", name);
+        function->code = code;
+        return true;
+    }
+    for (size_t i = 0; i < profile->result_count; i++) {
+        struct smp_result *result = &profile->results[i];
+        if (!result->code_is_open)
+            continue;
+        suggest_offer(&suggestion, result->name);
+        if (same_name(result->name, name)) {
+            result->code = code;
+            return true;
+        }
+    }
+    return problem_set(problem, "profile %s leaves no code named '%s' open%s", profile->name, name,
+                       suggestion.hint);
+}
+
+bool smp_profile_set_codes(struct smp_profile *profile, const char *const *settings, size_t count,
+                           struct problem *problem) {
+    for (size_t i = 0; i < count; i++)
+        if (!set_code(profile, settings[i], problem))
+            return false;
+
+    /* Indexed afterwards, so that two functions can swap their codes. */
+    memset(profile->slot_by_code, 0, sizeof profile->slot_by_code);
+    for (size_t i = 0; i < profile->function_count; i++) {
+        const struct smp_function *function = &profile->functions[i];
+        const struct smp_function *rival = smp_function_coded(profile, function->code);
+        if (rival)
+            return problem_set(problem, "%s and %s would share code %02Xh", rival->name,
+                               function->name, function->code);
+        profile->slot_by_code[function->code] = (uint8_t)(i + 1);
+    }
+    for (size_t i = 0; i < profile->result_count; i++)
+        if (profile->results[i].code_is_open && profile->results[i].code == SMP_ACCEPTED)
+            return problem_set(problem, "%s cannot be 00h, which means accepted",
+                               profile->results[i].name);
+    return true;
+}

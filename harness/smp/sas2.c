@@ -1,0 +1,318 @@
+/* Profile `sas2`: the layouts of SAS-2 and SPL, as smp_utils and illumos have them. */
+#include "harness/smp/tables.h"
+
+// clang-format off
+#define CHANGE_COUNT WORD("change_count", 4)
+#define EXPECTED_CHANGE_COUNT WORD("expected_change_count", 4)
+#define SAS11(request, response) \
+    .sas11 = true, .sas11_request_dwords = (request), .sas11_response_dwords = (response)
+
+#define WRITABLE_ZONE_FLAGS(prefix, byte) \
+    FLAG(prefix "inside_zpsds_persistent", byte, 5), \
+    FLAG(prefix "requested_inside_zpsds", byte, 4), \
+    FLAG(prefix "zone_group_persistent", byte, 2)
+
+#define ZONE_PHY_INFORMATION(prefix, byte) \
+    WRITABLE_ZONE_FLAGS(prefix, byte), \
+    FLAG(prefix "zoning_enabled", byte, 0), \
+    BYTE(prefix "zone_group", (byte) + 3)
+
+#define ATTACHED_PROTOCOLS(initiator, target) \
+    FLAG("attached_ssp_initiator", initiator, 3), \
+    FLAG("attached_stp_initiator", initiator, 2), \
+    FLAG("attached_smp_initiator", initiator, 1), \
+    FLAG("attached_sata_host", initiator, 0), \
+    FLAG("attached_ssp_target", target, 3), \
+    FLAG("attached_stp_target", target, 2), \
+    FLAG("attached_smp_target", target, 1), \
+    FLAG("attached_sata_device", target, 0)
+
+#define DISCOVER_FIELDS \
+    CHANGE_COUNT, \
+    BYTE("phy", 9), \
+    BITS("attached_device_type", 12, 6, 4), \
+    BITS("link_rate", 13, 3, 0), \
+    ATTACHED_PROTOCOLS(14, 15), \
+    ADDRESS("address", 16), \
+    ADDRESS("attached_address", 24), \
+    BYTE("attached_phy", 32), \
+    BITS("programmed_minimum_rate", 40, 7, 4), \
+    BITS("hardware_minimum_rate", 40, 3, 0), \
+    BITS("programmed_maximum_rate", 41, 7, 4), \
+    BITS("hardware_maximum_rate", 41, 3, 0), \
+    BYTE("phy_change_count", 42), \
+    FLAG("virtual_phy", 43, 7), \
+    BITS("routing_attribute", 44, 3, 0), \
+    FLAG("inside_zpsds", 60, 1), \
+    ZONE_PHY_INFORMATION("", 60), \
+    ZONE_PHY_INFORMATION("default_", 96), \
+    ZONE_PHY_INFORMATION("saved_", 100), \
+    ZONE_PHY_INFORMATION("shadow_", 104)
+
+/* Later revisions fill in many gaps, so only bits that stay empty in all of them are listed. */
+static const struct smp_reserved discover_reserved[] = {
+    {6, 8, 0xff}, {10, 11, 0xff}, {12, 12, 0x80}, {13, 14, 0xf0}, {35, 39, 0xff}, {43, 43, 0x70},
+    {44, 44, 0xf0}, {60, 60, 0x88}, {61, 62, 0xff}, {96, 96, 0x88}, {97, 98, 0xff},
+    {100, 100, 0x88}, {101, 102, 0xff}, {104, 104, 0x88}, {105, 106, 0xff}, {0},
+};
+
+static const struct smp_function functions[] = {
+    {"report_general", 0x00, SAS11(0, 6),
+     .response = {17, FIELDS(
+         CHANGE_COUNT,
+         WORD("route_indexes", 6),
+         FLAG("long_response", 8, 7),
+         BYTE("number_of_phys", 9),
+         FLAG("zone_configuring", 10, 6),
+         FLAG("self_configuring", 10, 5),
+         FLAG("configuring", 10, 1),
+         FLAG("externally_configurable_route_table", 10, 0),
+         ADDRESS("enclosure_identifier", 12),
+         WORD("stp_bus_inactivity_limit", 30),
+         WORD("stp_connect_time_limit", 32),
+         WORD("stp_nexus_loss_time", 34),
+         BITS("number_of_zone_groups", 36, 7, 6),
+         FLAG("zone_locked", 36, 4),
+         FLAG("physical_presence_supported", 36, 3),
+         FLAG("physical_presence_asserted", 36, 2),
+         FLAG("zoning_supported", 36, 1),
+         FLAG("zoning_enabled", 36, 0),
+         FLAG("saving", 37, 4),
+         FLAG("saving_password_supported", 37, 3),
+         FLAG("saving_phy_information_supported", 37, 2),
+         FLAG("saving_permission_table_supported", 37, 1),
+         FLAG("saving_zoning_enabled_supported", 37, 0),
+         WORD("routed_addresses", 38),
+         ADDRESS("active_zone_manager", 40),
+         WORD("inactivity_limit", 48)),
+      .reserved = RESERVED({8, 8, 0x7f}, {11, 11, 0xfc}, {20, 27, 0xff}, {36, 36, 0x20},
+                           {37, 37, 0xe0}, {50, 51, 0xff})}},
+
+    {"report_manufacturer_information", 0x01, SAS11(0, 14),
+     .response = {14, FIELDS(
+         CHANGE_COUNT,
+         FLAG("sas11_format", 8, 0),
+         SPAN(SMP_TEXT, "vendor", 12, 19),
+         SPAN(SMP_TEXT, "product", 20, 35),
+         SPAN(SMP_TEXT, "revision", 36, 39),
+         SPAN(SMP_TEXT, "component_vendor", 40, 47),
+         WORD("component_id", 48),
+         BYTE("component_revision", 50)),
+      .reserved = RESERVED({6, 7, 0xff}, {8, 8, 0xfe}, {9, 11, 0xff})}},
+
+    {"report_zone_permission_table", 0x04,
+     .request = {1, FIELDS(
+         BITS("report_type", 4, 1, 0),
+         BYTE("first_group", 6),
+         BYTE("most_descriptors", 7))},
+     .response = {3, FIELDS(
+         CHANGE_COUNT,
+         FLAG("zone_locked", 6, 7),
+         BITS("report_type", 6, 1, 0),
+         BITS("number_of_zone_groups", 7, 7, 6),
+         BYTE("descriptor_dwords", 13),
+         BYTE("first_group", 14),
+         BYTE("descriptor_count", 15)),
+      LIST("descriptor_count", "descriptor_dwords", .formats = {{.bytes = 16}}),
+      RESERVED({6, 6, 0x7c}, {7, 7, 0x3f}, {8, 12, 0xff})}},
+
+    {"report_zone_manager_password", 0x05,
+     .request = {1, FIELDS(BITS("report_type", 4, 1, 0))},
+     .response = {9, FIELDS(
+         CHANGE_COUNT,
+         BITS("report_type", 6, 1, 0),
+         PASSWORD("password", 8)),
+      .reserved = RESERVED({6, 6, 0xfc}, {7, 7, 0xff})}},
+
+    {"report_broadcast", 0x06,
+     .request = {1, FIELDS(BITS("broadcast_type", 4, 3, 0))},
+     .response = {2, FIELDS(
+         CHANGE_COUNT,
+         BITS("broadcast_type", 6, 3, 0),
+         BYTE("descriptor_dwords", 10),
+         BYTE("descriptor_count", 11)),
+      LIST("descriptor_count", "descriptor_dwords", .formats = {{FIELDS(
+         BITS("broadcast_type", 0, 3, 0),
+         BYTE("phy", 1),
+         BITS("broadcast_reason", 2, 3, 0),
+         WORD("broadcast_count", 4)), 8}}),
+      RESERVED({6, 6, 0xf0}, {7, 9, 0xff})}},
+
+    {"discover", 0x10, SAS11(2, 12),
+     .request = {2, FIELDS(FLAG("ignore_zone_group", 8, 0), BYTE("phy", 9))},
+     .response = {26, FIELDS(DISCOVER_FIELDS), .reserved = discover_reserved}},
+
+    {"discover_list", 0x20,
+     .request = {6, FIELDS(
+         BYTE("first_phy", 8),
+         BYTE("most_descriptors", 9),
+         FLAG("ignore_zone_group", 10, 7),
+         BITS("phy_filter", 10, 3, 0),
+         BITS("descriptor_type", 11, 3, 0))},
+     .response = {11, FIELDS(
+         CHANGE_COUNT,
+         BYTE("first_phy", 8),
+         BYTE("descriptor_count", 9),
+         BITS("phy_filter", 10, 3, 0),
+         BITS("descriptor_type", 11, 3, 0),
+         BYTE("descriptor_dwords", 12),
+         FLAG("zoning_supported", 16, 7),
+         FLAG("zoning_enabled", 16, 6),
+         FLAG("zone_configuring", 16, 2)),
+      LIST("descriptor_count", "descriptor_dwords", "descriptor_type", {
+         {FIELDS(BYTE("function_result", 2), DISCOVER_FIELDS), 108, discover_reserved},
+         {FIELDS(
+             BYTE("phy", 0),
+             BYTE("function_result", 1),
+             BITS("attached_device_type", 2, 6, 4),
+             BITS("link_rate", 3, 3, 0),
+             ATTACHED_PROTOCOLS(4, 5),
+             FLAG("virtual_phy", 6, 7),
+             BITS("routing_attribute", 6, 3, 0),
+             BYTE("zone_group", 8),
+             WRITABLE_ZONE_FLAGS("", 9),
+             FLAG("inside_zpsds", 9, 1),
+             BYTE("attached_phy", 10),
+             BYTE("phy_change_count", 11),
+             ADDRESS("attached_address", 12)), 24, RESERVED({2, 2, 0x80}, {9, 9, 0x89})}}),
+      RESERVED({6, 7, 0xff}, {13, 15, 0xff}, {16, 16, 0x30}, {17, 17, 0xff}, {22, 31, 0xff})}},
+
+    {"report_expander_route_table_list", 0x22,
+     .request = {6, FIELDS(
+         WORD("most_descriptors", 8),
+         WORD("first_index", 10),
+         BYTE("first_phy", 19))},
+     .response = {7, FIELDS(
+         CHANGE_COUNT,
+         WORD("route_table_change_count", 6),
+         FLAG("zone_configuring", 8, 2),
+         FLAG("zoning_enabled", 8, 0),
+         BYTE("descriptor_dwords", 10),
+         BYTE("descriptor_count", 11),
+         WORD("first_index", 12),
+         WORD("last_index", 14),
+         BYTE("first_phy", 19)),
+      LIST("descriptor_count", "descriptor_dwords", .formats = {{FIELDS(
+         ADDRESS("routed_address", 0),
+         SPAN(SMP_NUMBER, "phy_bitmap", 8, 13),
+         BYTE("zone_group", 15)), 16}}),
+      RESERVED({8, 8, 0xf0}, {9, 9, 0xff}, {16, 18, 0xff}, {20, 31, 0xff})}},
+
+    {"configure_general", 0x80,
+     .request = {4, FIELDS(
+         EXPECTED_CHANGE_COUNT,
+         FLAG("update_stp_nexus_loss_time", 8, 2),
+         FLAG("update_stp_connect_time_limit", 8, 1),
+         FLAG("update_stp_bus_inactivity_limit", 8, 0),
+         WORD("stp_bus_inactivity_limit", 10),
+         WORD("stp_connect_time_limit", 12),
+         WORD("stp_nexus_loss_time", 14))}},
+
+    {"enable_disable_zoning", 0x81,
+     .request = {2, FIELDS(
+         EXPECTED_CHANGE_COUNT,
+         BITS("save", 6, 1, 0),
+         BITS("enable_disable_zoning", 8, 1, 0))}},
+
+    /* Bytes 4-5 of 85h and 88h are restricted; smp_utils puts the expected count there. */
+    {"zoned_broadcast", 0x85,
+     .request = {1, FIELDS(
+         EXPECTED_CHANGE_COUNT,
+         BITS("broadcast_type", 6, 3, 0),
+         BYTE("descriptor_count", 7)),
+      LIST("descriptor_count", .formats = {{FIELDS(BYTE("zone_group", 0)), 1}})}},
+
+    {"zone_lock", 0x86,
+     .request = {9, FIELDS(
+         EXPECTED_CHANGE_COUNT,
+         WORD("inactivity_limit", 6),
+         PASSWORD("password", 8))},
+     .response = {3, FIELDS(ADDRESS("active_zone_manager", 8)),
+      .reserved = RESERVED({6, 7, 0xff})}},
+
+    {"zone_activate", 0x87, .request = {1, FIELDS(EXPECTED_CHANGE_COUNT)}},
+
+    {"zone_unlock", 0x88,
+     .request = {1, FIELDS(EXPECTED_CHANGE_COUNT, FLAG("activate_required", 6, 0))}},
+
+    {"configure_zone_manager_password", 0x89,
+     .request = {17, FIELDS(
+         EXPECTED_CHANGE_COUNT,
+         BITS("save", 6, 1, 0),
+         PASSWORD("password", 8),
+         PASSWORD("new_password", 40))}},
+
+    {"configure_zone_phy_information", 0x8a,
+     .request = {1, FIELDS(
+         EXPECTED_CHANGE_COUNT,
+         BITS("descriptor_dwords", 6, 7, 2),
+         BITS("save", 6, 1, 0),
+         BYTE("descriptor_count", 7)),
+      LIST("descriptor_count", "descriptor_dwords", .formats = {{FIELDS(
+         BYTE("phy", 0),
+         WRITABLE_ZONE_FLAGS("", 1),
+         BYTE("zone_group", 3)), 4}})}},
+
+    {"configure_zone_permission_table", 0x8b,
+     .request = {3, FIELDS(
+         EXPECTED_CHANGE_COUNT,
+         BYTE("first_group", 6),
+         BYTE("descriptor_count", 7),
+         BITS("number_of_zone_groups", 8, 7, 6),
+         BITS("save", 8, 1, 0),
+         BYTE("descriptor_dwords", 9)),
+      LIST("descriptor_count", "descriptor_dwords", .formats = {{.bytes = 16}})}},
+
+    {"phy_control", 0x91, SAS11(9, 0),
+     .request = {9, FIELDS(EXPECTED_CHANGE_COUNT, BYTE("phy", 9), BYTE("phy_operation", 10))}},
+
+    /* Not zoning, so only their sizes are known here. */
+    {"report_phy_error_log", 0x11, SAS11(2, 6),
+     .request = {2, FIELDS(BYTE("phy", 9))},
+     .response = {6, FIELDS(BYTE("phy", 9))}},
+
+    {"report_phy_sata", 0x12, SAS11(2, 13),
+     .request = {2, FIELDS(BYTE("phy", 9))},
+     .response = {13, FIELDS(BYTE("phy", 9))}},
+
+    {"report_route_information", 0x13, SAS11(2, 9),
+     .request = {2, FIELDS(WORD("route_index", 6), BYTE("phy", 9))},
+     .response = {9, FIELDS(WORD("route_index", 6), BYTE("phy", 9))}},
+    {0},
+};
+
+static const struct smp_result results[] = {
+    {"SMP_FUNCTION_ACCEPTED", 0x00},
+    {"UNKNOWN_SMP_FUNCTION", 0x01},
+    {"SMP_FUNCTION_FAILED", 0x02},
+    {"INVALID_REQUEST_FRAME_LENGTH", 0x03},
+    {"INVALID_EXPANDER_CHANGE_COUNT", 0x04},
+    {"BUSY", 0x05},
+    {"INCOMPLETE_DESCRIPTOR_LIST", 0x06},
+    {"PHY_DOES_NOT_EXIST", 0x10},
+    {"INDEX_DOES_NOT_EXIST", 0x11},
+    {"PHY_DOES_NOT_SUPPORT_SATA", 0x12},
+    {"UNKNOWN_PHY_OPERATION", 0x13},
+    {"UNKNOWN_PHY_TEST_FUNCTION", 0x14},
+    {"PHY_TEST_FUNCTION_IN_PROGRESS", 0x15},
+    {"PHY_VACANT", 0x16},
+    {"UNKNOWN_PHY_EVENT_SOURCE", 0x17},
+    {"UNKNOWN_DESCRIPTOR_TYPE", 0x18},
+    {"UNKNOWN_PHY_FILTER", 0x19},
+    {"AFFILIATION_VIOLATION", 0x1a},
+    {"SMP_ZONE_VIOLATION", 0x20},
+    {"NO_MANAGEMENT_ACCESS_RIGHTS", 0x21},
+    {"UNKNOWN_ENABLE_DISABLE_ZONING_VALUE", 0x22},
+    {"ZONE_LOCK_VIOLATION", 0x23},
+    {"NOT_ACTIVATED", 0x24},
+    {"ZONE_GROUP_OUT_OF_RANGE", 0x25},
+    {"NO_PHYSICAL_PRESENCE", 0x26},
+    {"SAVING_NOT_SUPPORTED", 0x27},
+    {"SOURCE_ZONE_GROUP_DOES_NOT_EXIST", 0x28},
+    {"DISABLED_PASSWORD_NOT_SUPPORTED", 0x29},
+    {"INVALID_FIELD_IN_SMP_REQUEST", 0x2a},
+    {0},
+};
+// clang-format on
+
+const struct smp_table smp_table_sas2 = {"sas2", true, functions, results};
