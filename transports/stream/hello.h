@@ -1,0 +1,16 @@
+/* The keys of the reply to `hello`, to and from the facts of a transport. No I/O. */
+#ifndef TRANSPORTS_STREAM_HELLO_H
+#define TRANSPORTS_STREAM_HELLO_H
+
+#include <stdio.h>
+
+#include "transports/stream/line.h"
+#include "transports/transport.h"
+
+/* `keys` is what follows "ok". Sets every fact; an unknown key is ignored, a bad value is not. */
+bool stream_hello_parse(struct stream_text keys, struct transport *facts, struct problem *problem);
+
+/* Writes " KEY=VALUE" for each fact. */
+void stream_hello_write(const struct transport *facts, FILE *line);
+
+#endif

@@ -1,0 +1,16 @@
+/* `exec:` and `unix:` targets: a device that speaks the stream protocol. */
+#ifndef TRANSPORTS_STREAM_STREAM_H
+#define TRANSPORTS_STREAM_STREAM_H
+
+#include "transports/transport.h"
+
+/* `timeout_ms` is for one exchange, and 0 picks what suits the path. A start gets a multiple. */
+struct transport *stream_open_command(const char *command, uint32_t timeout_ms,
+                                      struct problem *problem);
+struct transport *stream_open_socket(const char *path, uint32_t timeout_ms,
+                                     struct problem *problem);
+
+/* How long a power cycle may take, until the device answers again. */
+uint32_t stream_power_cycle_limit_ms(uint32_t timeout_ms);
+
+#endif
