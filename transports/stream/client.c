@@ -92,14 +92,17 @@ enum transport_status stream_client_exchange(struct stream_client *client, const
 static enum transport_status exchange_frames(struct transport *transport,
                                              struct transport_exchange *exchange,
                                              struct problem *problem) {
-    if (exchange->expander != 0 || exchange->initiator >= transport->initiator_count) {
-        problem_set(problem, "the device offers no such initiator or expander");
+    struct stream_client *client = (struct stream_client *)transport;
+    if (exchange->initiator >= transport->initiator_count) {
+        problem_set(problem, "this path has no initiator %u", exchange->initiator);
         return TRANSPORT_UNSUPPORTED;
     }
+    if (exchange->expander != 0)
+        return stream_domain_exchange(client, exchange, problem);
     _Static_assert(TRANSPORT_MAX_INITIATORS <= 10, "an initiator's number is one digit");
     char head[] = "smp I ";
     head[4] = (char)('0' + exchange->initiator);
-    return stream_client_exchange((struct stream_client *)transport, head, exchange, problem);
+    return stream_client_exchange(client, head, exchange, problem);
 }
 
 static enum transport_status ask_for_ok(struct stream_client *client, const char *line,
@@ -182,6 +185,7 @@ static struct transport *greet(struct stream_client *client, uint32_t timeout_ms
         close_client(transport);
         return NULL;
     }
+    stream_domain_offer(client, reply.rest);
     bool remote_bsg = transport->kernel[0] != '\0';
     client->exchange_limit_ms =
         timeout_ms == 0 && remote_bsg ? REMOTE_BSG_TIMEOUT_MS : or_default(timeout_ms);

@@ -2,10 +2,12 @@
 #ifndef TRANSPORTS_STREAM_CLIENT_H
 #define TRANSPORTS_STREAM_CLIENT_H
 
+#include "transports/domain.h"
 #include "transports/stream/link.h"
 
 struct stream_client {
     struct transport transport;
+    struct transport_domain domain;
     struct stream_link link;
     uint32_t exchange_limit_ms;
     uint32_t power_cycle_limit_ms;
@@ -23,6 +25,12 @@ enum transport_status stream_client_ask(struct stream_client *client, struct str
 
 /* Sends `head` and the request in hex, for a reply of `frame` or `none`. */
 enum transport_status stream_client_exchange(struct stream_client *client, const char *head,
+                                             struct transport_exchange *exchange,
+                                             struct problem *problem);
+
+/* What an exerciser adds, in domain_client.c. */
+void stream_domain_offer(struct stream_client *client, struct stream_text hello_keys);
+enum transport_status stream_domain_exchange(struct stream_client *client,
                                              struct transport_exchange *exchange,
                                              struct problem *problem);
 

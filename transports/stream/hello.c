@@ -6,6 +6,7 @@
 #include "transports/base/hex.h"
 #include "transports/base/memory.h"
 #include "transports/base/printable.h"
+#include "transports/stream/domain_text.h"
 
 static const struct {
     const char *name;
@@ -121,6 +122,8 @@ void stream_hello_write(const struct transport *facts, FILE *line) {
         fputs(" resend=1", line);
     if (facts->ephemeral)
         fputs(" ephemeral=1", line);
+    char domain[DOMAIN_CAPABILITIES_TEXT_SIZE];
+    write_name("domain", domain_format_capabilities(domain_capabilities(facts), domain), line);
     write_name("driver", facts->driver, line);
     write_name("kernel", facts->kernel, line);
 }

@@ -7,7 +7,7 @@
 #include "transports/stream/line.h"
 #include "transports/transport.h"
 
-/* `keys` is what follows "ok". Sets every fact; an unknown key is ignored, a bad value is not. */
+/* `keys` is what follows "ok". Sets all facts but `domain`. Ignores unknown keys, not bad values. */
 bool stream_hello_parse(struct stream_text keys, struct transport *facts, struct problem *problem);
 
 /* Writes " KEY=VALUE" for each fact. */

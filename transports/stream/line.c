@@ -18,6 +18,14 @@ struct stream_text stream_trimmed(struct stream_text text) {
     return text;
 }
 
+bool stream_text_copy(struct stream_text line, char string[STREAM_MAX_LINE + 1]) {
+    if (line.length > STREAM_MAX_LINE || memchr(line.start, '\0', line.length))
+        return false;
+    memcpy(string, line.start, line.length);
+    string[line.length] = '\0';
+    return true;
+}
+
 struct stream_text stream_take_until(struct stream_text *rest, char separator) {
     const char *found = memchr(rest->start, separator, rest->length);
     struct stream_text taken = {rest->start, found ? (size_t)(found - rest->start) : rest->length};

@@ -20,6 +20,9 @@ struct stream_text {
 bool stream_text_is(struct stream_text text, const char *word);
 struct stream_text stream_trimmed(struct stream_text text);
 
+/* A line as a string. False if it holds a NUL, which would hide the rest. */
+bool stream_text_copy(struct stream_text line, char string[STREAM_MAX_LINE + 1]);
+
 /* Each takes its result off the front of `rest`. A word is empty only at the end. */
 struct stream_text stream_take_word(struct stream_text *rest);
 struct stream_text stream_take_until(struct stream_text *rest, char separator);

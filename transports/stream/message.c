@@ -63,11 +63,22 @@ static struct stream_request parse_smp(struct stream_text rest, uint8_t *frame) 
     return request;
 }
 
+static struct stream_request parse_smp_to(struct stream_text rest, uint8_t *frame) {
+    struct stream_text address = stream_take_word(&rest);
+    struct stream_request request = parse_smp(rest, frame);
+    if (hex_address(address.start, address.length, &request.expander))
+        return request;
+    return (struct stream_request){STREAM_REQUEST_MALFORMED,
+                                   .complaint = "smp-to takes an expander's SAS address first"};
+}
+
 struct stream_request stream_request_parse(struct stream_text line,
                                            uint8_t frame[TRANSPORT_MAX_FRAME]) {
     struct stream_text verb = stream_take_word(&line);
     if (stream_text_is(verb, "smp"))
         return parse_smp(line, frame);
+    if (stream_text_is(verb, "smp-to"))
+        return parse_smp_to(line, frame);
     struct stream_request request = {STREAM_REQUEST_OTHER};
     bool numbered = stream_number(line, &request.number);
     if (stream_text_is(verb, "hello") && stream_text_is(stream_take_word(&line), "1"))
