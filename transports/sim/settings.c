@@ -1,0 +1,140 @@
+#include "transports/sim/settings.h"
+
+#include <string.h>
+
+#include "transports/sim/catalogue.h"
+#include "transports/sim/enclosure.h"
+#include "transports/sim/sas2/sas2.h"
+#include "transports/sim/wishes.h"
+
+enum {
+    STANDARD_PHYS = 36
+};
+
+static uint64_t next_random(uint64_t *state) {
+    uint64_t value = *state += 0x9E3779B97F4A7C15;
+    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9;
+    value = (value ^ value >> 27) * 0x94D049BB133111EB;
+    return value ^ value >> 31;
+}
+
+/* Draws 2 to 17 times, and passes over what does not go with the draws before it. */
+static void add_mixture(struct sim_wishes *wishes) {
+    size_t count = 0;
+    while (sim_personality_at(wishes->profile, count))
+        count++;
+    uint64_t state = wishes->seed;
+    for (uint64_t draws = 2 + next_random(&state) % 16; count > 0 && draws > 0; draws--) {
+        const struct sim_quirk *drawn =
+            sim_personality_at(wishes->profile, next_random(&state) % count);
+        struct sim_wishes trial = *wishes;
+        struct problem conflict;
+        if (!drawn->untestable && sim_wishes_add(&trial, drawn, &conflict))
+            *wishes = trial;
+    }
+}
+
+/* Personalities apply in the catalogue's order, which has the cabling first; then defects. */
+static void apply_quirks(struct sim_config *config, const struct sim_wishes *wishes) {
+    if (wishes->quirk_count == 0)
+        return;
+    const struct sim_quirk *personality;
+    for (size_t i = 0; (personality = sim_personality_at(wishes->profile, i)); i++)
+        if (sim_wishes_include(wishes, personality))
+            sim_quirk_apply(personality, config);
+    for (size_t i = 0; i < wishes->quirk_count; i++)
+        if (wishes->quirks[i]->requirement)
+            sim_quirk_apply(wishes->quirks[i], config);
+}
+
+static void copy_if_given(uint8_t *field, size_t size, const struct sim_wished_bytes *wished) {
+    if (wished->given)
+        memcpy(field, wished->bytes, size);
+}
+
+/* Each initiator's requests arrive on the lowest phy of its port. They rank by address. */
+static void find_initiators(struct sim_settings *settings, unsigned most) {
+    const struct sim_config *config = &settings->expander;
+    uint64_t last = 0;
+    for (settings->initiator_count = 0; settings->initiator_count < most;) {
+        struct sim_origin next = {0};
+        for (unsigned id = 0; id < config->phy_count; id++) {
+            uint64_t address = config->phys[id].attached_address;
+            if (sim_enclosure_has_initiator(&config->phys[id]) && address > last &&
+                (!next.address || address < next.address))
+                next = (struct sim_origin){address, (uint8_t)id};
+        }
+        if (!next.address)
+            return;
+        last = next.address;
+        settings->initiators[settings->initiator_count++] = next;
+    }
+}
+
+bool sim_settings_parse(struct sim_settings *settings, const char *profile, const char *text,
+                        const struct sim_extra_keys *extra, struct problem *problem) {
+    const struct sim_profile *simulated = sim_profile_find(profile);
+    if (!simulated)
+        return problem_set(problem, "there is no simulator for the profile '%s'", profile);
+    struct sim_wishes wishes = {
+        .profile = profile,
+        .extra = extra,
+        .address = SIM_EXPANDER_ADDRESS,
+        .initiator_count = 2,
+        .controls = TRANSPORT_WAIT | TRANSPORT_PRESENCE | TRANSPORT_POWER_CYCLE,
+        .carries_crc = true,
+    };
+    if (!sim_wishes_read(&wishes, text, problem))
+        return false;
+    if (wishes.mixed)
+        add_mixture(&wishes);
+
+    struct sim_config *config = &settings->expander;
+    sim_config_init(config, wishes.address, wishes.phy_count ? wishes.phy_count : STANDARD_PHYS);
+    sim_enclosure_standard(config, config->phy_count);
+    simulated->firmware(&config->firmware);
+    apply_quirks(config, &wishes);
+    if (wishes.phy_count && wishes.phy_count != config->phy_count)
+        return problem_set(problem, "sim: phys=%u, but a personality sets %u phys",
+                           wishes.phy_count, config->phy_count);
+    copy_if_given(config->password, sizeof config->password, &wishes.password);
+    copy_if_given(config->vendor, sizeof config->vendor, &wishes.vendor);
+    copy_if_given(config->product, sizeof config->product, &wishes.product);
+    copy_if_given(config->revision, sizeof config->revision, &wishes.revision);
+    config->start.enabled |= wishes.zoning;
+
+    find_initiators(settings, wishes.initiator_count);
+    settings->controls = wishes.controls & ~(config->has_presence ? 0U : TRANSPORT_PRESENCE);
+    settings->carries_crc = wishes.carries_crc;
+    return true;
+}
+
+static bool check_group(const struct sim_config *config, unsigned group, struct problem *problem) {
+    return group < config->group_count ||
+           problem_set(problem, "zone group %u is past the simulator's %u groups", group,
+                       config->group_count);
+}
+
+bool sim_settings_set_row(struct sim_settings *settings, unsigned group, const uint8_t *descriptor,
+                          size_t bytes, struct problem *problem) {
+    struct sim_config *config = &settings->expander;
+    if (8 * bytes > config->group_count)
+        return problem_set(problem, "a row of %zu bytes needs personality=256-groups", bytes);
+    if (!check_group(config, group, problem))
+        return false;
+    sas2_write_descriptor(&config->start, (uint8_t)group, descriptor, bytes);
+    return true;
+}
+
+bool sim_settings_set_phy(struct sim_settings *settings, unsigned phy, unsigned flags,
+                          unsigned group, struct problem *problem) {
+    struct sim_config *config = &settings->expander;
+    if (phy >= config->phy_count)
+        return problem_set(problem, "phy %u is past the simulator's %u phys; phys=N sets more", phy,
+                           config->phy_count);
+    if (!check_group(config, group, problem))
+        return false;
+    config->start.phy_flags[phy] = flags & SAS2_WRITABLE_PHY_FLAGS;
+    config->start.phy_group[phy] = (uint8_t)group;
+    return true;
+}

@@ -1,0 +1,95 @@
+#include "transports/sim/sim.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "transports/base/clock.h"
+#include "transports/base/memory.h"
+
+struct sim {
+    struct transport transport;
+    struct sim_origin initiators[TRANSPORT_MAX_INITIATORS];
+    uint64_t opened_us;
+    struct sim_expander expander;
+};
+
+static enum transport_status exchange(struct transport *transport,
+                                      struct transport_exchange *frames, struct problem *problem) {
+    struct sim *sim = (struct sim *)transport;
+    size_t length = frames->request_length;
+    if (frames->initiator >= transport->initiator_count || length > TRANSPORT_MAX_FRAME) {
+        problem_set(problem, "the simulator cannot send %zu bytes from initiator %u", length,
+                    frames->initiator);
+        return TRANSPORT_UNSUPPORTED;
+    }
+    if (frames->expander && frames->expander != sim->expander.config.address) {
+        problem_set(problem, "the simulator has no expander %016" PRIx64, frames->expander);
+        return TRANSPORT_UNSUPPORTED;
+    }
+    if (!(transport->controls & TRANSPORT_WAIT))
+        sim_expander_set_time(&sim->expander, clock_now_us() - sim->opened_us);
+
+    /* Without `carries_crc` this stands in for an HBA, which adds and strips the CRC. */
+    const uint8_t *request = frames->request;
+    uint8_t sealed[TRANSPORT_MAX_FRAME];
+    if (!transport->carries_crc && length >= 4) {
+        request = memcpy(sealed, request, length);
+        sim_crc_append(sealed, length - 4);
+    }
+    frames->length_known = true;
+    frames->response_length = sim_expander_request(
+        &sim->expander, &sim->initiators[frames->initiator], request, length, frames->response);
+    if (frames->response_length == 0)
+        return TRANSPORT_NO_RESPONSE;
+    if (!transport->carries_crc)
+        memset(frames->response + frames->response_length - 4, 0, 4);
+    return TRANSPORT_OK;
+}
+
+static enum transport_status pass_time(struct transport *transport, uint32_t milliseconds,
+                                       struct problem *problem) {
+    (void)problem;
+    struct sim_expander *expander = &((struct sim *)transport)->expander;
+    sim_expander_set_time(expander, expander->now_us + (uint64_t)milliseconds * 1000);
+    return TRANSPORT_OK;
+}
+
+static enum transport_status set_presence(struct transport *transport, bool asserted,
+                                          struct problem *problem) {
+    (void)problem;
+    ((struct sim *)transport)->expander.presence = asserted;
+    return TRANSPORT_OK;
+}
+
+static enum transport_status power_cycle(struct transport *transport, struct problem *problem) {
+    (void)problem;
+    sim_expander_power_cycle(&((struct sim *)transport)->expander);
+    return TRANSPORT_OK;
+}
+
+static void close_sim(struct transport *transport) {
+    free(transport);
+}
+
+static const struct transport_ops ops = {exchange, pass_time, set_presence, power_cycle, close_sim};
+
+struct transport *sim_open(const struct sim_settings *settings) {
+    struct sim *sim = memory_zeroed(1, sizeof *sim);
+    sim->transport = (struct transport){
+        .ops = &ops,
+        .kind = "sim",
+        .initiator_count = settings->initiator_count,
+        .controls = settings->controls,
+        .carries_crc = settings->carries_crc,
+        .shows_length = true,
+        .ephemeral = true,
+    };
+    for (unsigned i = 0; i < settings->initiator_count; i++) {
+        sim->initiators[i] = settings->initiators[i];
+        sim->transport.initiators[i] = settings->initiators[i].address;
+    }
+    sim->opened_us = clock_now_us();
+    sim_expander_start(&sim->expander, &settings->expander);
+    return &sim->transport;
+}
