@@ -1,7 +1,16 @@
-/* Profile `draft-2005`: T10 05-144r6. Frames are SAS-1.1 style, without length bytes. */
+/* Profile `draft-2005`: T10 05-144r6. Frames are SAS-1.1 style, without length bytes. Where the
+ * document's tables leave a bit position unclear, docs/draft-2005.md has the ruling. */
 #include "harness/smp/tables.h"
 
 // clang-format off
+#define PHY_ZONE(byte) \
+    FLAG("source_check", byte, 5), \
+    FLAG("trusted", byte, 4), \
+    BITS("supervising_priority", byte, 3, 0), \
+    BITS("group", (byte) + 1, 6, 0)
+
+#define PERMISSION_ROWS LIST("descriptor_count", .formats = {{.bytes = 16}})
+
 static const struct smp_function functions[] = {
     {"report_general", 0x00,
      .response = {6, FIELDS(
@@ -15,6 +24,86 @@ static const struct smp_function functions[] = {
          BITS("supervising_status", 11, 3, 0),
          ADDRESS("enclosure_identifier", 12),
          ADDRESS("active_supervisor", 20))}},
+
+    {"report_manufacturer_information", 0x01,
+     .response = {14, FIELDS(
+         FLAG("sas11_format", 8, 0),
+         SPAN(SMP_TEXT, "vendor", 12, 19),
+         SPAN(SMP_TEXT, "product", 20, 35),
+         SPAN(SMP_TEXT, "revision", 36, 39))}},
+
+    {"report_zone_permission", 0x03, .code_is_open = true,
+     .request = {1, FIELDS(BYTE("first_group", 6), BYTE("most_descriptors", 7))},
+     .response = {1, FIELDS(
+         FLAG("configuring", 3, 0),
+         BYTE("first_group", 6),
+         BYTE("descriptor_count", 7)),
+      PERMISSION_ROWS}},
+
+    {"discover", 0x10,
+     .request = {2, FIELDS(FLAG("no_zone_masking", 8, 0), BYTE("phy", 9))},
+     .response = {12, FIELDS(
+         BYTE("phy", 9),
+         BITS("attached_device_type", 12, 6, 4),
+         BITS("link_rate", 13, 3, 0),
+         FLAG("attached_ssp_initiator", 14, 3),
+         FLAG("attached_smp_initiator", 14, 1),
+         FLAG("attached_ssp_target", 15, 3),
+         FLAG("attached_smp_target", 15, 1),
+         FLAG("attached_sata_device", 15, 0),
+         ADDRESS("address", 16),
+         ADDRESS("attached_address", 24),
+         BYTE("attached_phy", 32),
+         BYTE("phy_change_count", 42),
+         FLAG("virtual_phy", 43, 7),
+         BITS("routing_attribute", 44, 3, 0),
+         FLAG("zone_violation", 48, 6),
+         PHY_ZONE(48))}},
+
+    {"report_route_information", 0x13,
+     .request = {2, FIELDS(WORD("route_index", 6), BYTE("phy", 9))},
+     .response = {9, FIELDS(
+         WORD("route_index", 6),
+         BYTE("phy", 9),
+         FLAG("disable_route_entry", 12, 7),
+         ADDRESS("routed_address", 16))}},
+
+    {"report_zone_route_table", 0x14, .code_is_open = true,
+     .request = {2, FIELDS(
+         BYTE("most_descriptors", 4),
+         BYTE("phy", 5),
+         WORD("first_index", 6))},
+     .response = {2, FIELDS(
+         BYTE("descriptor_count", 4),
+         BYTE("phy", 5),
+         WORD("first_index", 6),
+         FLAG("configuring", 11, 1),
+         FLAG("end_of_entries", 11, 0)),
+      LIST("descriptor_count", .formats = {{FIELDS(
+         FLAG("disable_route_entry", 0, 7),
+         BITS("attached_device_type", 1, 7, 5),
+         FLAG("trusted", 1, 4),
+         BITS("supervising_priority", 1, 3, 0),
+         BITS("group", 2, 6, 0),
+         ADDRESS("routed_address", 4)), 12}})}},
+
+    {"configure_phy_zone", 0x8a, .code_is_open = true,
+     .request = {1, FIELDS(BYTE("first_phy", 6), BYTE("descriptor_count", 7)),
+      LIST("descriptor_count", .formats = {{FIELDS(PHY_ZONE(0)), 2}})}},
+
+    {"configure_zone_permission", 0x8b, .code_is_open = true,
+     .request = {2, FIELDS(
+         BITS("source_group", 6, 6, 0),
+         FLAG("new_value", 7, 7),
+         BITS("target_group", 7, 6, 0),
+         BITS("operation", 9, 7, 4),
+         FLAG("batch", 9, 2),
+         FLAG("update_complete", 9, 1),
+         BYTE("first_group", 10),
+         BYTE("descriptor_count", 11)),
+      PERMISSION_ROWS}},
+
+    {"phy_control", 0x91, .request = {9, FIELDS(BYTE("phy", 9), BYTE("phy_operation", 10))}},
     {0},
 };
 
@@ -25,6 +114,8 @@ static const struct smp_result results[] = {
     {"INVALID_REQUEST_FRAME_LENGTH", 0x03},
     {"PHY_DOES_NOT_EXIST", 0x10},
     {"INDEX_DOES_NOT_EXIST", 0x11},
+    {"UNKNOWN_PHY_OPERATION", 0x13},
+    {"PHY_VACANT", 0x16},
     {0},
 };
 // clang-format on

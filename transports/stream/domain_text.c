@@ -7,6 +7,7 @@
 
 #include "transports/base/hex.h"
 #include "transports/base/memory.h"
+#include "transports/stream/line.h"
 
 enum argument {
     NO_MORE,
@@ -54,64 +55,35 @@ static const char *const PRIMITIVES[DOMAIN_PRIMITIVE_COUNT] = {
 static const char *const ANSWERS[DOMAIN_ANSWER_COUNT] = {
     "none", "accept", "zone-violation", "no-destination", "bad-destination", "reject"};
 
-struct span {
-    const char *text;
-    size_t length;
-};
-
-/* Cuts the part before the first separator off `rest`. */
-static struct span cut(struct span *rest, char separator) {
-    const char *end = memchr(rest->text, separator, rest->length);
-    struct span part = {rest->text, end ? (size_t)(end - rest->text) : rest->length};
-    size_t used = part.length + (end != NULL);
-    rest->text += used;
-    rest->length -= used;
-    return part;
-}
-
-/* Empty at the end of the line. */
-static struct span next_word(struct span *rest) {
-    struct span word = cut(rest, ' ');
-    while (word.length == 0 && rest->length > 0)
-        word = cut(rest, ' ');
-    return word;
-}
-
-static bool is(struct span word, const char *name) {
-    return strlen(name) == word.length && memcmp(name, word.text, word.length) == 0;
-}
-
-static bool read_name(struct span word, const char *const *names, size_t count, unsigned *index) {
+static bool read_name(struct stream_text word, const char *const *names, size_t count,
+                      unsigned *index) {
     for (*index = 0; *index < count; ++*index)
-        if (is(word, names[*index]))
+        if (stream_text_is(word, names[*index]))
             return true;
     return false;
 }
 
-static bool read_number(struct span word, unsigned most, unsigned *number) {
-    *number = 0;
-    for (size_t i = 0; i < word.length; i++) {
-        if (word.text[i] < '0' || word.text[i] > '9' || *number > most)
-            return false;
-        *number = *number * 10 + (unsigned)(word.text[i] - '0');
-    }
-    return word.length > 0 && *number <= most;
+static bool read_number(struct stream_text word, unsigned most, unsigned *number) {
+    uint32_t value = 0;
+    bool valid = stream_number(word, &value) && value <= most;
+    *number = value;
+    return valid;
 }
 
-static bool read_phy(struct span word, uint8_t *phy) {
+static bool read_phy(struct stream_text word, uint8_t *phy) {
     unsigned number;
     bool valid = read_number(word, DOMAIN_MAX_PHYS - 1, &number);
     *phy = (uint8_t)number;
     return valid;
 }
 
-static bool read_frame(struct span word, uint8_t *frame) {
+static bool read_frame(struct stream_text word, uint8_t *frame) {
     size_t length;
-    return hex_decode(word.text, word.length, frame, DOMAIN_FRAME_BYTES, &length) &&
+    return hex_decode(word.start, word.length, frame, DOMAIN_FRAME_BYTES, &length) &&
            length == DOMAIN_FRAME_BYTES;
 }
 
-static bool read_primitive(struct span word, enum domain_primitive *primitive) {
+static bool read_primitive(struct stream_text word, enum domain_primitive *primitive) {
     unsigned index;
     bool valid = read_name(word, PRIMITIVES, COUNT_OF(PRIMITIVES), &index);
     *primitive = (enum domain_primitive)index;
@@ -139,11 +111,11 @@ static void put_frame(struct line *line, const uint8_t *frame) {
 }
 
 unsigned domain_parse_capabilities(const char *list, size_t length) {
-    struct span rest = {list, length};
+    struct stream_text rest = {list, length};
     unsigned capabilities = 0;
     unsigned index;
     while (rest.length > 0)
-        if (read_name(cut(&rest, ','), CAPABILITIES, COUNT_OF(CAPABILITIES), &index))
+        if (read_name(stream_take_until(&rest, ','), CAPABILITIES, COUNT_OF(CAPABILITIES), &index))
             capabilities |= 1u << index;
     return capabilities;
 }
@@ -161,24 +133,25 @@ unsigned domain_offered_by(enum domain_verb verb) {
     return VERBS[verb].offered_by;
 }
 
-static bool read_verb(struct span *rest, enum domain_verb *verb) {
-    struct span word = next_word(rest);
+static bool read_verb(struct stream_text *rest, enum domain_verb *verb) {
+    struct stream_text word = stream_take_word(rest);
     for (*verb = 0; *verb < DOMAIN_VERB_COUNT; ++*verb)
-        if (is(word, VERBS[*verb].name))
+        if (stream_text_is(word, VERBS[*verb].name))
             return true;
     return false;
 }
 
 bool domain_is_request(const char *line) {
     enum domain_verb verb;
-    return read_verb(&(struct span){line, strlen(line)}, &verb);
+    return read_verb(&(struct stream_text){line, strlen(line)}, &verb);
 }
 
-static bool read_argument(struct span word, enum argument kind, struct domain_request *request) {
+static bool read_argument(struct stream_text word, enum argument kind,
+                          struct domain_request *request) {
     unsigned index;
     switch (kind) {
     case EXPANDER:
-        return hex_address(word.text, word.length, &request->expander);
+        return hex_address(word.start, word.length, &request->expander);
     case PHY:
         return read_phy(word, &request->phy);
     case FRAME:
@@ -193,24 +166,25 @@ static bool read_argument(struct span word, enum argument kind, struct domain_re
         request->device = (enum domain_device)index;
         return true;
     default:
-        return hex_address(word.text, word.length, &request->address);
+        return hex_address(word.start, word.length, &request->address);
     }
 }
 
 bool domain_parse_request(const char *line, struct domain_request *request,
                           struct problem *problem) {
-    struct span rest = {line, strlen(line)};
+    struct stream_text rest = {line, strlen(line)};
     *request = (struct domain_request){0};
     if (!read_verb(&rest, &request->verb))
         return problem_set(problem, "not an exerciser action: '%.40s'", line);
     const char *name = VERBS[request->verb].name;
     for (const enum argument *kind = VERBS[request->verb].arguments; *kind != NO_MORE; kind++) {
-        struct span word = next_word(&rest);
+        struct stream_text word = stream_take_word(&rest);
         if (!read_argument(word, *kind, request))
             return problem_set(problem, "%s takes %s, not '%.*s'", name, ARGUMENTS[*kind],
-                               word.length < 80 ? (int)word.length : 80, word.text);
+                               word.length < 80 ? (int)word.length : 80, word.start);
     }
-    return next_word(&rest).length == 0 || problem_set(problem, "too many words after %s", name);
+    return stream_take_word(&rest).length == 0 ||
+           problem_set(problem, "too many words after %s", name);
 }
 
 static void put_argument(struct line *line, enum argument kind,
@@ -235,19 +209,19 @@ char *domain_format_request(const struct domain_request *request,
     return text;
 }
 
-static bool read_sighting(struct span word, struct domain_reply *reply) {
+static bool read_sighting(struct stream_text word, struct domain_reply *reply) {
     if (reply->sighting_count == DOMAIN_MAX_SIGHTINGS)
         return false;
     struct domain_sighting *sighting = &reply->sightings[reply->sighting_count++];
-    struct span expander = cut(&word, ':');
-    if (!hex_address(expander.text, expander.length, &sighting->expander) ||
-        !read_phy(cut(&word, ':'), &sighting->phy))
+    struct stream_text expander = stream_take_until(&word, ':');
+    if (!hex_address(expander.start, expander.length, &sighting->expander) ||
+        !read_phy(stream_take_until(&word, ':'), &sighting->phy))
         return false;
     sighting->is_frame = read_frame(word, sighting->frame);
     return sighting->is_frame || read_primitive(word, &sighting->primitive);
 }
 
-static bool read_item(struct span word, enum domain_verb verb, struct domain_reply *reply) {
+static bool read_item(struct stream_text word, enum domain_verb verb, struct domain_reply *reply) {
     if (verb == DOMAIN_SEND_FRAME || verb == DOMAIN_READ_BROADCASTS)
         return read_sighting(word, reply);
     uint8_t phy;
@@ -258,16 +232,17 @@ static bool read_item(struct span word, enum domain_verb verb, struct domain_rep
 }
 
 bool domain_parse_reply(const char *line, enum domain_verb verb, struct domain_reply *reply) {
-    struct span rest = {line, strlen(line)};
-    if (!is(next_word(&rest), "ok"))
+    struct stream_text rest = {line, strlen(line)};
+    if (!stream_text_is(stream_take_word(&rest), "ok"))
         return false;
     if (verb == DOMAIN_SEND_FRAME) {
         unsigned index;
-        if (!read_name(next_word(&rest), ANSWERS, COUNT_OF(ANSWERS), &index))
+        if (!read_name(stream_take_word(&rest), ANSWERS, COUNT_OF(ANSWERS), &index))
             return false;
         reply->answer = (enum domain_answer)index;
     }
-    for (struct span word = next_word(&rest); word.length > 0; word = next_word(&rest))
+    for (struct stream_text word = stream_take_word(&rest); word.length > 0;
+         word = stream_take_word(&rest))
         if (!read_item(word, verb, reply))
             return false;
     return true;
