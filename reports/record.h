@@ -9,6 +9,10 @@
 #include "harness/smp/violation.h"
 #include "reports/exit_status.h"
 
+enum {
+    RECORD_FORMAT = 1
+};
+
 /* A record with no case yet. `command` is "run", "explore" or "analyze"; `plan` is what
  * suite_plan() gives, and is borrowed. */
 json_t *record_new(const char *command, const char *target, const struct smp_profile *profile,

@@ -29,7 +29,11 @@ void evidence_use_capture(struct evidence *evidence, const char *path);
 /* A suite listener: shows progress on a terminal. */
 bool evidence_progress(void *evidence, json_t *result, size_t done, size_t total);
 
-/* Judges the record, writes every file, prints the report and frees `evidence`. */
+/* Judges the record, writes every file, prints the report and frees `evidence`. The record stays
+ * the caller's. */
 enum exit_status evidence_finish(struct evidence *evidence, json_t *record);
+
+/* Instead, for a run that could not start: frees `evidence`, and keeps only what was captured. */
+void evidence_abandon(struct evidence *evidence);
 
 #endif

@@ -1,0 +1,25 @@
+/* A policy: waivers, changed levels, and requirements that must be tested. docs/ci.md describes the
+ * file, and docs/file-formats.md the record's "policy" member. */
+#ifndef REPORTS_POLICY_H
+#define REPORTS_POLICY_H
+
+#include <jansson.h>
+
+#include "transports/base/problem.h"
+
+/* `requirements` is the catalogue. A new reference, or NULL with file, line and cause. */
+json_t *policy_read(const char *path, const json_t *requirements, struct problem *problem);
+
+/* Copies the policy into the record, changes levels, and decides which waivers apply. */
+void policy_begin(json_t *record, const json_t *policy);
+
+/* True if a waiver covers the finding, which then gets its reason. */
+bool policy_waives(json_t *record, const json_t *result, json_t *finding);
+
+/* With the verdicts known: flags unexpected passes, and requirements that had to be tested. */
+void policy_conclude(json_t *record);
+
+/* Orders revisions part by part between dots, in either case and whatever the leading zeros. */
+int policy_compare_revisions(const char *left, const char *right);
+
+#endif

@@ -1,0 +1,117 @@
+#include "reports/summary.h"
+
+#include <stdlib.h>
+
+#include "reports/member.h"
+#include "reports/wording.h"
+#include "transports/base/memory.h"
+
+const char *const case_verdicts[] = {"pass", "fail", "warn", "waived", "error", "skip", NULL};
+const char *const requirement_verdicts[] = {"pass", "fail", "warn", "waived", "not-tested", NULL};
+
+static json_t *count_verdicts(const json_t *judged, const char *const *verdicts) {
+    json_t *counts = json_object();
+    for (; *verdicts; verdicts++)
+        member_add(counts, *verdicts, 0);
+    EACH (item, judged)
+        member_add(counts, member_text(item, "verdict"), 1);
+    return counts;
+}
+
+static json_t *gap_for(json_t *gaps, json_t *index, const char *reason, const char *remedy) {
+    char *key = memory_format("%s\n%s", reason, remedy);
+    json_t *gap = member(index, key);
+    if (!gap) {
+        gap = json_pack("{ss ss si s[]}", "reason", reason, "remedy", remedy, "cases", 0,
+                        "requirements");
+        json_object_set(index, key, gap);
+        json_array_append_new(gaps, gap);
+    }
+    free(key);
+    return gap;
+}
+
+/* Skipped cases and untested requirements, grouped by cause. */
+static json_t *find_gaps(const json_t *record) {
+    json_t *gaps = json_array();
+    json_t *index = json_object();
+    EACH (result, member(record, "cases")) {
+        if (!member_is(result, "verdict", "skip"))
+            continue;
+        json_t *reason = wording_skip(result);
+        member_add(gap_for(gaps, index, member_string(reason), member_text(result, "remedy")),
+                   "cases", 1);
+        json_decref(reason);
+    }
+    EACH (requirement, member(record, "requirements")) {
+        if (!member_is(requirement, "verdict", "not-tested"))
+            continue;
+        EACH (why, member(requirement, "reasons")) {
+            json_t *gap =
+                gap_for(gaps, index, member_text(why, "reason"), member_text(why, "remedy"));
+            json_array_append(member(gap, "requirements"), member(requirement, "id"));
+        }
+    }
+    json_decref(index);
+    return gaps;
+}
+
+static void add_problem(json_t *problems, const char *id, enum exit_status status, json_t *text) {
+    json_array_append_new(problems,
+                          json_pack("{ss si so}", "id", id, "exit", (int)status, "text", text));
+}
+
+/* What stands against the run besides its cases' own verdicts. */
+static json_t *find_problems(const json_t *record, size_t skipped) {
+    json_t *problems = json_array();
+    json_t *restore = member(record, "restore");
+    if (member_is(restore, "outcome", "differs"))
+        add_problem(problems, "restore", EXIT_NOT_RESTORED,
+                    json_string("the device could not be put back as it was found"));
+    if (member_is(restore, "outcome", "unreachable"))
+        add_problem(problems, "restore", EXIT_INCOMPLETE,
+                    json_string("the device could not be reached to put it back: "
+                                "run `smpcheck recover` on it"));
+    if (member(record, "incomplete"))
+        add_problem(problems, "complete", EXIT_INCOMPLETE,
+                    member_format("the run is incomplete: %s", member_text(record, "incomplete")));
+    else if (skipped == member_count(record, "cases"))
+        add_problem(problems, "tested", EXIT_USAGE,
+                    json_string("no case ran, so nothing is known about the device"));
+    EACH (demand, member(member(record, "policy"), "must_test"))
+        if (member_count(demand, "missed"))
+            add_problem(problems, member_text(demand, "requirement"), EXIT_VIOLATION,
+                        wording_demand(demand));
+    return problems;
+}
+
+static enum exit_status status_of(const json_t *summary) {
+    const json_t *cases = member(summary, "cases");
+    long long status = member_number(cases, "error")  ? EXIT_INCOMPLETE
+                       : member_number(cases, "fail") ? EXIT_VIOLATION
+                                                      : EXIT_PASSED;
+    EACH (problem, member(summary, "problems"))
+        if (member_number(problem, "exit") > status)
+            status = member_number(problem, "exit");
+    return (enum exit_status)status;
+}
+
+enum exit_status summary_fill(json_t *record) {
+    static const char *const verdicts[] = {"pass", "fail", "nothing-tested", "incomplete",
+                                           "not-restored"};
+    json_t *summary = member(record, "summary");
+    json_t *cases = count_verdicts(member(record, "cases"), case_verdicts);
+    json_object_set_new(summary, "cases", cases);
+    json_t *requirements = count_verdicts(member(record, "requirements"), requirement_verdicts);
+    json_object_set_new(summary, "requirements", requirements);
+    json_object_set_new(summary, "partly_tested", json_integer(0));
+    EACH (requirement, member(record, "requirements"))
+        member_add(summary, "partly_tested", wording_is_partial(requirement));
+    json_object_set_new(summary, "not_tested", find_gaps(record));
+    json_object_set_new(summary, "problems",
+                        find_problems(record, (size_t)member_number(cases, "skip")));
+    enum exit_status status = status_of(summary);
+    member_set_text(summary, "verdict", verdicts[status]);
+    json_object_set_new(summary, "exit", json_integer(status));
+    return status;
+}

@@ -1,0 +1,18 @@
+/* Parts of the terminal report that other formats quote. */
+#ifndef REPORTS_TEXT_H
+#define REPORTS_TEXT_H
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/* The rule, the exchange, and what was expected and got, each line indented. */
+void text_finding(FILE *stream, const json_t *requirement, const json_t *finding);
+
+/* The "again:" line, if the case can be run alone. */
+void text_again(FILE *stream, const json_t *record, const json_t *result);
+
+/* What was not tested, the policy, the notices, the counts and the verdict. */
+void text_summary(FILE *stream, const json_t *record, bool colour);
+
+#endif
