@@ -1,0 +1,137 @@
+/* The least of an expander: eight phys, no zoning, three report functions. It stands where your
+ * firmware's SMP handler would. */
+#include <string.h>
+
+#include "stream_adapter.h"
+
+enum {
+    PHYS = 8,
+    HEADER_BYTES = 4,
+    CRC_BYTES = 4,
+    LARGEST_FRAME = 1032,
+
+    ACCEPTED = 0x00,
+    UNKNOWN_FUNCTION = 0x01,
+    INVALID_REQUEST_FRAME_LENGTH = 0x03,
+    PHY_DOES_NOT_EXIST = 0x10,
+};
+
+static const uint64_t own_address = 0x5000000e00000001;
+static const uint64_t host_address = 0x5000000b00000001; /* on phy 0 */
+
+static uint32_t crc_of(const uint8_t *bytes, size_t length) {
+    uint32_t crc = 0xffffffff;
+    for (size_t i = 0; i < length; i++) {
+        crc ^= bytes[i];
+        for (int bit = 0; bit < 8; bit++)
+            crc = crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0);
+    }
+    return ~crc;
+}
+
+static void put_crc(uint8_t *field, uint32_t crc) {
+    for (int i = 0; i < CRC_BYTES; i++)
+        field[i] = (uint8_t)(crc >> 8 * i);
+}
+
+static void put_address(uint8_t *field, uint64_t address) {
+    for (int i = 0; i < 8; i++)
+        field[i] = (uint8_t)(address >> (56 - 8 * i));
+}
+
+static uint8_t report_general(const uint8_t *request, uint8_t *response) {
+    (void)request;
+    response[8] = 0x80; /* LONG RESPONSE */
+    response[9] = PHYS;
+    return ACCEPTED;
+}
+
+static uint8_t report_manufacturer(const uint8_t *request, uint8_t *response) {
+    static const char names[28] = "EXAMPLE Tiny expander   0001"; /* vendor, product, revision */
+    (void)request;
+    memcpy(response + 12, names, sizeof names);
+    return ACCEPTED;
+}
+
+static uint8_t discover(const uint8_t *request, uint8_t *response) {
+    uint8_t phy = request[9];
+    if (phy >= PHYS)
+        return PHY_DOES_NOT_EXIST;
+    response[9] = phy;
+    put_address(response + 16, own_address);
+    if (phy == 0) {
+        response[12] = 0x10; /* an end device */
+        response[13] = 0x0a; /* at 6 Gb/s */
+        response[14] = 0x0a; /* an SSP and SMP initiator */
+        put_address(response + 24, host_address);
+    }
+    return ACCEPTED;
+}
+
+static const struct function {
+    uint8_t code;
+    uint8_t request_dwords;
+    uint8_t response_dwords;
+    uint8_t sas11_response_dwords;
+    uint8_t (*handle)(const uint8_t *request, uint8_t *response);
+} functions[] = {
+    {0x00, 0, 17, 6, report_general},
+    {0x01, 0, 14, 14, report_manufacturer},
+    {0x10, 2, 26, 12, discover},
+};
+
+/* Sets the result and RESPONSE LENGTH, and returns how many dwords to send after the header. */
+static size_t perform(const struct function *function, const uint8_t *request, size_t dwords,
+                      uint8_t *response) {
+    uint8_t allocation = request[2];
+    bool sas11 = allocation == 0 && request[3] == 0;
+    size_t stated = request[3] != 0 ? request[3] : function->request_dwords;
+    response[2] = dwords == stated && dwords >= function->request_dwords
+                      ? function->handle(request, response)
+                      : INVALID_REQUEST_FRAME_LENGTH;
+    if (response[2] != ACCEPTED)
+        return 0;
+    response[5] = 1; /* the expander change count, which is never 0 */
+    if (sas11)
+        return function->sas11_response_dwords;
+    response[3] = function->response_dwords;
+    return allocation != 0 && allocation < response[3] ? allocation : response[3];
+}
+
+static bool is_sound(const uint8_t *request, size_t length) {
+    uint8_t crc[CRC_BYTES];
+    if (length < HEADER_BYTES + CRC_BYTES || length > LARGEST_FRAME || length % 4 != 0)
+        return false;
+    put_crc(crc, crc_of(request, length - CRC_BYTES));
+    return request[0] == 0x40 && memcmp(crc, request + length - CRC_BYTES, CRC_BYTES) == 0;
+}
+
+static int handle_smp(unsigned initiator, const uint8_t *request, size_t length,
+                      uint8_t *response) {
+    if (!is_sound(request, length)) {
+        stream_adapter_log("dropped %zu bytes from initiator %u", length, initiator);
+        return STREAM_ADAPTER_SILENCE;
+    }
+    memset(response, 0, LARGEST_FRAME);
+    response[0] = 0x41;
+    response[1] = request[1];
+    response[2] = UNKNOWN_FUNCTION;
+    size_t dwords = (length - HEADER_BYTES - CRC_BYTES) / 4;
+    size_t size = HEADER_BYTES;
+    for (size_t i = 0; i < sizeof functions / sizeof functions[0]; i++)
+        if (functions[i].code == request[1])
+            size += 4 * perform(&functions[i], request, dwords, response);
+    put_crc(response + size, crc_of(response, size));
+    return (int)(size + CRC_BYTES);
+}
+
+int main(void) {
+    const struct stream_device device = {
+        .initiators = &host_address,
+        .initiator_count = 1,
+        .handles_crc = true,
+        .smp = handle_smp,
+    };
+    stream_adapter_log("tiny firmware is up");
+    return stream_adapter_run(&device);
+}
