@@ -1,12 +1,13 @@
 #include "harness/cli/target.h"
 
-#include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "harness/cli/sim_target.h"
 #include "harness/engine/identify.h"
+#include "reports/secrets.h"
 #include "transports/base/memory.h"
 #include "transports/base/suggest.h"
 #include "transports/bsg/bsg.h"
@@ -49,10 +50,13 @@ static bool refuse_unknown(const char *target, struct problem *problem) {
             suggest_offer(&near, kinds[i]);
     struct stat file;
     bool is_socket = stat(target, &file) == 0 && S_ISSOCK(file.st_mode);
-    return problem_set(problem,
-                       "unknown target '%.300s': a target is sim, sim:KEY=VALUE, "
-                       "/dev/bsg/expander-H:N, bsg:PATH, sas:ADDRESS, exec:COMMAND or unix:PATH%s",
-                       target, is_socket ? "; put unix: before a socket" : near.hint);
+    char *shown = secrets_hide_setting(target, false);
+    problem_set(problem,
+                "unknown target '%.300s': a target is sim, sim:KEY=VALUE, /dev/bsg/expander-H:N, "
+                "bsg:PATH, sas:ADDRESS, exec:COMMAND or unix:PATH%s",
+                shown, is_socket ? "; put unix: before a socket" : near.hint);
+    free(shown);
+    return false;
 }
 
 static bool check_command(const char *what, const char *command, struct problem *problem) {
@@ -77,7 +81,9 @@ static struct transport *open_stream(const char *target, uint32_t timeout_ms,
         command ? stream_open_command(command, timeout_ms, &cause)
                 : stream_open_socket(after("unix:", target), timeout_ms, &cause);
     if (!transport) {
-        problem_set(problem, "%.300s: %s", target, cause.text);
+        char *shown = secrets_hide_setting(target, command != NULL);
+        problem_set(problem, "%.300s: %s", shown, cause.text);
+        free(shown);
         problem->kind = cause.kind;
     }
     return transport;
@@ -99,12 +105,8 @@ static enum transport_status identify(void *context, struct transport *path, uin
     return identify_expander(path, settings->profile, expander, problem);
 }
 
-static struct transport *reopen(void *context, const struct rig_path *path, uint64_t expander,
-                                struct problem *problem) {
-    char by_address[32];
-    snprintf(by_address, sizeof by_address, "sas:%016" PRIx64, expander);
-    bool renumbered = after("/dev/bsg/", path->target) && expander != 0;
-    return open_path(renumbered ? by_address : path->target, context, problem);
+static struct transport *reopen(void *context, const char *target, struct problem *problem) {
+    return open_path(target, context, problem);
 }
 
 static bool open_paths(struct rig_plan *plan, const struct path_settings *settings,

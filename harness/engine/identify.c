@@ -4,8 +4,9 @@
 #include "harness/smp/build.h"
 #include "harness/smp/decode.h"
 
-static enum session_status discover_phy(struct session *session, const struct smp_function *discover,
-                                        unsigned phy, struct exchange *exchange) {
+static enum session_status discover_phy(struct session *session,
+                                        const struct smp_function *discover, unsigned phy,
+                                        struct exchange *exchange) {
     smp_build_start(&exchange->request, session->profile, discover);
     smp_write_named(exchange->request.bytes, discover->request.fields, "ignore_zone_group", 1);
     smp_write_named(exchange->request.bytes, discover->request.fields, "phy", phy);

@@ -91,7 +91,7 @@ static const struct {
     {"read -r line; printf '\\033[2J\\n'; cat", AMPLE_MS, "'\\x1b[2J'"},
     {"read -r line; echo ok; cat", AMPLE_MS, "'ok' in place of"},
     {"read -r line; echo frame 41 00; cat", AMPLE_MS, "in place of"},
-    {"read -r line; echo frame 4105000900010000736563726574f; cat", AMPLE_MS, "00010000' in"},
+    {"read -r line; echo frame 4105000900010000736563726574f; cat", AMPLE_MS, "0001000' in"},
     {"exit 127", AMPLE_MS, "the device"},
     {"exec >&-; cat >/dev/null", AMPLE_MS, "closed the stream"},
     {"kill -KILL $$", AMPLE_MS, "the device"},

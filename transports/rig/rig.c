@@ -8,6 +8,7 @@
 #include "transports/base/memory.h"
 #include "transports/domain.h"
 #include "transports/rig/control.h"
+#include "transports/stream/stream.h"
 
 enum {
     RETURN_CHECK_US = 250000
@@ -19,6 +20,10 @@ struct rig {
     struct rig_plan plan;
     uint64_t expander; /* 0 if unknown */
 };
+
+static const char *name_of(const struct rig *rig, const struct rig_path *path) {
+    return path == rig->plan.paths ? "the target" : "the second path";
+}
 
 static void drop_path(struct rig_path *path) {
     if (path->transport)
@@ -38,7 +43,7 @@ static void close_rig(struct transport *transport) {
 static struct transport *use_path(struct rig *rig, unsigned index, struct problem *problem) {
     struct rig_path *path = &rig->plan.paths[index];
     if (!path->transport) {
-        problem_set_path(problem, "%s was lost in a power cycle", path->target);
+        problem_set_path(problem, "%s was lost in a power cycle", name_of(rig, path));
         return NULL;
     }
     path->transport->log = rig->transport.log;
@@ -97,27 +102,28 @@ static enum transport_status set_presence(struct transport *transport, bool asse
     return path ? path->ops->set_presence(path, asserted, problem) : TRANSPORT_FAILED;
 }
 
-/* A node may now belong to another expander or HBA, which must never get our writes. */
+/* A bsg path follows its node to a new number by itself, but a stream may have to be opened anew.
+ * It may then lead to another expander, which must never get our writes. */
 static bool is_back(struct rig *rig, struct rig_path *path, struct problem *problem) {
     const struct rig_finder *finder = &rig->plan.finder;
     if (!path->transport)
-        path->transport = finder->reopen(finder->context, path, rig->expander, problem);
+        path->transport = finder->reopen(finder->context, path->target, problem);
     if (!path->transport)
         return false;
     uint64_t expander = 0;
     enum transport_status status =
         finder->identify(finder->context, path->transport, &expander, problem);
-    if (status == TRANSPORT_NO_RESPONSE || (status == TRANSPORT_OK && expander == 0))
-        return status == TRANSPORT_OK && rig->expander == 0;
-    if (status == TRANSPORT_OK) {
-        if ((expander == rig->expander || rig->expander == 0) &&
-            path->transport->initiators[0] == path->initiator)
-            return true;
-        problem_set_path(problem, "it now leads from initiator %016" PRIx64 " to %016" PRIx64,
-                         path->transport->initiators[0], expander);
-    }
+    if (stream_is_broken(path->transport))
+        drop_path(path);
+    if (status != TRANSPORT_OK || (expander == 0 && rig->expander != 0))
+        return false;
+    uint64_t initiator = path->transport->initiators[0];
+    if ((expander == rig->expander || rig->expander == 0) && initiator == path->initiator)
+        return true;
     drop_path(path);
-    return false;
+    return problem_set_path(problem,
+                            "it now leads from initiator %016" PRIx64 " to expander %016" PRIx64,
+                            initiator, expander);
 }
 
 static enum transport_status await_return(struct rig *rig, uint64_t deadline,
@@ -132,7 +138,8 @@ static enum transport_status await_return(struct rig *rig, uint64_t deadline,
         if (!back) {
             drop_path(path);
             problem_set_path(problem, "%s was not back within %g s of a power cycle: %s",
-                             path->target, rig->plan.control_limit_ms / 1000.0, obstacle.text);
+                             name_of(rig, path), rig->plan.control_limit_ms / 1000.0,
+                             obstacle.text);
             status = TRANSPORT_FAILED;
         }
     }
@@ -216,10 +223,10 @@ static bool identify(const struct rig *rig, const struct rig_path *path, uint64_
     const struct rig_finder *finder = &rig->plan.finder;
     struct problem obstacle;
     if (finder->identify(finder->context, path->transport, expander, &obstacle) != TRANSPORT_OK)
-        return problem_set_path(problem, "%s: %s", path->target, obstacle.text);
+        return problem_set_path(problem, "%s: %s", name_of(rig, path), obstacle.text);
     return *expander != 0 || rig->plan.path_count == 1 ||
            problem_set(problem, "--second needs the expander's address, but through %s %s",
-                       path->target, obstacle.text);
+                       name_of(rig, path), obstacle.text);
 }
 
 static bool check_second(const struct rig *rig, struct problem *problem) {
@@ -228,21 +235,20 @@ static bool check_second(const struct rig *rig, struct problem *problem) {
     uint64_t expander = 0;
     if (first->transport->ephemeral || second->transport->ephemeral)
         return problem_set(problem,
-                           "--second must reach the same expander, but %s is a device of its own "
-                           "that no other path can reach",
-                           (first->transport->ephemeral ? first : second)->target);
+                           "--second must reach the same expander, but %s is a simulator that no "
+                           "other path can reach; share one with `serve --socket`",
+                           name_of(rig, first->transport->ephemeral ? first : second));
     if (!identify(rig, second, &expander, problem))
         return false;
     if (expander != rig->expander)
         return problem_set(problem,
-                           "--second must reach the same expander, but %s is %016" PRIx64
-                           " and %s is %016" PRIx64,
-                           first->target, rig->expander, second->target, expander);
+                           "--second must reach the same expander, but it reaches %016" PRIx64
+                           " and the target is %016" PRIx64,
+                           expander, rig->expander);
     return first->initiator == 0 || first->initiator != second->initiator ||
            problem_set(problem,
-                       "--second must be another initiator, but %s and %s both send from "
-                       "%016" PRIx64,
-                       first->target, second->target, first->initiator);
+                       "--second must be another initiator, but both paths send from %016" PRIx64,
+                       first->initiator);
 }
 
 struct transport *rig_open(const struct rig_plan *plan, struct problem *problem) {

@@ -11,7 +11,7 @@ enum {
 
 struct rig_path {
     struct transport *transport; /* NULL while it is lost */
-    const char *target;          /* as typed */
+    const char *target;          /* for reopening; it may hold a password, so no message has it */
     uint64_t initiator;          /* as the path gave it at first; 0 if it did not */
 };
 
@@ -20,9 +20,7 @@ struct rig_finder {
     /* Asks for the expander's SAS address: 0 if the expander answers but does not tell. */
     enum transport_status (*identify)(void *context, struct transport *path, uint64_t *expander,
                                       struct problem *problem);
-    /* Opens the path anew, wherever `expander` is now. */
-    struct transport *(*reopen)(void *context, const struct rig_path *path, uint64_t expander,
-                                struct problem *problem);
+    struct transport *(*reopen)(void *context, const char *target, struct problem *problem);
     void *context; /* from malloc */
 };
 
@@ -31,7 +29,7 @@ struct rig_plan {
     unsigned path_count;
     const char *presence_command;    /* NULL for none; gets 0 or 1 as $1 */
     const char *power_cycle_command; /* NULL for none */
-    uint32_t control_limit_ms;       /* for a command and, after a power cycle, the device's return */
+    uint32_t control_limit_ms; /* for a command and, after a power cycle, the device's return */
     struct rig_finder finder;
 };
 

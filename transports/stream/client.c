@@ -150,9 +150,14 @@ static void close_client(struct transport *transport) {
     free(client);
 }
 
+static const struct transport_ops ops = {exchange_frames, move_clock, set_presence, power_cycle,
+                                         close_client};
+
+bool stream_is_broken(const struct transport *transport) {
+    return transport->ops == &ops && ((const struct stream_client *)transport)->link.broken;
+}
+
 static struct stream_client *new_client(void) {
-    static const struct transport_ops ops = {exchange_frames, move_clock, set_presence, power_cycle,
-                                             close_client};
     struct stream_client *client = memory_zeroed(1, sizeof *client);
     client->transport.ops = &ops;
     client->transport.kind = "stream";

@@ -14,8 +14,8 @@ static enum transport_status act(struct transport *transport, const struct domai
     struct stream_reply reply;
     enum transport_status status = stream_client_ask(client, (struct stream_text){line, length},
                                                      client->exchange_limit_ms, &reply, problem);
-    if (status != TRANSPORT_OK || (stream_text_copy(reply.line, line) &&
-                                   domain_parse_reply(line, request->verb, answer)))
+    if (status != TRANSPORT_OK ||
+        (stream_text_copy(reply.line, line) && domain_parse_reply(line, request->verb, answer)))
         return status;
     stream_link_reject(&client->link, &reply, "the outcome of an exerciser action", problem);
     return TRANSPORT_FAILED;

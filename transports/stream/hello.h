@@ -7,7 +7,8 @@
 #include "transports/stream/line.h"
 #include "transports/transport.h"
 
-/* `keys` is what follows "ok". Sets all facts but `domain`. Ignores unknown keys, not bad values. */
+/* `keys` is what follows "ok". Sets all facts but `domain`. Ignores unknown keys, not bad values.
+ */
 bool stream_hello_parse(struct stream_text keys, struct transport *facts, struct problem *problem);
 
 /* Writes " KEY=VALUE" for each fact. */

@@ -42,7 +42,7 @@ enum stream_request_kind {
 
 struct stream_request {
     enum stream_request_kind kind;
-    uint32_t number; /* the initiator, the milliseconds or the presence */
+    uint32_t number;   /* the initiator, the milliseconds or the presence */
     uint64_t expander; /* of `smp-to`; otherwise 0 */
     size_t frame_length;
     const char *complaint;

@@ -107,17 +107,14 @@ static bool answer_one(struct server *server, struct client *client) {
     return fflush(server->reply) == 0 && deliver(client, server->reply_bytes, server->reply_length);
 }
 
-/* One request at most, so that a client with many cannot starve the others. False if it has gone. */
+/* One request at most, so that a client with many cannot starve the others. False if it has gone.
+ */
 static bool take_turn(struct server *server, struct client *client, bool ready) {
     if (client->unsent)
         return !ready || deliver(client, client->unsent, client->unsent_length);
     if (client->may_hold_line)
         return answer_one(server, client);
     return !ready || (receive(client) && answer_one(server, client));
-}
-
-static bool should_stop(const struct server *server) {
-    return server->handler->should_stop(server->handler->context);
 }
 
 static bool serve_round(struct server *server, struct problem *problem) {
@@ -135,7 +132,7 @@ static bool serve_round(struct server *server, struct problem *problem) {
     if (poll(watches, count + 1, patience_ms) < 0)
         return errno == EINTR ||
                problem_set_path(problem, "cannot wait for clients: %s", strerror(errno));
-    for (size_t i = count; i-- > 0 && !should_stop(server);)
+    for (size_t i = count; i-- > 0 && !server->handler->should_stop();)
         if (!take_turn(server, server->clients[i], watches[i].revents != 0))
             drop_client(server, i);
     if (watches[count].revents != 0)
@@ -152,7 +149,7 @@ bool stream_serve(const struct stream_listener *listener, const struct stream_ha
     if (!listener)
         add_client(&server, STDIN_FILENO, STDOUT_FILENO);
     bool healthy = true;
-    while (healthy && (listener || server.client_count > 0) && !should_stop(&server))
+    while (healthy && (listener || server.client_count > 0) && !handler->should_stop())
         healthy = serve_round(&server, problem);
     while (server.client_count > 0)
         drop_client(&server, 0);

@@ -11,7 +11,7 @@ struct stream_handler {
     /* Writes any log lines, then one reply line. */
     void (*answer)(void *context, struct stream_text line, FILE *reply);
     /* Asked after every request, and several times a second. */
-    bool (*should_stop)(void *context);
+    bool (*should_stop)(void);
     void *context;
 };
 

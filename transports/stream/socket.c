@@ -53,13 +53,13 @@ int stream_socket_connect(const char *path, uint32_t limit_ms, struct problem *p
         if (descriptor >= 0)
             return descriptor;
         if (errno != EAGAIN) {
-            problem_set(problem, "cannot connect to the socket %s: %s", path,
+            problem_set(problem, "cannot connect: %s",
                         errno == ECONNREFUSED ? "nothing listens there" : strerror(errno));
             return -1;
         }
         clock_sleep_us(BACKLOG_NAP_US);
     } while (clock_now_us() < deadline);
-    problem_set_path(problem, "the server at %s takes no connection", path);
+    problem_set_path(problem, "the server takes no connection");
     return -1;
 }
 

@@ -10,6 +10,10 @@ struct transport *stream_open_command(const char *command, uint32_t timeout_ms,
 struct transport *stream_open_socket(const char *path, uint32_t timeout_ms,
                                      struct problem *problem);
 
+/* Whether this is a stream that has ended or fallen out of step, so that only a new one can help.
+ */
+bool stream_is_broken(const struct transport *transport);
+
 /* How long a power cycle may take, until the device answers again. */
 uint32_t stream_power_cycle_limit_ms(uint32_t timeout_ms);
 
