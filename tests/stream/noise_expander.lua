@@ -1,0 +1,56 @@
+-- A stream device that accepts everything, and fills its responses with noise from the seed in its
+-- argument. Two decoders that agree on noise agree on where each bit is.
+local seed = tonumber(arg[1])
+
+-- For each function: RESPONSE LENGTH, and the bytes that must make sense, by offset.
+local function shape(request)
+  local short = request:byte(12) == 1
+  local shapes = {
+    [0x00] = { 17, { [8] = 0x80, [36] = math.random(0, 127) } },
+    [0x01] = { 14, { [8] = seed & 1 } },
+    [0x04] = { 3 + 2 * 4, { [7] = 0, [13] = 4, [14] = math.random(0, 126), [15] = 2 } },
+    [0x05] = { 9, {} },
+    [0x06] = { 2 + 2 * 2, { [10] = 2, [11] = 2 } },
+    [0x10] = { 29, { [12] = math.random(1, 2) << 4 } },
+    [0x20] = short and { 11 + 6, { [9] = 1, [11] = 1, [12] = 6, [49] = 0, [50] = 0x10 } }
+      or { 11 + 30, { [9] = 1, [11] = 0, [12] = 30, [50] = 0, [51] = 29, [60] = 0x20 } },
+    [0x22] = { 7 + 2 * 4, { [10] = 4, [11] = 2 } },
+    [0x86] = { 3, {} },
+  }
+  return table.unpack(shapes[request:byte(2)] or { 0, {} })
+end
+
+local function crc_of(bytes)
+  local crc = 0xffffffff
+  for _, byte in ipairs(bytes) do
+    crc = crc ~ byte
+    for _ = 1, 8 do
+      crc = crc >> 1 ~ (crc & 1) * 0xedb88320
+    end
+  end
+  return string.pack("<I4", crc ~ 0xffffffff)
+end
+
+local function respond(request)
+  local code = request:byte(2)
+  math.randomseed(seed, code)
+  local dwords, fixed = shape(request)
+  local frame = { 0x41, code, 0, dwords }
+  for offset = 4, 4 * dwords + 3 do
+    local is_text = code == 0x01 and offset >= 12 and offset <= 47
+    local noise = is_text and math.random(65, 90) or math.random(0, 255)
+    frame[#frame + 1] = fixed[offset] or noise
+  end
+  local bytes = string.char(table.unpack(frame)) .. crc_of(frame)
+  return "frame " .. ("%02x"):rep(#bytes):format(bytes:byte(1, -1))
+end
+
+local function unhex(digits)
+  return string.char(tonumber(digits, 16))
+end
+
+io.stdout:setvbuf "line"
+for line in io.lines() do
+  local hex = line:match "^smp 0 (%x+)$"
+  print(hex and respond((hex:gsub("..", unhex))) or line == "hello 1" and "ok crc=1" or "unsupported")
+end
