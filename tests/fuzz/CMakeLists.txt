@@ -1,0 +1,22 @@
+# Each targets/NAME.c becomes fuzz_NAME: a libFuzzer program under SMPCHECK_FUZZ, and otherwise a
+# test that replays seeds/NAME, so that inputs which once failed stay tested.
+add_custom_target(fuzzers)
+add_library(fuzz_simulator STATIC simulator.c)
+target_link_libraries(fuzz_simulator PUBLIC smpcheck_core)
+file(GLOB target_files CONFIGURE_DEPENDS targets/*.c)
+foreach(file IN LISTS target_files)
+  get_filename_component(name ${file} NAME_WE)
+  add_executable(fuzz_${name} ${file})
+  target_link_libraries(fuzz_${name} PRIVATE fuzz_simulator)
+  add_dependencies(fuzzers fuzz_${name})
+  if(SMPCHECK_FUZZ)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_link_libraries(fuzz_${name} PRIVATE fuzz_replay)
+    file(GLOB seeds CONFIGURE_DEPENDS seeds/${name}/*)
+    add_test(NAME fuzz/${name} COMMAND fuzz_${name} ${seeds})
+  endif()
+endforeach()
+
+add_library(fuzz_replay OBJECT replay.c)
+target_link_libraries(fuzz_replay PUBLIC smpcheck_core)
