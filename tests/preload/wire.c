@@ -11,6 +11,7 @@
 #include "transports/base/hex.h"
 
 static FILE *server;
+static bool server_makes_crc;
 static char line[2 * WIRE_MAX_FRAME + 32];
 
 /* Sends the line, and replaces it with the answer. */
@@ -37,7 +38,10 @@ static bool connect_server(const char *path) {
     }
     server = fdopen(file, "r");
     snprintf(line, sizeof line, "hello 1");
-    return server && converse();
+    if (!server || !converse())
+        return false;
+    server_makes_crc = strstr(line, " crc=1") != NULL;
+    return true;
 }
 
 static uint32_t crc_of(const struct wire_frame *frame) {
@@ -55,6 +59,8 @@ static enum wire_outcome read_answer(struct wire_frame *response) {
         return WIRE_DOWN;
     if (response->length < WIRE_CRC_BYTES)
         return WIRE_BAD_CRC;
+    if (!server_makes_crc)
+        return WIRE_ANSWERED;
     uint32_t crc = crc_of(response);
     return memcmp(response->bytes + response->length - sizeof crc, &crc, sizeof crc) == 0
                ? WIRE_ANSWERED
