@@ -15,6 +15,10 @@
 
 #define EXPIRY_SIGNAL (SIGRTMIN + 1)
 
+enum {
+    TIMER_SLACK_US = 50000
+};
+
 struct bsg_watchdog {
     void (*job)(void *);
     void *argument;
@@ -25,10 +29,12 @@ struct bsg_watchdog {
     sem_t begun;
     sem_t ended;
     atomic_bool stopping;
-
-    timer_t timer;
 };
 
+/* One timer serves every watchdog without a thread, since only one job runs at a time. */
+static timer_t timer;
+static unsigned timer_users;
+static uint64_t timer_due_us;
 static sigjmp_buf escape;
 static volatile sig_atomic_t may_escape;
 
@@ -84,19 +90,33 @@ static void expire(int number) {
         siglongjmp(escape, 1);
 }
 
-static int start_timer(struct bsg_watchdog *watchdog) {
+static int start_timer(void) {
     struct sigaction action = {.sa_handler = expire, .sa_flags = SA_RESTART};
     struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = EXPIRY_SIGNAL};
     sigaction(EXPIRY_SIGNAL, &action, NULL);
-    return timer_create(CLOCK_MONOTONIC, &event, &watchdog->timer) == 0 ? 0 : errno;
+    if (timer_users == 0 && timer_create(CLOCK_MONOTONIC, &event, &timer) != 0)
+        return errno;
+    timer_users++;
+    timer_due_us = 0;
+    return 0;
+}
+
+/* Setting the timer costs as much as a fast exchange, so it is set a little late and left running.
+ * If it expires between jobs, nothing happens. */
+static void keep_timer_ahead(uint32_t limit_ms) {
+    uint64_t earliest_us = clock_now_us() + 1000ull * limit_ms;
+    if (timer_due_us >= earliest_us && timer_due_us <= earliest_us + TIMER_SLACK_US)
+        return;
+    timer_due_us = earliest_us + TIMER_SLACK_US;
+    struct itimerspec due = {.it_value = as_timespec(timer_due_us)};
+    timer_settime(timer, TIMER_ABSTIME, &due, NULL);
 }
 
 static bool run_until_escape(struct bsg_watchdog *watchdog, uint32_t limit_ms) {
     if (sigsetjmp(escape, 0) != 0)
         return false;
+    keep_timer_ahead(limit_ms);
     may_escape = true;
-    struct itimerspec limit = {.it_value = as_timespec(1000ull * limit_ms)};
-    timer_settime(watchdog->timer, 0, &limit, NULL);
     watchdog->job(watchdog->argument);
     return true;
 }
@@ -110,7 +130,6 @@ static bool run_under_timer(struct bsg_watchdog *watchdog, uint32_t limit_ms) {
     pthread_sigmask(SIG_SETMASK, &others, &before);
     bool ended = run_until_escape(watchdog, limit_ms);
     may_escape = false;
-    timer_settime(watchdog->timer, 0, &(struct itimerspec){0}, NULL);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return ended;
 }
@@ -121,7 +140,7 @@ struct bsg_watchdog *bsg_watchdog_start(void (*job)(void *), void *argument, boo
     watchdog->job = job;
     watchdog->argument = argument;
     watchdog->threaded = uninterruptible;
-    int error = uninterruptible ? start_thread(watchdog) : start_timer(watchdog);
+    int error = uninterruptible ? start_thread(watchdog) : start_timer();
     if (error == 0)
         return watchdog;
     problem_set(problem, "cannot set a time limit for exchanges: %s", strerror(error));
@@ -143,7 +162,8 @@ bool bsg_watchdog_is_idle(struct bsg_watchdog *watchdog) {
 
 void bsg_watchdog_stop(struct bsg_watchdog *watchdog) {
     if (!watchdog->threaded) {
-        timer_delete(watchdog->timer);
+        if (--timer_users == 0)
+            timer_delete(timer);
         release(watchdog);
         return;
     }
