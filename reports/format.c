@@ -9,6 +9,10 @@
 
 const struct format formats[] = {
     {"text", "report.txt", text_write, false},
+    {"markdown", "report.md", markdown_write, false},
+    {"tap", "report.tap", tap_write, false},
+    {"html", "report.html", html_write, true},
+    {"junit", "junit.xml", junit_write, true},
     {"json", "results.json", json_write, true},
     {NULL},
 };

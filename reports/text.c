@@ -57,6 +57,19 @@ void text_again(FILE *stream, const json_t *record, const json_t *result) {
     json_decref(again);
 }
 
+void text_case(FILE *stream, const json_t *record, const json_t *requirements_by_id,
+               const json_t *result) {
+    struct page page = {stream, PAGE_PLAIN};
+    if (member_has(result, "location"))
+        page_put(page, "$s\n", member_text(result, "location"));
+    if (member_is(result, "verdict", "error") || !member_count(result, "findings"))
+        page_put(page, "  $s\n", member_text(result, "message"));
+    EACH (finding, member(result, "findings"))
+        text_finding(stream, member(requirements_by_id, member_text(finding, "requirement")),
+                     finding);
+    text_again(stream, record, result);
+}
+
 static void put_named(struct page page, const char *verb, const char *which, const json_t *ids) {
     long long count = (long long)json_array_size(ids);
     if (count)

@@ -12,6 +12,10 @@ void text_finding(FILE *stream, const json_t *requirement, const json_t *finding
 /* The "again:" line, if the case can be run alone. */
 void text_again(FILE *stream, const json_t *record, const json_t *result);
 
+/* Every finding of a case, and its "again:" line. */
+void text_case(FILE *stream, const json_t *record, const json_t *requirements_by_id,
+               const json_t *result);
+
 /* What was not tested, the policy, the notices, the counts and the verdict. */
 void text_summary(FILE *stream, const json_t *record, bool colour);
 

@@ -196,6 +196,10 @@ json_t *wording_skip(const json_t *result) {
                                                              : "skipped");
 }
 
+json_t *wording_skip_with_remedy(const json_t *result) {
+    return join(wording_skip(result), "; ", labelled("to enable: ", result, "remedy"));
+}
+
 /* The id as a pattern that matches only itself, as one word of a shell command. */
 static char *case_argument(const char *id) {
     static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"

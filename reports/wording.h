@@ -40,6 +40,9 @@ json_t *wording_finding(const json_t *finding);
 
 json_t *wording_skip(const json_t *result);
 
+/* The same, and what would enable the case. */
+json_t *wording_skip_with_remedy(const json_t *result);
+
 /* The command that runs this case alone; empty if there is none. */
 json_t *wording_again(const json_t *record, const json_t *result);
 
