@@ -28,9 +28,16 @@ struct custody_terms {
 };
 
 /* Reads only. NULL if the path fails, another run has the expander, a journal awaits `recover`,
- * or the profile is refused. A device that answers wrongly is no reason: the cases judge that. */
+ * the profile is refused, or the session has any consent while disks behind the expander are in
+ * use. A device that answers wrongly is no reason: the cases judge that. */
 struct custody *custody_open(struct session *session, const struct custody_options *options,
                              struct problem *problem);
+
+/* For a write that is meant to stay: the same refusals and the run lock, but no guard, snapshot or
+ * journal. Only custody_describe() and custody_close() apply. */
+struct custody *custody_open_unguarded(struct session *session,
+                                       const struct custody_options *options,
+                                       struct problem *problem);
 
 /* The record's "device" object, as a new reference. */
 json_t *custody_describe(const struct custody *custody);

@@ -1,0 +1,118 @@
+#include "harness/engine/custody.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/engine/custody/clearance.h"
+#include "harness/engine/custody/guard.h"
+#include "harness/engine/custody/pending.h"
+#include "transports/base/memory.h"
+#include "transports/base/printable.h"
+
+struct custody {
+    struct custody_options options;
+    struct guard guard;
+    struct smp_profile rival;
+};
+
+static struct ward *target_of(const struct custody *custody) {
+    return custody->guard.wards.all[0];
+}
+
+struct custody *custody_open_unguarded(struct session *session,
+                                       const struct custody_options *options,
+                                       struct problem *problem) {
+    struct custody *custody = memory_zeroed(1, sizeof *custody);
+    custody->options = *options;
+    custody->guard.wards = (struct wards){session, &custody->options};
+    struct ward *target = wards_add(&custody->guard.wards, 0, problem);
+    if (target && clearance_no_journal(target, problem) &&
+        clearance_profile(target, &custody->rival, problem) &&
+        (!session->consent || clearance_disks(target, problem)))
+        return custody;
+    custody_close(custody);
+    return NULL;
+}
+
+struct custody *custody_open(struct session *session, const struct custody_options *options,
+                             struct problem *problem) {
+    struct custody *custody = custody_open_unguarded(session, options, problem);
+    if (custody)
+        guard_install(&custody->guard);
+    return custody;
+}
+
+json_t *custody_describe(const struct custody *custody) {
+    return identity_describe(&target_of(custody)->identity);
+}
+
+const struct custody_terms *custody_prepare(struct custody *custody) {
+    custody->guard.aside = true;
+    bool prepared = ward_prepare(target_of(custody));
+    custody->guard.aside = false;
+    return prepared ? &target_of(custody)->terms : NULL;
+}
+
+static enum custody_outcome restore(struct custody *custody, bool sure) {
+    custody->guard.aside = true;
+    enum custody_outcome outcome = wards_restore(
+        &custody->guard.wards, (struct restore_effort){.sure = sure, .last_chance = true});
+    custody->guard.aside = false;
+    return outcome;
+}
+
+enum custody_outcome custody_restore(struct custody *custody) {
+    return restore(custody, false);
+}
+
+static void advise_recovery(const struct ward *target) {
+    if (!pending_exists(&target->store))
+        return;
+    char *command = pending_command(&target->store, target->options->target);
+    ward_notify(target, "the expander may not be as it was found; to put it back, run: %s",
+                command);
+    free(command);
+}
+
+json_t *custody_finish(struct custody *custody) {
+    static const char *const names[] = {
+        [CUSTODY_UNTOUCHED] = "untouched",
+        [CUSTODY_RESTORED] = "restored",
+        [CUSTODY_UNREACHABLE] = "unreachable",
+        [CUSTODY_DIFFERS] = "differs",
+    };
+    struct wards *wards = &custody->guard.wards;
+    enum custody_outcome outcome = restore(custody, true);
+    if (outcome == CUSTODY_UNTOUCHED && target_of(custody)->written)
+        outcome = CUSTODY_RESTORED; /* before it was yielded */
+    json_t *differences = wards_differences(wards);
+    if (outcome == CUSTODY_UNREACHABLE) {
+        char reason[sizeof wards->session->problem.text];
+        const char *text = wards->session->problem.text;
+        json_array_append_new(
+            differences, json_sprintf("the state is unknown, because the path failed: %s",
+                                      printable_copy(reason, sizeof reason, text, strlen(text))));
+    }
+    if (outcome == CUSTODY_RESTORED)
+        wards_drop_journals(wards);
+    else if (outcome != CUSTODY_UNTOUCHED)
+        advise_recovery(target_of(custody));
+
+    /* With the journal gone, nothing more may be written. */
+    for (size_t i = 0; i < wards->count; i++)
+        if (wards->all[i]->written)
+            ward_obstruct(wards->all[i], "", "the run has finished");
+    return json_pack("{ss so}", "outcome", names[outcome], "differences", differences);
+}
+
+void custody_close(struct custody *custody) {
+    if (!custody)
+        return;
+    struct session *session = custody->guard.wards.session;
+    if (session->guard.context == &custody->guard)
+        session->guard = (struct session_guard){0};
+    if (session->rival_profile == &custody->rival)
+        session->rival_profile = NULL;
+    wards_release(&custody->guard.wards);
+    free(custody);
+}

@@ -1,0 +1,45 @@
+/* The journal as text: what `recover` needs in order to undo a run. No I/O. */
+#ifndef HARNESS_ENGINE_CUSTODY_JOURNAL_H
+#define HARNESS_ENGINE_CUSTODY_JOURNAL_H
+
+#include "harness/engine/custody/identity.h"
+
+enum {
+    JOURNAL_FORMAT = 1,
+    JOURNAL_MOST_BYTES = 4 << 20,
+    JOURNAL_MOST_OTHERS = 64,
+};
+
+/* What a run did beyond its target. */
+struct journal_domain {
+    bool links_changed;
+    size_t other_count;
+    uint64_t others[JOURNAL_MOST_OTHERS]; /* expanders that have journals of their own */
+};
+
+struct journal {
+    struct identity device; /* the address, vendor, product and phys */
+    char started[24];
+    struct smp_profile profile;
+    unsigned consent;
+    unsigned initiator_count;
+    unsigned controls;
+    struct journal_domain domain;
+    json_t *state; /* the keeper's; the holder of the journal owns a reference */
+};
+
+/* The caller frees the text. */
+char *journal_format(const struct journal *journal);
+
+/* Checks all of it, the state too. After success the caller releases `journal->state`. */
+bool journal_parse(const char *text, size_t length, struct journal *journal,
+                   struct problem *problem);
+
+/* For keepers: bytes as a new hex string, and a string of exactly that many bytes. */
+json_t *journal_hex(const void *bytes, size_t length);
+bool journal_read_hex(json_t *string, void *bytes, size_t length);
+
+bool journal_read_address(json_t *string, uint64_t *address);
+bool journal_read_number(json_t *integer, unsigned most, unsigned *number);
+
+#endif

@@ -1,0 +1,82 @@
+/* Whether a change can take an attached device away from a host. */
+#include "harness/engine/custody/zoning/zoning.h"
+
+static bool has_device(const struct ward *ward, unsigned phy) {
+    const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
+    const struct transport *transport = ward->channel.session->transport;
+    for (unsigned i = 0; i < transport->initiator_count; i++)
+        if (found->phys[phy].attached == transport->initiators[i])
+            return false;
+    return found->phys[phy].attached && !found->phys[phy].is_virtual;
+}
+
+static bool has_devices(const struct ward *ward) {
+    for (unsigned phy = 0; phy < ZONING_MOST_PHYS; phy++)
+        if (has_device(ward, phy))
+            return true;
+    return false;
+}
+
+static bool moves_attached_phy(const struct zoning_state *found,
+                               const struct zoning_request *request) {
+    for (size_t i = 0; i < request->list.whole; i++) {
+        struct phy_zone zone;
+        const struct zoning_phy *phy = &found->phys[request_phy(request, i, &zone)];
+        if (phy->attached && phy->zone[VALUES_CURRENT].group != zone.group)
+            return true;
+    }
+    return false;
+}
+
+/* Behind an attached expander any group may be in use. */
+static void find_groups_in_use(const struct zoning_state *found, bool in_use[ZONING_MOST_GROUPS]) {
+    bool has_expander = false;
+    for (unsigned phy = 0; phy < found->general.phys; phy++) {
+        in_use[found->phys[phy].zone[VALUES_CURRENT].group] |= found->phys[phy].attached != 0;
+        has_expander |= found->phys[phy].has_expander;
+    }
+    for (unsigned group = 0; has_expander && group < ZONING_MOST_GROUPS; group++)
+        in_use[group] = true;
+    in_use[0] = in_use[ZONING_UNIVERSAL_GROUP] = false; /* their entries are fixed */
+}
+
+static bool revokes_permission_in_use(const struct zoning_state *found,
+                                      const struct zoning_request *request) {
+    bool in_use[ZONING_MOST_GROUPS] = {false};
+    find_groups_in_use(found, in_use);
+    unsigned groups = found->general.groups;
+    size_t first = view_value(request->view, "first_group");
+    for (size_t i = 0; i < request->list.whole && first + i < groups; i++) {
+        struct smp_view row = smp_descriptor_at(&request->list, i);
+        const uint8_t *original = found->tables[VALUES_CURRENT].rows[first + i];
+        for (unsigned group = 0; in_use[first + i] && group < groups; group++)
+            if (in_use[group] && zoning_row_permits(original, groups / 8, group) &&
+                !zoning_row_permits(row.bytes, row.length, group))
+                return true;
+    }
+    return false;
+}
+
+static const char *describe_change(const struct ward *ward, const struct zoning_request *request) {
+    const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
+    if (!request)
+        return "power cycle the expander";
+    if (request_disturbs_phy(request) && has_device(ward, view_value(request->view, "phy")))
+        return "reset or disable a phy in use";
+    if (!found->general.enabled)
+        return view_value(request->view, "enable_disable_zoning") == ENABLE_ZONING ? "enable zoning"
+                                                                                   : NULL;
+    if (request->role == ROLE_PHYS && moves_attached_phy(found, request))
+        return "move a phy in use to another zone group";
+    if (request->role == ROLE_TABLE && revokes_permission_in_use(found, request))
+        return "revoke a permission between groups in use";
+    return NULL;
+}
+
+void zoning_warn_of_cut_off(struct ward *ward, const struct zoning_request *request) {
+    if (ward->warned_of_cut_off || ward->channel.session->transport->ephemeral)
+        return;
+    const char *change = describe_change(ward, request);
+    if (change && has_devices(ward))
+        ward_warn_of_cut_off(ward, change);
+}

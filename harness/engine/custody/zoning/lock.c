@@ -1,0 +1,201 @@
+#include "harness/engine/custody/zoning/lock.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "harness/engine/custody/zoning/credentials.h"
+
+enum {
+    LIMIT_UNIT_MS = 100,
+    /* It fits a byte, for firmware that keeps only one. Reports do not restart the timer, so pacing
+     * adds to it. */
+    WORKING_LIMIT = 255,
+    PACED_READS = 300,
+    EXPIRY_SLACK_MS = 300,
+    UNLIMITED_PATIENCE_MS = 3000,
+    LONGEST_REAL_WAIT_MS = 70000,
+    LONGEST_REAL_PAUSE_MS = 1000,
+};
+
+char *lock_describe_foreign(const struct zoning_general *general, const struct transport *transport,
+                            char text[LOCK_DESCRIPTION_SIZE]) {
+    char holder[96];
+    snprintf(holder, sizeof holder, "another zone manager, %016" PRIx64, general->manager);
+    for (unsigned i = 0; i < transport->initiator_count; i++)
+        if (transport->initiators[i] == general->manager)
+            snprintf(holder, sizeof holder, "another tool on our own initiator, %016" PRIx64,
+                     general->manager);
+    if (!general->manager)
+        snprintf(holder, sizeof holder, "a zone manager out of band (address zero)");
+
+    char limit[48] = "no inactivity limit";
+    if (general->inactivity_limit)
+        snprintf(limit, sizeof limit, "an inactivity limit of %u.%u s",
+                 general->inactivity_limit / 10, general->inactivity_limit % 10);
+    snprintf(text, LOCK_DESCRIPTION_SIZE, "the expander is locked by %s, with %s", holder, limit);
+    return text;
+}
+
+static bool has_name(const struct zoning_lock *lock, uint64_t manager) {
+    for (size_t i = 0; i < lock->name_count; i++)
+        if (lock->names[i] == manager)
+            return true;
+    return false;
+}
+
+void lock_add_name(struct zoning_lock *lock, uint64_t manager) {
+    if (!has_name(lock, manager) && lock->name_count < ZONING_MOST_MANAGER_NAMES)
+        lock->names[lock->name_count++] = manager;
+}
+
+void lock_note_granted(struct ward *ward, unsigned initiator, unsigned limit) {
+    struct zoning *zoning = ward->state;
+    uint64_t now_us = session_time(ward->channel.session).most_us;
+    zoning->lock.held = true;
+    zoning->lock.holder = initiator;
+    zoning->lock.held_until_us =
+        limit ? now_us + UINT64_C(1000) * LIMIT_UNIT_MS * limit : UINT64_MAX;
+}
+
+bool lock_is_foreign(const struct ward *ward) {
+    const struct zoning *zoning = ward->state;
+    const struct zoning_lock *lock = &zoning->lock;
+    if (!zoning->seen.general.locked)
+        return false;
+    if (lock->held && session_time(ward->channel.session).most_us < lock->held_until_us)
+        return false; /* whatever name it shows, nobody else can have had a turn */
+    return !(zoning->touched & PART_LOCK) ||
+           (lock->names_are_complete && !has_name(lock, zoning->seen.general.manager));
+}
+
+static unsigned working_limit(const struct ward *ward) {
+    return WORKING_LIMIT + ward->channel.session->pace_ms * PACED_READS / LIMIT_UNIT_MS;
+}
+
+static void start_lock(struct ward *ward, struct query *query, unsigned initiator, unsigned limit) {
+    struct zoning *zoning = ward->state;
+    zoning->touched |= PART_LOCK;
+    query_start(query, &ward->channel, initiator, "zone_lock");
+    query_set(query, "inactivity_limit", limit);
+}
+
+bool lock_ask(struct ward *ward, unsigned initiator, const uint8_t *password, struct query *query) {
+    start_lock(ward, query, initiator, working_limit(ward));
+    query_set_password(query, "password", password);
+    if (!query_send(query))
+        return false;
+    lock_note_granted(ward, initiator, working_limit(ward));
+    return true;
+}
+
+/* The initiator that the expander names, or else the one that last held the lock. */
+static unsigned likely_holder(const struct ward *ward) {
+    const struct zoning *zoning = ward->state;
+    const struct transport *transport = ward->channel.session->transport;
+    for (unsigned i = 0; zoning->seen.general.locked && i < transport->initiator_count; i++)
+        if (transport->initiators[i] == zoning->seen.general.manager)
+            return i;
+    return zoning->lock.held ? zoning->lock.holder : 0;
+}
+
+static bool ask_from_each(struct ward *ward, unsigned limit) {
+    unsigned count = ward->channel.session->transport->initiator_count;
+    unsigned first = likely_holder(ward);
+    for (unsigned i = 0; i < count; i++) {
+        struct query query;
+        start_lock(ward, &query, (first + i) % count, limit);
+        if (password_send_with_any(ward, &query)) {
+            lock_note_granted(ward, query.exchange.initiator, limit);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_still_locked(struct ward *ward) {
+    struct zoning *zoning = ward->state;
+    zoning_read_general(&ward->channel, &zoning->seen.general);
+    return zoning->seen.general.locked;
+}
+
+/* An expiry may be late by half the limit. */
+static bool await_unlock(struct ward *ward, unsigned limit) {
+    bool is_real = !(ward->channel.session->transport->controls & TRANSPORT_WAIT);
+    uint32_t left_ms =
+        limit ? limit * LIMIT_UNIT_MS * 3 / 2 + EXPIRY_SLACK_MS : UNLIMITED_PATIENCE_MS;
+    if (is_real && left_ms > LONGEST_REAL_WAIT_MS)
+        left_ms = LONGEST_REAL_WAIT_MS;
+    for (uint32_t pause_ms = LIMIT_UNIT_MS; left_ms > 0; pause_ms *= 2) {
+        pause_ms = is_real && pause_ms > LONGEST_REAL_PAUSE_MS ? LONGEST_REAL_PAUSE_MS : pause_ms;
+        pause_ms = pause_ms < left_ms ? pause_ms : left_ms;
+        left_ms -= pause_ms;
+        if (!channel_wait(&ward->channel, pause_ms))
+            return false;
+        if (!is_still_locked(ward))
+            return true;
+    }
+    return false;
+}
+
+static bool send_bare(struct ward *ward, struct query *query, unsigned initiator,
+                      enum request_role role) {
+    query_start(query, &ward->channel, initiator,
+                request_function_name(ward->channel.session->profile, role));
+    return query_send(query);
+}
+
+bool lock_activate(struct ward *ward) {
+    struct zoning *zoning = ward->state;
+    struct query query;
+    return send_bare(ward, &query, zoning->lock.holder, ROLE_ACTIVATE);
+}
+
+static bool unlock_from(struct ward *ward, unsigned initiator) {
+    struct query query;
+    return send_bare(ward, &query, initiator, ROLE_UNLOCK) ||
+           (query_got(&query, "NOT_ACTIVATED") &&
+            send_bare(ward, &query, initiator, ROLE_ACTIVATE) &&
+            send_bare(ward, &query, initiator, ROLE_UNLOCK));
+}
+
+static void let_expire(struct ward *ward) {
+    struct zoning *zoning = ward->state;
+    if (!is_still_locked(ward) || lock_is_foreign(ward))
+        return;
+    unsigned limit = zoning->seen.general.inactivity_limit;
+    /* Not all firmware takes a new limit from the holder. */
+    if (!(ask_from_each(ward, 1) && await_unlock(ward, 1)) && limit)
+        await_unlock(ward, limit);
+}
+
+void lock_leave(struct ward *ward) {
+    struct zoning *zoning = ward->state;
+    struct zoning_lock *lock = &zoning->lock;
+    if (!(lock->held || zoning->seen.general.locked) || lock_is_foreign(ward))
+        return;
+    unsigned count = ward->channel.session->transport->initiator_count;
+    unsigned first = lock->held ? lock->holder : likely_holder(ward);
+    for (unsigned i = 0; i < count && !unlock_from(ward, (first + i) % count); i++)
+        continue;
+    zoning->seen.general.locked = false;
+    if (lock->is_sticky)
+        let_expire(ward);
+    lock->held = zoning->seen.general.locked;
+}
+
+bool lock_take(struct ward *ward, bool afresh) {
+    struct zoning *zoning = ward->state;
+    const struct zoning_general *general = &zoning->seen.general;
+    if (lock_is_foreign(ward) && !await_unlock(ward, general->inactivity_limit))
+        return false;
+    if (afresh)
+        lock_leave(ward);
+    if (ask_from_each(ward, working_limit(ward)))
+        return true;
+    if (general->locked && !afresh) {
+        /* The lock that a case left may be the last way in. */
+        zoning->lock.holder = likely_holder(ward);
+        return true;
+    }
+    return presence_assert(ward) && ask_from_each(ward, working_limit(ward));
+}

@@ -1,0 +1,59 @@
+#include "harness/engine/custody/zoning/state.h"
+
+const char *const zoning_stp_limit_names[ZONING_STP_LIMITS] = {
+    "stp_bus_inactivity_limit", "stp_connect_time_limit", "stp_nexus_loss_time"};
+
+const struct phy_flag zoning_phy_flags[ZONING_PHY_FLAGS] = {{"inside_zpsds_persistent", 0x20},
+                                                            {"requested_inside_zpsds", 0x10},
+                                                            {"zone_group_persistent", 0x04}};
+
+bool zoning_row_permits(const uint8_t *row, size_t row_bytes, unsigned group) {
+    return group / 8 < row_bytes && (row[row_bytes - 1 - group / 8] >> group % 8 & 1);
+}
+
+bool zoning_same_zone(struct phy_zone a, struct phy_zone b) {
+    return a.flags == b.flags && a.group == b.group;
+}
+
+bool zoning_is_enabled(const struct zoning_state *state, enum value_set set) {
+    if (set == VALUES_CURRENT)
+        return state->general.enabled;
+    for (unsigned phy = 0; phy < ZONING_MOST_PHYS; phy++)
+        if (state->phys[phy].has_copies && state->phys[phy].zone[set].zoning_enabled)
+            return true;
+    return false;
+}
+
+int zoning_group_of(const struct zoning_state *state, uint64_t initiator) {
+    for (unsigned phy = 0; initiator && phy < state->general.phys; phy++)
+        if (state->phys[phy].attached == initiator)
+            return state->phys[phy].zone[VALUES_CURRENT].group;
+    return -1;
+}
+
+bool zoning_may_carry(const struct zoning_state *state, unsigned phy, uint64_t initiator) {
+    const struct zoning_phy *facts = &state->phys[phy];
+    if (!facts->attached || !initiator)
+        return facts->attached && !facts->is_virtual;
+    return facts->attached == initiator ||
+           (facts->has_expander && zoning_group_of(state, initiator) < 0);
+}
+
+bool zoning_is_own_phy(const struct zoning_state *state, unsigned phy,
+                       const struct transport *transport) {
+    for (unsigned i = 0; i < transport->initiator_count; i++)
+        if (zoning_may_carry(state, phy, transport->initiators[i]))
+            return true;
+    return false;
+}
+
+bool zoning_password_is(const uint8_t *password, uint8_t every_byte) {
+    for (size_t i = 0; i < SMP_PASSWORD_BYTES; i++)
+        if (password[i] != every_byte)
+            return false;
+    return true;
+}
+
+bool zoning_password_is_disabled(const struct zoning_password *password) {
+    return password->known && zoning_password_is(password->bytes, UINT8_MAX);
+}

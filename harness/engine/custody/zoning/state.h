@@ -1,0 +1,123 @@
+/* What an expander with SAS-2 style zoning holds, as far as it could be read. */
+#ifndef HARNESS_ENGINE_CUSTODY_ZONING_STATE_H
+#define HARNESS_ENGINE_CUSTODY_ZONING_STATE_H
+
+#include "transports/transport.h"
+
+#include "harness/smp/layout.h"
+
+enum {
+    ZONING_MOST_GROUPS = 256,
+    ZONING_MOST_ROW_BYTES = ZONING_MOST_GROUPS / 8,
+    ZONING_MOST_PHYS = 256,
+    ZONING_STP_LIMITS = 3,
+    ZONING_UNIVERSAL_GROUP = 1,
+    ZONING_MANAGEMENT_GROUP = 2,
+};
+
+/* Numbered as REPORT TYPE is. */
+enum value_set {
+    VALUES_CURRENT,
+    VALUES_SHADOW,
+    VALUES_SAVED,
+    VALUES_DEFAULT,
+    VALUE_SETS_KEPT = VALUES_DEFAULT,
+};
+
+/* What can be saved, and what a request may change. */
+enum zoning_part {
+    PART_TABLE = 1 << 0,
+    PART_PHYS = 1 << 1,
+    PART_ENABLED = 1 << 2,
+    PART_PASSWORD = 1 << 3,
+    PART_SAVED = 1 << 4,
+    PART_LOCK = 1 << 5,
+    PART_STP_LIMITS = 1 << 6,
+    PART_PHY_STATE = 1 << 7,
+    PART_PRESENCE = 1 << 8,
+    PARTS_LOADED = PART_TABLE | PART_PHYS | PART_ENABLED,
+    PARTS_ALL = (1 << 9) - 1,
+};
+
+struct zoning_general {
+    bool read;
+    bool supported;
+    bool enabled;
+    bool locked;
+    bool presence_supported;
+    bool presence;
+    bool saving;
+    unsigned can_save; /* enum zoning_part */
+    unsigned phys;
+    unsigned groups;
+    unsigned inactivity_limit;
+    unsigned stp_limits[ZONING_STP_LIMITS];
+    uint64_t manager;
+};
+
+/* Rows are descriptors as on the wire, of a byte for each 8 groups. */
+struct zoning_table {
+    bool read;
+    uint8_t rows[ZONING_MOST_GROUPS][ZONING_MOST_ROW_BYTES];
+};
+
+struct phy_zone {
+    uint8_t flags; /* the writable ones, as in smp_utils' phy file */
+    uint8_t group;
+    bool zoning_enabled;
+};
+
+struct zoning_phy {
+    bool read;       /* false for a vacant phy */
+    bool has_copies; /* of `zone`: the shadow and saved values were read too */
+    struct phy_zone zone[VALUE_SETS_KEPT];
+    bool disabled;
+    bool is_virtual;
+    bool has_expander;
+    uint64_t attached; /* 0 without a device */
+};
+
+struct zoning_password {
+    bool known;
+    uint8_t bytes[SMP_PASSWORD_BYTES];
+};
+
+struct zoning_state {
+    struct zoning_general general;
+    struct zoning_table tables[VALUE_SETS_KEPT];
+    struct zoning_phy phys[ZONING_MOST_PHYS];
+    struct zoning_password passwords[VALUE_SETS_KEPT]; /* there is no shadow password */
+};
+
+/* The names of the fields for each of `stp_limits`, and for each writable flag. */
+extern const char *const zoning_stp_limit_names[ZONING_STP_LIMITS];
+enum {
+    ZONING_PHY_FLAGS = 3
+};
+struct phy_flag {
+    const char *name;
+    uint8_t mask;
+};
+extern const struct phy_flag zoning_phy_flags[ZONING_PHY_FLAGS];
+
+/* False past the end of the row. */
+bool zoning_row_permits(const uint8_t *row, size_t row_bytes, unsigned group);
+
+bool zoning_same_zone(struct phy_zone a, struct phy_zone b);
+
+/* The shadow and saved values show only in DISCOVER. */
+bool zoning_is_enabled(const struct zoning_state *state, enum value_set set);
+
+/* Whether requests of this initiator may arrive on the phy. One that is not seen on any phy is
+ * taken to be behind every attached expander, or, with no address, to be any attached device. */
+bool zoning_may_carry(const struct zoning_state *state, unsigned phy, uint64_t initiator);
+bool zoning_is_own_phy(const struct zoning_state *state, unsigned phy,
+                       const struct transport *transport);
+
+/* The initiator's current group, or -1 if it is not attached directly. */
+int zoning_group_of(const struct zoning_state *state, uint64_t initiator);
+
+bool zoning_password_is(const uint8_t *password, uint8_t every_byte);
+bool zoning_password_is_disabled(const struct zoning_password *password);
+
+#endif

@@ -1,0 +1,20 @@
+#include "harness/engine/custody/zoning/zoning.h"
+
+static void release(struct ward *ward) {
+    struct zoning *zoning = ward->state;
+    keyring_clear(&zoning->credentials.keyring);
+}
+
+const struct keeper zoning_keeper = {
+    .state_size = sizeof(struct zoning),
+    .snapshot = zoning_snapshot,
+    .try_access = zoning_try_access,
+    .look_before_writing = zoning_look_before_writing,
+    .admit = zoning_admit,
+    .conclude = zoning_conclude,
+    .restore = zoning_restore,
+    .save = zoning_save,
+    .load = zoning_load,
+    .export = zoning_export,
+    .release = release,
+};

@@ -1,0 +1,85 @@
+/* The keeper for profiles with a lock, shadow values and an activation: `sas2`, `draft-2006` and
+ * `draft-lock-release`. Each file of this folder does one step of it. */
+#ifndef HARNESS_ENGINE_CUSTODY_ZONING_ZONING_H
+#define HARNESS_ENGINE_CUSTODY_ZONING_ZONING_H
+
+#include "harness/engine/custody/ward.h"
+#include "harness/engine/custody/zoning/keyring.h"
+#include "harness/engine/custody/zoning/read.h"
+#include "harness/engine/custody/zoning/repairs.h"
+#include "harness/engine/custody/zoning/request.h"
+
+extern const struct keeper zoning_keeper;
+
+enum {
+    ZONING_MOST_MANAGER_NAMES = 2 * TRANSPORT_MAX_INITIATORS
+};
+
+struct zoning_lock {
+    /* What ACTIVE ZONE MANAGER shows for this run's locks; on some firmware not our addresses. */
+    size_t name_count;
+    uint64_t names[ZONING_MOST_MANAGER_NAMES];
+    bool names_are_complete;
+    bool is_hidden;    /* ZONE LOCKED stays zero */
+    bool is_sticky;    /* an unlock does not always end it */
+    bool is_available; /* the trial lock was granted */
+
+    bool held; /* granted to `holder` and not given back, though it may have expired */
+    unsigned holder;
+    uint64_t held_until_us; /* at least */
+};
+
+struct zoning_credentials {
+    struct keyring keyring;
+    bool reported[VALUE_SETS_KEPT]; /* REPORT ZONE MANAGER PASSWORD gives the true one */
+    bool report_needs_presence;
+    bool has_witness; /* an initiator that can lock by the password alone */
+    unsigned witness;
+};
+
+/* A ward's state. */
+struct zoning {
+    struct zoning_state found; /* the snapshot */
+    struct zoning_state seen;  /* the latest reading */
+    struct table_access access;
+    bool list_agrees[PHY_LIST_FORMATS]; /* DISCOVER LIST has not contradicted DISCOVER */
+    struct request_roles roles;
+
+    struct zoning_lock lock;
+    struct zoning_credentials credentials;
+    bool presence; /* as last set */
+
+    /* Sets of enum zoning_part that requests may have changed, refused or not. */
+    unsigned ever_touched;
+    unsigned touched;    /* since the last restore */
+    struct repairs due;  /* for the requests that were accepted */
+    unsigned sample_phy; /* the one that was loaded last */
+};
+
+/* snapshot.c, trial.c */
+void zoning_snapshot(struct ward *ward);
+void zoning_try_access(struct ward *ward);
+
+/* watch.c */
+void zoning_look_before_writing(struct ward *ward);
+bool zoning_admit(struct ward *ward, const struct session_action *action, struct problem *refusal);
+void zoning_conclude(struct ward *ward, const struct session_action *action);
+void zoning_touch(struct ward *ward, unsigned parts);
+
+/* hazards.c: false, with the reason, for what could not be undone or would lock the harness out */
+bool zoning_request_is_safe(const struct ward *ward, const struct zoning_request *request,
+                            struct problem *refusal);
+bool zoning_power_cycle_is_safe(const struct ward *ward, struct problem *refusal);
+
+/* cut_off.c: `request` is NULL for a power cycle */
+void zoning_warn_of_cut_off(struct ward *ward, const struct zoning_request *request);
+
+/* restore.c */
+void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *differences);
+
+/* stored.c, export.c */
+json_t *zoning_save(const struct ward *ward);
+bool zoning_load(struct ward *ward, json_t *state, struct problem *problem);
+bool zoning_export(const struct ward *ward, struct problem *problem);
+
+#endif
