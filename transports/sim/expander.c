@@ -61,15 +61,14 @@ static struct sim_call begin_call(struct sim_expander *expander) {
     return (struct sim_call){.expander = expander, .before = &expander->before};
 }
 
-static void save_start_values(struct sim_state *state, const struct sim_config *config) {
-    struct sim_zoning *saved = &state->zoning[SIM_SAVED];
-    if (config->saves & SIM_SAVES_ENABLE)
-        saved->enabled = config->start.enabled;
-    if (config->saves & SIM_SAVES_PERMISSIONS)
-        memcpy(saved->permissions, config->start.permissions, sizeof saved->permissions);
-    if (config->saves & SIM_SAVES_PHYS) {
-        memcpy(saved->phy_flags, config->start.phy_flags, sizeof saved->phy_flags);
-        memcpy(saved->phy_group, config->start.phy_group, sizeof saved->phy_group);
+void sim_copy_kinds(struct sim_zoning *to, const struct sim_zoning *from, unsigned kinds) {
+    if (kinds & SIM_SAVES_ENABLE)
+        to->enabled = from->enabled;
+    if (kinds & SIM_SAVES_PERMISSIONS)
+        memcpy(to->permissions, from->permissions, sizeof to->permissions);
+    if (kinds & SIM_SAVES_PHYS) {
+        memcpy(to->phy_flags, from->phy_flags, sizeof to->phy_flags);
+        memcpy(to->phy_group, from->phy_group, sizeof to->phy_group);
     }
 }
 
@@ -79,7 +78,7 @@ void sim_expander_start(struct sim_expander *expander, const struct sim_config *
     struct sim_state *state = &expander->state;
     state->zoning[SIM_DEFAULT] = state->zoning[SIM_SAVED] = config->defaults;
     if (config->start_is_saved)
-        save_start_values(state, config);
+        sim_copy_kinds(&state->zoning[SIM_SAVED], &config->start, config->saves);
     memcpy(state->password[SIM_SAVED], config->password, SIM_PASSWORD_BYTES);
     if (!(config->saves & SIM_SAVES_PASSWORD))
         memcpy(state->password[SIM_DEFAULT], config->password, SIM_PASSWORD_BYTES);

@@ -164,6 +164,9 @@ void sim_expander_receive_broadcast(struct sim_expander *expander, unsigned type
 /* Counts the broadcast and hands it to the owner. */
 void sim_expander_originate(struct sim_expander *expander, const struct sim_broadcast *broadcast);
 
+/* `kinds` is a set of enum sim_saveable. */
+void sim_copy_kinds(struct sim_zoning *to, const struct sim_zoning *from, unsigned kinds);
+
 static inline bool sim_permits(const struct sim_zoning *zoning, uint8_t source, uint8_t target) {
     return zoning->permissions[source][target / 8] >> (target % 8) & 1;
 }
