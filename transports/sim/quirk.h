@@ -22,6 +22,8 @@ struct sim_quirk {
     /* After an event. The call has no frames. */
     sim_hook *started, *expired, *power_cycled;
 
+    const void *link_hooks; /* for a firmware that has stages below SMP; it knows their type */
+
     void (*configure)(struct sim_config *, const struct sim_quirk *);
     uint32_t a, b; /* parameters of hooks that several quirks share */
 

@@ -119,14 +119,13 @@ static void name_first_described_phy(struct sim_call *call) {
         call->response[8] = call->response[call->response[11] ? 48 : 48 + 9];
 }
 
-static void add_header(const struct sim_call *call, uint8_t *descriptor) {
-    descriptor[0] = 0x41;
-    descriptor[1] = 0x10;
-    descriptor[3] = call->expander->config.discover_dwords;
+static void clear_header(const struct sim_call *call, uint8_t *descriptor) {
+    (void)call;
+    descriptor[0] = descriptor[1] = descriptor[3] = 0;
 }
 
-static void descriptors_have_headers(struct sim_call *call) {
-    sim_edit_discovered(call, add_header);
+static void bare_descriptors(struct sim_call *call) {
+    sim_edit_discovered(call, clear_header);
 }
 
 static void list_nothing(struct sim_call *call) {
@@ -173,8 +172,8 @@ const struct sim_quirk sas2_framing_personalities[] = {
      .configure = page_limit, .a = 7, .topics = SIM_TOPIC_PAGES},
     {"list-names-first-found", NULL, "DISCOVER LIST gives as its first phy the first that it lists",
      SIM_DISCOVER_LIST, .handled = name_first_described_phy},
-    {"descriptors-have-headers", NULL, "long descriptors start as a DISCOVER response does",
-     SIM_DISCOVER_LIST, .handled = descriptors_have_headers},
+    {"bare-descriptors", NULL, "bytes 0, 1 and 3 of a long descriptor are zero", SIM_DISCOVER_LIST,
+     .handled = bare_descriptors},
     {"no-broadcast-descriptors", NULL, "REPORT BROADCAST lists nothing, with descriptor length 0",
      SIM_REPORT_BROADCAST, .handled = list_nothing},
     {"whole-descriptors", NULL, "a small allocation shortens a list instead of cutting it",

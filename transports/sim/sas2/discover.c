@@ -133,7 +133,10 @@ static void append_descriptor(struct sim_call *call, uint8_t id, bool vacant) {
         if (!vacant)
             describe_short(expander, id, descriptor);
     } else {
+        descriptor[0] = 0x41;
+        descriptor[1] = 0x10;
         descriptor[2] = result;
+        descriptor[3] = expander->config.discover_dwords;
         descriptor[9] = id;
         if (!vacant)
             describe_long(expander, id, descriptor);
