@@ -12,15 +12,23 @@
 enum {
     KEY_BYTES = 4,
     PIECE_BYTES = 12,
-    MOST_PIECES = 8192,
+    MOST_PIECES = 16384,
     LASTING_PIECES = MOST_PIECES / 2, /* the device's own password is among the first seen */
     CHAIN_BITS = 16,
+};
+
+/* Where a piece is looked for: there and in the places after it. A false match spoils the judging
+ * of a frame, mars a sentence, and in a hex dump costs little. */
+enum place {
+    IN_FRAMES,
+    IN_TEXT,
+    IN_HEX,
 };
 
 struct piece {
     uint8_t bytes[PIECE_BYTES];
     uint8_t length;
-    bool distinctive;
+    uint8_t place;
     uint16_t next;
 };
 
@@ -72,10 +80,12 @@ static void forget(struct secrets *secrets, size_t index) {
     *link = secrets->pieces[index].next;
 }
 
-static void add_piece(struct secrets *secrets, const uint8_t *bytes, size_t length) {
+static void add_piece(struct secrets *secrets, const uint8_t *bytes, size_t length,
+                      enum place place) {
     uint16_t *chain = &secrets->chains[chain_of(bytes)];
     for (size_t i = *chain; i; i = secrets->pieces[i].next)
-        if (secrets->pieces[i].length == length && !memcmp(secrets->pieces[i].bytes, bytes, length))
+        if (secrets->pieces[i].length == length && secrets->pieces[i].place <= place &&
+            memcmp(secrets->pieces[i].bytes, bytes, length) == 0)
             return;
     secrets->last = secrets->last + 1 < MOST_PIECES ? secrets->last + 1 : LASTING_PIECES;
     struct piece *piece = &secrets->pieces[secrets->last];
@@ -83,7 +93,7 @@ static void add_piece(struct secrets *secrets, const uint8_t *bytes, size_t leng
         forget(secrets, secrets->last);
     memcpy(piece->bytes, bytes, length);
     piece->length = (uint8_t)length;
-    piece->distinctive = is_distinctive(bytes, length);
+    piece->place = (uint8_t)place;
     piece->next = *chain;
     *chain = (uint16_t)secrets->last;
 }
@@ -95,23 +105,28 @@ void secrets_add(struct secrets *secrets, const uint8_t password[SMP_PASSWORD_BY
         first++;
     while (first < end && is_filler(password[end - 1]))
         end--;
-    if (end - first >= KEY_BYTES && end - first < PIECE_BYTES)
-        add_piece(secrets, password + first, end - first);
-    else if (end - first < KEY_BYTES && first == 0 && isalnum(password[0]))
-        add_piece(secrets, password, PIECE_BYTES); /* a very short word, known by its padding */
-    for (; first + PIECE_BYTES <= end; first++)
-        if (password[first])
-            add_piece(secrets, password + first, PIECE_BYTES);
+    size_t length = end - first < PIECE_BYTES ? end - first : PIECE_BYTES;
+    if (length < KEY_BYTES) {
+        /* A very short word is known only by its padding. */
+        if (isalnum(password[0]))
+            add_piece(secrets, password, PIECE_BYTES, IN_HEX);
+        return;
+    }
+    for (const uint8_t *at = password + first; at + KEY_BYTES <= password + end; at++) {
+        if (*at && at + length <= password + end)
+            add_piece(secrets, at, length, is_distinctive(at, length) ? IN_FRAMES : IN_TEXT);
+        if (is_distinctive(at, KEY_BYTES))
+            add_piece(secrets, at, KEY_BYTES, IN_HEX);
+    }
 }
 
 /* The length of the longest piece at `bytes`, or 0. */
 static size_t match(const struct secrets *secrets, const uint8_t *bytes, size_t left,
-                    bool only_distinctive) {
+                    enum place place) {
     size_t longest = 0;
     for (size_t i = secrets->chains[chain_of(bytes)]; i; i = secrets->pieces[i].next) {
         const struct piece *piece = &secrets->pieces[i];
-        if (piece->length > longest && piece->length <= left &&
-            (piece->distinctive || !only_distinctive) &&
+        if (piece->length > longest && piece->length <= left && piece->place <= place &&
             memcmp(piece->bytes, bytes, piece->length) == 0)
             longest = piece->length;
     }
@@ -120,12 +135,12 @@ static size_t match(const struct secrets *secrets, const uint8_t *bytes, size_t 
 
 /* `copy` NULL only asks. */
 static bool hide(const struct secrets *secrets, const uint8_t *bytes, size_t length,
-                 bool only_distinctive, uint8_t *copy) {
+                 enum place place, uint8_t *copy) {
     bool found = false;
     for (size_t at = 0; secrets->last && at + KEY_BYTES <= length; at++) {
         if (!secrets->chains[chain_of(bytes + at)])
             continue;
-        size_t matched = match(secrets, bytes + at, length - at, only_distinctive);
+        size_t matched = match(secrets, bytes + at, length - at, place);
         if (copy)
             memset(copy + at, '*', matched);
         found = found || matched;
@@ -135,7 +150,7 @@ static bool hide(const struct secrets *secrets, const uint8_t *bytes, size_t len
 
 bool secrets_hide_in_frame(const struct secrets *secrets, const uint8_t *bytes, size_t length,
                            uint8_t *copy) {
-    return hide(secrets, bytes, length, true, copy);
+    return hide(secrets, bytes, length, IN_FRAMES, copy);
 }
 
 /* Decodes the words of hex digits at `text`, with their 0x and separators. Returns the end of the
@@ -172,7 +187,7 @@ static void hide_hex(const struct secrets *secrets, const char *text, size_t len
         for (size_t skip = 0; skip < 2; skip++) {
             size_t count;
             end = decode_run(text + at, length - at, skip, bytes, &count);
-            if (hide(secrets, bytes, count, false, NULL))
+            if (hide(secrets, bytes, count, IN_HEX, NULL))
                 memset(copy + at, '*', end);
         }
         at += end - 1;
@@ -182,7 +197,7 @@ static void hide_hex(const struct secrets *secrets, const char *text, size_t len
 
 bool secrets_hide_in_text(const struct secrets *secrets, char *text, size_t length) {
     char *original = memcpy(memory_zeroed(length + 1, 1), text, length);
-    hide(secrets, (const uint8_t *)original, length, false, (uint8_t *)text);
+    hide(secrets, (const uint8_t *)original, length, IN_TEXT, (uint8_t *)text);
     hide_hex(secrets, original, length, text);
     for (const char *at = original; (at = strcasestr(at, setting));) {
         at += strlen(setting);
