@@ -1,0 +1,14 @@
+# Add to .gitlab-ci.yml. It expects smpcheck's source in smpcheck/, for example as a submodule.
+smp-zoning:
+  image: debian:bookworm
+  variables:
+    GIT_SUBMODULE_STRATEGY: normal
+  script:
+    - smpcheck/harness/quickstart
+    - make firmware-host
+    - smpcheck/build/smpcheck run exec:./firmware-host --allow all --policy gate.policy
+  artifacts:
+    when: always
+    paths: [smpcheck-results/]
+    reports:
+      junit: smpcheck-results/junit.xml
