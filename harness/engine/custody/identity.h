@@ -28,6 +28,9 @@ bool identity_read(struct channel *channel, struct identity *identity);
 /* Whether the device knows functions that only the ratified standard has. */
 bool identity_looks_ratified(struct channel *channel, const struct smp_profile *sas2);
 
+/* For an expander that answers and does not support zoning. */
+const char *identity_why_no_zoning(const struct identity *identity);
+
 /* The record's "device" object, as a new reference. */
 json_t *identity_describe(const struct identity *identity);
 

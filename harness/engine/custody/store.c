@@ -149,3 +149,13 @@ bool store_remove(const struct store *store, const char *suffix, struct problem 
         return true;
     return problem_set(problem, "cannot remove %s: %s", path, strerror(errno));
 }
+
+bool store_rename(const struct store *store, const char *suffix, const char *new_suffix,
+                  struct problem *problem) {
+    char path[PATH_MAX];
+    char new_path[PATH_MAX];
+    if (rename(store_path(store, suffix, path), store_path(store, new_suffix, new_path)) == 0 &&
+        sync_folder(store))
+        return true;
+    return problem_set(problem, "cannot rename %s: %s", path, strerror(errno));
+}

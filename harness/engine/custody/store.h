@@ -36,9 +36,11 @@ char *store_path(const struct store *store, const char *suffix, char path[PATH_M
 
 bool store_holds(const struct store *store, const char *suffix);
 
-/* Both are atomic, and on disk when they return. Files are for their owner alone. */
+/* These are atomic, and on disk when they return. Files are for their owner alone. */
 bool store_write(const struct store *store, const char *suffix, const char *text, size_t length,
                  struct problem *problem);
 bool store_remove(const struct store *store, const char *suffix, struct problem *problem);
+bool store_rename(const struct store *store, const char *suffix, const char *new_suffix,
+                  struct problem *problem);
 
 #endif

@@ -183,11 +183,12 @@ enum custody_outcome ward_restore(struct ward *ward, struct restore_effort effor
         ward->dirty = true;
         return CUSTODY_UNREACHABLE;
     }
-    ward->dirty = json_array_size(ward->differences) > 0;
-    if (ward->dirty && effort.last_chance)
+    bool differs = json_array_size(ward->differences) > 0;
+    ward->dirty = differs || !(session->consent & CONSENT_CONFIGURE); /* it only compared */
+    if (differs && effort.last_chance)
         ward_obstruct(ward, "", "an earlier change could not be undone: %s",
                       json_string_value(json_array_get(ward->differences, 0)));
-    return ward->dirty ? CUSTODY_DIFFERS : CUSTODY_RESTORED;
+    return differs ? CUSTODY_DIFFERS : CUSTODY_RESTORED;
 }
 
 bool ward_load(struct ward *ward, const struct journal *journal, struct problem *problem) {

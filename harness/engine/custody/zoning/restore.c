@@ -39,6 +39,10 @@ struct round {
     bool sure;
 };
 
+static bool may_write(const struct ward *ward) {
+    return ward->channel.session->consent & CONSENT_CONFIGURE;
+}
+
 /* The saved one first: on some firmware that changes the current one as well. */
 static void put_back_passwords(struct round *round) {
     struct repairs *repairs = &round->repairs;
@@ -135,7 +139,7 @@ static bool is_worth_another_round(const struct round *round) {
     const struct ward *ward = round->ward;
     unsigned consent = ward->channel.session->consent;
     unsigned parts = round->repairs.current.parts;
-    if (ward->channel.failure != SESSION_OK || !(consent & CONSENT_CONFIGURE) ||
+    if (ward->channel.failure != SESSION_OK || !may_write(ward) ||
         (lock_is_foreign(ward) && round->tactic > tactics))
         return false;
     return (consent & CONSENT_PERSIST) || (parts & ~(unsigned)PART_PASSWORD);
@@ -152,7 +156,8 @@ static bool run_rounds(struct round *round, struct restore_effort effort) {
         }
         if (round->tactic->power_cycle && !(effort.last_chance && power_cycle(round)))
             return false;
-        repair(round);
+        if (may_write(ward))
+            repair(round);
         unsigned parts = round->suspect | (effort.sure ? PARTS_LOADED : 0);
         if (survey_differences(ward, parts, round->sure, &round->repairs))
             return true;
@@ -189,7 +194,8 @@ void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *dif
     if (run_rounds(&round, effort)) {
         if (round.tactic->doubts_all)
             survey_check_lists(ward);
-        start_afresh(ward);
+        if (may_write(ward))
+            start_afresh(ward);
         return;
     }
     char description[LOCK_DESCRIPTION_SIZE];
@@ -198,5 +204,4 @@ void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *dif
         json_array_append_new(differences, json_string(lock_describe_foreign(
                                                &zoning->seen.general,
                                                ward->channel.session->transport, description)));
-    zoning->due = round.repairs;
 }

@@ -8,8 +8,7 @@ static bool has_zoning(struct ward *ward) {
     if (!identity->answers || identity->zoning_supported)
         return true;
     ward_obstruct(ward, "", "%s",
-                  identity->long_response ? "the expander does not support zoning"
-                                          : "this is a SAS-1.1 expander, which has no zoning");
+                  identity_why_no_zoning(identity));
     return false;
 }
 
