@@ -4,16 +4,38 @@
 #include "transports/base/memory.h"
 #include "transports/sim/catalogue.h"
 #include "transports/sim/defects/defects.h"
+#include "transports/sim/domain/sas2_domain.h"
+#include "transports/sim/draft_2005/quirks.h"
 #include "transports/sim/personalities/personalities.h"
 #include "transports/sim/sas2/sas2.h"
 
-static const struct sim_profile profiles[] = {
-    {"sas2", sas2_firmware, sas2_defects, sas2_personalities},
+#define TABLES(...) ((const struct sim_quirk *const[]){__VA_ARGS__, NULL})
+
+static const struct simulated {
+    struct sim_profile profile;
+    struct sim_domain_profile domain;
+} profiles[] = {
+    {{"sas2", sas2_firmware, sas2_defects, sas2_personalities}, {&sas2_interplay}},
+    {{"draft-2005", draft_2005_firmware,
+      TABLES(draft_2005_function_defects, draft_2005_connection_defects,
+             draft_2005_broadcast_defects, draft_2005_survey_defects),
+      TABLES(draft_2005_personalities)},
+     {&draft_2005_interplay, "supervised"}},
 };
 
-const struct sim_profile *sim_profile_find(const char *name) {
+static const struct simulated *find(const char *name) {
     for (size_t i = 0; i < COUNT_OF(profiles); i++)
-        if (strcmp(profiles[i].name, name) == 0)
+        if (strcmp(profiles[i].profile.name, name) == 0)
             return &profiles[i];
     return NULL;
+}
+
+const struct sim_profile *sim_profile_find(const char *name) {
+    const struct simulated *found = find(name);
+    return found ? &found->profile : NULL;
+}
+
+const struct sim_domain_profile *sim_domain_profile(const char *profile) {
+    const struct simulated *found = find(profile);
+    return found ? &found->domain : NULL;
 }

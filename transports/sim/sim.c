@@ -14,22 +14,14 @@ struct sim {
     struct sim_expander expander;
 };
 
-static enum transport_status exchange(struct transport *transport,
-                                      struct transport_exchange *frames, struct problem *problem) {
-    struct sim *sim = (struct sim *)transport;
+enum transport_status sim_deliver(const struct transport *transport, struct sim_expander *expander,
+                                  const struct sim_origin *origin,
+                                  struct transport_exchange *frames, struct problem *problem) {
     size_t length = frames->request_length;
-    if (frames->initiator >= transport->initiator_count || length > TRANSPORT_MAX_FRAME) {
-        problem_set(problem, "the simulator cannot send %zu bytes from initiator %u", length,
-                    frames->initiator);
+    if (length > TRANSPORT_MAX_FRAME) {
+        problem_set(problem, "the simulator cannot send %zu bytes", length);
         return TRANSPORT_UNSUPPORTED;
     }
-    if (frames->expander && frames->expander != sim->expander.config.address) {
-        problem_set(problem, "the simulator has no expander %016" PRIx64, frames->expander);
-        return TRANSPORT_UNSUPPORTED;
-    }
-    if (!(transport->controls & TRANSPORT_WAIT))
-        sim_expander_set_time(&sim->expander, clock_now_us() - sim->opened_us);
-
     /* Without `carries_crc` this stands in for an HBA, which adds and strips the CRC. */
     const uint8_t *request = frames->request;
     uint8_t sealed[TRANSPORT_MAX_FRAME];
@@ -38,13 +30,30 @@ static enum transport_status exchange(struct transport *transport,
         sim_crc_append(sealed, length - 4);
     }
     frames->length_known = true;
-    frames->response_length = sim_expander_request(
-        &sim->expander, &sim->initiators[frames->initiator], request, length, frames->response);
+    frames->response_length =
+        sim_expander_request(expander, origin, request, length, frames->response);
     if (frames->response_length == 0)
         return TRANSPORT_NO_RESPONSE;
     if (!transport->carries_crc)
         memset(frames->response + frames->response_length - 4, 0, 4);
     return TRANSPORT_OK;
+}
+
+static enum transport_status exchange(struct transport *transport,
+                                      struct transport_exchange *frames, struct problem *problem) {
+    struct sim *sim = (struct sim *)transport;
+    if (frames->initiator >= transport->initiator_count) {
+        problem_set(problem, "the simulator has no initiator %u", frames->initiator);
+        return TRANSPORT_UNSUPPORTED;
+    }
+    if (frames->expander && frames->expander != sim->expander.config.address) {
+        problem_set(problem, "the simulator has no expander %016" PRIx64, frames->expander);
+        return TRANSPORT_UNSUPPORTED;
+    }
+    if (!(transport->controls & TRANSPORT_WAIT))
+        sim_expander_set_time(&sim->expander, clock_now_us() - sim->opened_us);
+    return sim_deliver(transport, &sim->expander, &sim->initiators[frames->initiator], frames,
+                       problem);
 }
 
 static enum transport_status pass_time(struct transport *transport, uint32_t milliseconds,

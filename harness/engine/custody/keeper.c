@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "harness/engine/custody/draft_2005/subsystem.h"
 #include "harness/engine/custody/zoning/zoning.h"
 #include "transports/base/memory.h"
 
@@ -13,6 +14,7 @@ const struct keeper *keeper_for(const char *profile) {
         {"sas2", &zoning_keeper},
         {"draft-2006", &zoning_keeper},
         {"draft-lock-release", &zoning_keeper},
+        {"draft-2005", &draft_2005_keeper},
     };
     for (size_t i = 0; i < COUNT_OF(keepers); i++)
         if (strcmp(keepers[i].profile, profile) == 0)

@@ -88,7 +88,7 @@ static void bring_up(struct fabric *fabric, struct place place, struct peer peer
     fabric->firmware->link_changed(fabric, place);
 }
 
-void fabric_reset_link(struct fabric *fabric, struct place place) {
+static void reset_link(struct fabric *fabric, struct place place) {
     struct peer peer = *peer_at(fabric, place);
     take_down(fabric, place);
     bring_up(fabric, place, peer);
@@ -144,7 +144,7 @@ static bool act_on_phy(struct fabric *fabric, struct place place,
     else if (peer_at(fabric, place)->kind == PEER_NONE)
         return problem_set(problem, "the link of phy %u is down", place.phy);
     else if (request->verb == DOMAIN_RESET_LINK)
-        fabric_reset_link(fabric, place);
+        reset_link(fabric, place);
     else if (request->verb == DOMAIN_SEND_FRAME)
         fabric->firmware->receive_frame(fabric, place, request, reply);
     else
@@ -169,9 +169,8 @@ static bool act_on_expander(struct fabric *fabric, const struct domain_request *
                       problem);
 }
 
-enum transport_status fabric_act(struct transport *transport, const struct domain_request *request,
+enum transport_status fabric_act(struct fabric *fabric, const struct domain_request *request,
                                  struct domain_reply *reply, struct problem *problem) {
-    struct fabric *fabric = (struct fabric *)transport;
     bool done = true;
     if (request->verb == DOMAIN_WATCH)
         watch(fabric);

@@ -5,15 +5,12 @@
 #include <string.h>
 
 void fabric_start(struct fabric *fabric, struct topology *topology,
-                  const struct fabric_firmware *firmware, unsigned capabilities) {
+                  const struct fabric_firmware *firmware) {
     fabric->topology = topology;
     fabric->firmware = firmware;
-    fabric->exerciser = (struct transport_domain){capabilities, fabric_act};
     fabric->transport = (struct transport){
-        .domain = capabilities ? &fabric->exerciser : NULL,
         .kind = "sim",
         .initiator_count = topology->initiator_count,
-        .carries_crc = true,
         .shows_length = true,
         .ephemeral = true,
     };
@@ -44,6 +41,13 @@ bool fabric_leads_port(const struct fabric *fabric, struct place place) {
     const struct peer *peer = fabric_peer(fabric, place);
     return peer->kind != PEER_NONE &&
            fabric_port(fabric, place.expander, peer->address) == (int)place.phy;
+}
+
+bool fabric_is_routed(const struct fabric *fabric, struct place place) {
+    const struct topology_phy *cabled =
+        &fabric->topology->expanders[place.expander].phys[place.phy];
+    return fabric_leads_port(fabric, place) && (cabled->routing != ROUTING_SUBTRACTIVE ||
+                                                fabric_peer(fabric, place)->kind != PEER_EXPANDER);
 }
 
 struct place fabric_far_end(const struct fabric *fabric, struct place place) {

@@ -37,9 +37,9 @@ struct fabric {
     bool broadcasts_lost;
 };
 
-/* Takes over the topology. The caller sets the transport's `ops` and `controls`. */
+/* Takes over the topology. The caller fills in what the transport offers. */
 void fabric_start(struct fabric *fabric, struct topology *topology,
-                  const struct fabric_firmware *firmware, unsigned capabilities);
+                  const struct fabric_firmware *firmware);
 void fabric_stop(struct fabric *fabric);
 
 const struct peer *fabric_peer(const struct fabric *fabric, struct place place);
@@ -49,6 +49,9 @@ int fabric_port(const struct fabric *fabric, unsigned expander, uint64_t address
 
 /* Whether the link is up and this is the lowest phy of its port. */
 bool fabric_leads_port(const struct fabric *fabric, struct place place);
+
+/* Whether the port needs an entry in the route tables above: it does not lead back up. */
+bool fabric_is_routed(const struct fabric *fabric, struct place place);
 
 /* The other end of a link between expanders. */
 struct place fabric_far_end(const struct fabric *fabric, struct place place);
@@ -67,9 +70,6 @@ enum {
 size_t fabric_beyond(const struct fabric *fabric, struct place place,
                      struct place places[FABRIC_MAX_PLACES]);
 
-/* As a link reset does: down, and up again with the same peer. */
-void fabric_reset_link(struct fabric *fabric, struct place place);
-
 /* Shows the exerciser a broadcast that the phy transmits: the frame, or if NULL the primitive. */
 void fabric_transmit(struct fabric *fabric, struct place place, enum domain_primitive primitive,
                      const uint8_t *frame);
@@ -77,8 +77,8 @@ void fabric_transmit(struct fabric *fabric, struct place place, enum domain_prim
 struct domain_sighting fabric_sighting(const struct fabric *fabric, struct place place,
                                        const uint8_t *frame);
 
-/* The exerciser's verbs, for fabric_start(). */
-enum transport_status fabric_act(struct transport *transport, const struct domain_request *request,
+/* The exerciser's verbs. */
+enum transport_status fabric_act(struct fabric *fabric, const struct domain_request *request,
                                  struct domain_reply *reply, struct problem *problem);
 
 #endif
