@@ -90,7 +90,7 @@ static void make_stand_in(struct mask *mask, const uint8_t *password,
                           char stand_in[SMP_PASSWORD_BYTES + 1]) {
     unsigned number = number_of(mask, password);
     if (number || !mask->has_key) {
-        snprintf(stand_in, SMP_PASSWORD_BYTES + 1, "masked #%u", number);
+        snprintf(stand_in, SMP_PASSWORD_BYTES + 1, MASK_STAND_IN "#%u", number);
         return;
     }
     char text[DIGEST_TEXT_SIZE];
@@ -98,7 +98,7 @@ static void make_stand_in(struct mask *mask, const uint8_t *password,
     digest_add(digest, mask->key, sizeof mask->key);
     digest_add(digest, password, SMP_PASSWORD_BYTES);
     digest_finish(digest, text);
-    snprintf(stand_in, SMP_PASSWORD_BYTES + 1, "masked %.24s", text);
+    snprintf(stand_in, SMP_PASSWORD_BYTES + 1, MASK_STAND_IN "%.24s", text);
 }
 
 static bool is_public(const uint8_t *bytes, size_t length) {

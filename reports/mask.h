@@ -10,6 +10,8 @@
 #include "harness/smp/profile.h"
 #include "reports/secrets.h"
 
+#define MASK_STAND_IN "masked " /* how each starts */
+
 struct mask;
 
 /* The profile must outlive the mask. */

@@ -4,10 +4,13 @@
 #include "harness/smp/decode.h"
 #include "harness/smp/frame.h"
 #include "reports/html/html.h"
+#include "reports/mask.h"
 #include "transports/base/hex.h"
 
 enum {
     BYTES_PER_ROW = 16,
+    LEADING_ROWS = 5,
+    LONGEST_WHOLE = 10 * BYTES_PER_ROW,
     MOST_BRIEF_FIELDS = 5,
     MOST_DESCRIPTORS = 4,
     MOST_PLAIN_BYTES = 32,
@@ -71,12 +74,25 @@ static bool field_is_zero(struct smp_view view, const struct smp_field *field) {
     return true;
 }
 
+/* A stand-in's name shows which passwords are the same one. */
+static const char *password_text(struct smp_view view, const struct smp_field *field,
+                                 char text[SMP_VALUE_SIZE]) {
+    const char *bytes = (const char *)smp_read_bytes(view, field);
+    size_t size = field->bits / 8;
+    if (field_is_zero(view, field))
+        return "all zeros";
+    if (bytes[0] == '\xff' && memcmp(bytes, bytes + 1, size - 1) == 0)
+        return "all FFh";
+    snprintf(text, SMP_VALUE_SIZE, "%.*s", (int)size, bytes);
+    return strncmp(text, MASK_STAND_IN, strlen(MASK_STAND_IN)) == 0 ? text : "masked";
+}
+
 static void put_field(struct page page, struct smp_view view, const struct smp_field *field,
                       bool marked) {
     char value[SMP_VALUE_SIZE];
-    bool zero_password = field->kind == SMP_PASSWORD && field_is_zero(view, field);
     page_put(page, "<span$r>$s <b>$s</b></span> ", marked ? " class=\"marked\"" : "", field->name,
-             zero_password ? "zeros" : smp_format_field(view, field, value));
+             field->kind == SMP_PASSWORD ? password_text(view, field, value)
+                                         : smp_format_field(view, field, value));
 }
 
 /* The marked fields, and up to `most` others that are not zero. */
@@ -120,16 +136,32 @@ void html_frame_brief(struct page page, struct html_frame frame) {
                            MOST_BRIEF_FIELDS);
 }
 
-static void put_bytes(struct page page, struct html_frame frame) {
-    const struct smp_event *event = frame.event;
-    page_put(page, "<pre class=\"bytes\">");
-    for (size_t at = 0; at < event->length; at++) {
+static void put_row(struct page page, struct html_frame frame, size_t start) {
+    fprintf(page.stream, "<i>%4zu</i>", start);
+    for (size_t at = start; at < start + BYTES_PER_ROW && at < frame.event->length; at++) {
         char digits[3];
-        hex_encode(event->bytes + at, 1, digits);
-        if (at % BYTES_PER_ROW == 0)
-            fprintf(page.stream, "%s<i>%4zu</i>", at ? "\n" : "", at);
+        hex_encode(frame.event->bytes + at, 1, digits);
         page_put(page, is_marked(frame, at, at + 1) ? "$r<mark>$r</mark>" : "$r$r",
                  at % 4 ? " " : "  ", digits);
+    }
+    page_put(page, "\n");
+}
+
+/* Of a long frame: its start, the first marked rows, and its end. */
+static void put_bytes(struct page page, struct html_frame frame) {
+    size_t length = frame.event->length;
+    size_t marked = 0;
+    bool after_row = true;
+    page_put(page, "<pre class=\"bytes\">");
+    for (size_t start = 0; start < length; start += BYTES_PER_ROW) {
+        bool shown = length <= LONGEST_WHOLE || start < LEADING_ROWS * BYTES_PER_ROW ||
+                     start + BYTES_PER_ROW >= length ||
+                     (is_marked(frame, start, start + BYTES_PER_ROW) && marked++ < LEADING_ROWS);
+        if (shown)
+            put_row(page, frame, start);
+        else if (after_row)
+            page_put(page, "<i>   &vellip;</i>\n");
+        after_row = shown;
     }
     page_put(page, "</pre>");
 }
@@ -162,7 +194,9 @@ static void put_descriptor(struct page page, struct html_frame frame, struct smp
         char digits[2 * MOST_PLAIN_BYTES + 1];
         hex_encode(view.bytes, view.length < MOST_PLAIN_BYTES ? view.length : MOST_PLAIN_BYTES,
                    digits);
-        page_put(page, "<b>$r</b>", digits);
+        size_t base = (size_t)(view.bytes - frame.event->bytes);
+        page_put(page, "<span$r><b>$r</b></span>",
+                 is_marked(frame, base, base + view.length) ? " class=\"marked\"" : "", digits);
     }
     page_put(page, "</p>");
 }

@@ -9,11 +9,12 @@ enum {
     TABLE_BYTES = MOST_GROUPS * MOST_GROUPS / 8,
     ZOOM = 16,
     MOST_LISTED = 6,
-    MOST_RINGS = 32,
+    MOST_RINGS = 12,
 };
 
 struct tables {
     int groups;
+    int wrong_count;
     uint8_t expected[TABLE_BYTES];
     uint8_t got[TABLE_BYTES];
 };
@@ -85,16 +86,13 @@ static void put_axes(FILE *stream, struct window window) {
     fputs("</g>", stream);
 }
 
-/* One cell of a whole table is too small to notice. */
+/* A few cells of a whole table are too small to notice. */
 static void put_rings(FILE *stream, const struct tables *tables) {
     int groups = tables->groups;
-    for (int cell = 0, rings = 0; cell < groups * groups && rings < MOST_RINGS; cell++) {
-        if (!is_wrong(tables, cell))
-            continue;
-        fprintf(stream, "<circle cx=\"%d.5\" cy=\"%d.5\" r=\"%d\"/>", cell % groups, cell / groups,
-                groups / 40);
-        rings++;
-    }
+    for (int cell = 0; cell < groups * groups; cell++)
+        if (is_wrong(tables, cell))
+            fprintf(stream, "<circle cx=\"%d.5\" cy=\"%d.5\" r=\"%d\"/>", cell % groups,
+                    cell / groups, groups / 32);
 }
 
 static void put_picture(struct page page, const struct tables *tables, enum cells cells,
@@ -112,7 +110,7 @@ static void put_picture(struct page page, const struct tables *tables, enum cell
         put_cells(page.stream, tables, WRONGLY_CLEAR, window);
     }
     put_axes(page.stream, window);
-    if (window.size > ZOOM)
+    if (window.size > ZOOM && tables->wrong_count <= MOST_RINGS)
         put_rings(page.stream, tables);
     page_put(page, "</svg></figure>");
 }
@@ -123,17 +121,18 @@ static int centred(int position, int groups) {
 }
 
 static void put_legend(struct page page, const struct tables *tables) {
-    long long wrong = 0;
+    long long wrong = tables->wrong_count;
     page_put(page, "<div class=\"legend\"><p>Rows are source groups, columns destinations.</p>"
                    "<p><i class=\"set\"></i>permitted<br><i class=\"wrongly-set\"></i>permitted, "
                    "and should not be<br><i class=\"wrongly-clear\"></i>denied, and should not be"
                    "</p><p class=\"id\">");
-    for (int cell = 0; cell < tables->groups * tables->groups; cell++) {
+    for (int cell = 0, listed = 0; listed < wrong && listed < MOST_LISTED; cell++) {
         int row = cell / tables->groups;
         int column = cell % tables->groups;
-        if (is_wrong(tables, cell) && wrong++ < MOST_LISTED)
-            fprintf(page.stream, "ZP[%d,%d] is %d<br>", row, column,
-                    is_set(tables, GOT, row, column));
+        if (!is_wrong(tables, cell))
+            continue;
+        fprintf(page.stream, "ZP[%d,%d] is %d<br>", row, column, is_set(tables, GOT, row, column));
+        listed++;
     }
     page_put(page, "</p><p><b>$n wrong cell$r</b></p></div>", wrong, wording_plural(wrong));
 }
@@ -146,8 +145,9 @@ void html_permissions(struct page page, const json_t *permissions, bool whole) {
         !load_table(permissions, "got", tables.groups, tables.got))
         return;
     int first = 0;
-    while (first + 1 < tables.groups * tables.groups && !is_wrong(&tables, first))
-        first++;
+    for (int cell = 0; cell < tables.groups * tables.groups; cell++)
+        if (is_wrong(&tables, cell) && tables.wrong_count++ == 0)
+            first = cell;
     struct window zoom = {centred(first / tables.groups, tables.groups),
                           centred(first % tables.groups, tables.groups), ZOOM};
     page_put(page, "<div class=\"permissions\">");
