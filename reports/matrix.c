@@ -59,6 +59,13 @@ bool matrix_add(json_t *matrix, const char *name, const json_t *record, struct p
     return true;
 }
 
+void matrix_add_absent(json_t *matrix, const char *name) {
+    json_array_append_new(member(matrix, "devices"),
+                          json_pack("{so ss ss ss}", "name", member_format("%s", name), "title",
+                                    "no results", "verdict", "nothing-tested", "outcome",
+                                    "its run did not start, or was killed"));
+}
+
 const char *matrix_cell(const json_t *row, size_t device) {
     const char *cell = member_string(json_array_get(member(row, "cells"), device));
     return *cell || member_flag(row, "is_choice") ? cell : "not-tested";

@@ -32,6 +32,9 @@ json_t *matrix_new(void);
 /* False if the record has another profile than those before it. */
 bool matrix_add(json_t *matrix, const char *name, const json_t *record, struct problem *problem);
 
+/* A target of a parallel run that left no results. */
+void matrix_add_absent(json_t *matrix, const char *name);
+
 /* The rows of one kind, as a new reference. */
 json_t *matrix_rows(const json_t *matrix, enum matrix_agreement agreement);
 

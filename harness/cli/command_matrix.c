@@ -48,20 +48,27 @@ static int is_target_folder(const struct dirent *entry) {
     return digits > 0 && entry->d_name[digits] == '-' && entry->d_type != DT_REG;
 }
 
-static bool add_operand(json_t *matrix, const char *path, struct problem *problem) {
+static bool has_results(const char *path) {
     char *file = results_path(path);
+    bool found = access(file, F_OK) == 0;
+    free(file);
+    return found;
+}
+
+static bool add_operand(json_t *matrix, const char *path, struct problem *problem) {
     struct dirent **entries = NULL;
-    int count =
-        access(file, F_OK) == 0 ? 0 : scandir(path, &entries, is_target_folder, versionsort);
+    int count = has_results(path) ? 0 : scandir(path, &entries, is_target_folder, versionsort);
     bool added = count > 0 || add_results(matrix, path, problem);
     for (int i = 0; i < count; i++) {
         char *folder = memory_format("%s/%s", path, entries[i]->d_name);
-        added = added && add_results(matrix, folder, problem);
+        if (!has_results(folder))
+            matrix_add_absent(matrix, entries[i]->d_name);
+        else
+            added = added && add_results(matrix, folder, problem);
         free(folder);
         free(entries[i]);
     }
     free((void *)entries);
-    free(file);
     return added;
 }
 

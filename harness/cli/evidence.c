@@ -2,8 +2,10 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "harness/files/password_file.h"
 #include "reports/capture.h"
 #include "reports/format.h"
 #include "reports/member.h"
@@ -27,6 +29,7 @@ struct evidence {
     const struct smp_profile *profile;
     json_t *policy;
     bool strict;
+    uint8_t password[SMP_PASSWORD_BYTES];
 
     char *capture_path;
     bool capture_is_given;
@@ -61,6 +64,15 @@ static bool remove_reports(const struct evidence *evidence, struct problem *prob
     return removed;
 }
 
+/* A device may log its password before any frame has carried it. Custody reads the file too and
+ * reports its faults, so a pipe is left for it. */
+static void learn_password(struct evidence *evidence, const char *path) {
+    struct stat status;
+    struct problem ignored;
+    if (path && stat(path, &status) == 0 && S_ISREG(status.st_mode))
+        password_file_read(path, evidence->password, &ignored);
+}
+
 static void free_evidence(struct evidence *evidence) {
     json_decref(evidence->policy);
     free(evidence->directory);
@@ -82,6 +94,7 @@ struct evidence *evidence_open(const struct arguments *arguments, const char *di
     evidence->capture_path = path_of(evidence, CAPTURE_FILE);
     evidence->profile = profile;
     evidence->strict = arguments_given(arguments, "strict");
+    learn_password(evidence, arguments_value(arguments, "password-file"));
     if (output_make_folder(evidence->directory, problem) && remove_reports(evidence, problem) &&
         (!policy || (evidence->policy = policy_read(policy, requirements, problem))))
         return evidence;
@@ -96,6 +109,8 @@ static void start_capture(struct evidence *evidence) {
         evidence->writer = capture_create(evidence->capture_path, CAPTURE_ATOMIC, evidence->profile,
                                           &evidence->capture_problem);
     evidence->capture_failed = !evidence->writer;
+    if (evidence->writer)
+        secrets_add(capture_secrets(evidence->writer), evidence->password);
 }
 
 void evidence_observe(void *context, const struct smp_event *event) {
@@ -136,10 +151,11 @@ static void note_failure(json_t *record, const struct problem *problem) {
 }
 
 static void redact(const struct evidence *evidence, json_t *record) {
-    struct secrets *none = secrets_new();
+    struct secrets *known = secrets_new();
+    secrets_add(known, evidence->password);
     redact_record(record, evidence->profile,
-                  evidence->writer ? capture_secrets(evidence->writer) : none);
-    secrets_free(none);
+                  evidence->writer ? capture_secrets(evidence->writer) : known);
+    secrets_free(known);
 }
 
 static void finish_capture(struct evidence *evidence, json_t *record) {
