@@ -147,7 +147,7 @@ static bool pass_on(struct sim_domain *domain, const struct spread *spread, unsi
     bool inside = is_inside(domain, out);
     if (!inside && (type >= DOMAIN_PRIMITIVE_COUNT || !reaches(domain, spread, phy)))
         return false;
-    if (!inside)
+    if (!inside && fabric_peer(fabric, out)->kind != PEER_SATA)
         fabric_transmit(fabric, out, PRIMITIVES[type], NULL);
     if (fabric_peer(fabric, out)->kind != PEER_EXPANDER)
         return false;

@@ -1,5 +1,7 @@
 #include "transports/sim/personalities/personalities.h"
 
+#include "transports/sim/domain/sas2_domain.h"
+
 /* They apply in this order: zones are drawn on the cabling, and framing edits finished bodies. */
 const struct sim_quirk *const sas2_personalities[] = {
     sas2_hardware_personalities,
@@ -8,5 +10,6 @@ const struct sim_quirk *const sas2_personalities[] = {
     sas2_storage_personalities,
     sas2_revision_personalities,
     sas2_framing_personalities,
+    sas2_domain_personalities,
     NULL,
 };
