@@ -1,5 +1,6 @@
 -- A stream device that accepts everything, and fills its responses with noise from the seed in its
--- argument. Two decoders that agree on noise agree on where each bit is.
+-- argument. Two decoders that agree on noise agree on where each bit is. The file `last-request`
+-- keeps what came last.
 local seed = tonumber(arg[1])
 
 -- For each function: RESPONSE LENGTH, and the bytes that must make sense, by offset.
@@ -52,5 +53,10 @@ end
 io.stdout:setvbuf "line"
 for line in io.lines() do
   local hex = line:match "^smp 0 (%x+)$"
-  print(hex and respond((hex:gsub("..", unhex))) or line == "hello 1" and "ok crc=1" or "unsupported")
+  if hex then
+    assert(io.open("last-request", "w")):write(hex, "\n"):close()
+    print(respond((hex:gsub("..", unhex))))
+  else
+    print(line == "hello 1" and "ok crc=1" or "unsupported")
+  end
 end

@@ -113,7 +113,7 @@ static bool is_back(struct rig *rig, struct rig_path *path, struct problem *prob
     uint64_t expander = 0;
     enum transport_status status =
         finder->identify(finder->context, path->transport, &expander, problem);
-    if (stream_is_broken(path->transport))
+    if (status != TRANSPORT_OK && stream_is_broken(path->transport))
         drop_path(path);
     if (status != TRANSPORT_OK || (expander == 0 && rig->expander != 0))
         return false;
