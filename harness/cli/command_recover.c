@@ -17,7 +17,7 @@ static void print_differences(const struct recovery *recovery, const char *headi
     size_t index;
     json_t *sentence;
     puts(json_array_size(sentences) ? heading : "All that can be read is as the run found it.");
-    json_array_foreach(sentences, index, sentence) {
+    json_array_foreach (sentences, index, sentence) {
         fputs("  ", stdout);
         printable_put(json_string_value(sentence), stdout);
         putchar('\n');
@@ -132,7 +132,8 @@ const struct command command_recover = {
     .operands = "TARGET",
     .least_operands = 1,
     .most_operands = 1,
-    .options = {connection_options, recover_options, target_options, profile_options, custody_flags},
+    .options = {connection_options, recover_options, target_options, profile_options,
+                custody_flags},
     .example = "smpcheck recover /dev/bsg/expander-6:0 --allow configure,persist",
     .run = run,
 };

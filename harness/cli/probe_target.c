@@ -140,7 +140,8 @@ static void print_path(const struct probe *probe) {
 static unsigned count_spare_phys(const struct zoning_state *state) {
     unsigned spare = 0;
     for (unsigned phy = 0; phy < state->general.phys; phy++)
-        spare += state->phys[phy].read && !state->phys[phy].attached && !state->phys[phy].is_virtual;
+        spare +=
+            state->phys[phy].read && !state->phys[phy].attached && !state->phys[phy].is_virtual;
     return spare;
 }
 
@@ -151,8 +152,9 @@ static const char *describe_password(const struct probe *probe) {
     if (zoning_password_is_disabled(stored))
         return "disabled";
     if (password_is_wrong(probe))
-        return can_lock_without_password(probe) ? "wrong, but the first initiator may lock without it"
-                                                : "wrong";
+        return can_lock_without_password(probe)
+                   ? "wrong, but the first initiator may lock without it"
+                   : "wrong";
     return zoning_password_is(stored->bytes, 0) ? "the default, all zero" : "right";
 }
 
@@ -169,7 +171,8 @@ static void print_device(const struct probe *probe) {
     }
     print_row("Zoning", "%s, %u groups, %s", probe_zoning_state(identity), state->general.groups,
               state->general.locked ? "locked" : "not locked");
-    print_row("Phys", "%u, of which %u are free for tests", identity->phys, count_spare_phys(state));
+    print_row("Phys", "%u, of which %u are free for tests", identity->phys,
+              count_spare_phys(state));
     print_row("Password", "%s", describe_password(probe));
 }
 
@@ -215,10 +218,10 @@ static void print_topics(const struct probe *probe) {
     const struct zoning_general *general = &probe->state.general;
     const char *no_zoning = unless(probe->state_is_read, "not in this profile");
     const char *no_crc = unless(transport->carries_crc, "this path hides the CRC, as any HBA does");
-    const char *no_presence = general->presence_supported
-                                  ? unless(transport->controls & TRANSPORT_PRESENCE,
-                                           "give --presence-command")
-                                  : "the expander has no physical presence";
+    const char *no_presence =
+        general->presence_supported
+            ? unless(transport->controls & TRANSPORT_PRESENCE, "give --presence-command")
+            : "the expander has no physical presence";
     const unsigned configure = CONSENT_CONFIGURE;
     const struct topic topics[] = {
         {"reports and discovery"},

@@ -2,8 +2,8 @@
 #ifndef HARNESS_CLI_PROBE_TARGET_H
 #define HARNESS_CLI_PROBE_TARGET_H
 
-#include "harness/engine/custody/identity.h"
 #include "harness/engine/custody.h"
+#include "harness/engine/custody/identity.h"
 
 /* Only reads, whatever the session's consent, which it takes as that of the run to come. */
 bool probe_target(struct session *session, const struct custody_options *options,

@@ -86,7 +86,7 @@ bool identity_looks_ratified(struct channel *channel, const struct smp_profile *
 
 const char *identity_why_no_zoning(const struct identity *identity) {
     return identity->long_response ? "the expander does not support zoning"
- : "this is a SAS-1.1 expander, which has no zoning";
+                                   : "this is a SAS-1.1 expander, which has no zoning";
 }
 
 json_t *identity_address_json(uint64_t address) {

@@ -72,7 +72,7 @@ json_t *wards_differences(const struct wards *wards) {
         const struct ward *ward = wards->all[i];
         size_t index;
         json_t *sentence;
-        json_array_foreach(ward->differences, index, sentence) {
+        json_array_foreach (ward->differences, index, sentence) {
             json_array_append_new(all, i == 0 ? json_incref(sentence)
                                               : json_sprintf("expander %016" PRIx64 ": %s",
                                                              ward->identity.address,

@@ -27,17 +27,6 @@ static bool sets_unknown_settings(const struct zoning_request *request) {
             has_bits(request, PHY_MAXIMUM_RATE_BYTE, PHY_RATE_BITS));
 }
 
-static bool saved_values_are_known(const struct zoning_state *found, enum request_role role) {
-    if (role == ROLE_TABLE)
-        return found->tables[VALUES_SAVED].read;
-    if (role == ROLE_PASSWORD)
-        return found->passwords[VALUES_SAVED].known;
-    for (unsigned phy = 0; phy < found->general.phys; phy++)
-        if (found->phys[phy].read && !found->phys[phy].has_copies)
-            return false;
-    return true;
-}
-
 static bool password_change_is_safe(const struct ward *ward, const struct zoning_request *request,
                                     struct problem *refusal) {
     const struct zoning *zoning = ward->state;
@@ -130,14 +119,17 @@ bool zoning_request_is_safe(const struct ward *ward, const struct zoning_request
     const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
     if (sets_unknown_settings(request))
         return problem_set(refusal, "it would change a setting that smpcheck cannot put back");
-    if (request->save != SAVE_SHADOW && (request->parts & found->general.can_save) &&
-        !saved_values_are_known(found, request->role))
+    if (request->save != SAVE_SHADOW && (request->parts & zoning_unknown_saved_parts(found)))
         return problem_set(refusal,
                            "the saved values cannot be read, so they could not be put back");
     if (request_disturbs_phy(request)) {
         unsigned phy = (unsigned)view_value(request->view, "phy");
         if (zoning_is_own_phy(found, phy, ward->channel.session->transport))
             return problem_set(refusal, "the harness reaches the expander through phy %u", phy);
+        if (phy < found->general.phys && !found->phys[phy].read &&
+            view_value(request->view, "phy_operation") == PHY_DISABLE)
+            return problem_set(
+                refusal, "phy %u is vacant, so it could not be seen to be enabled again", phy);
     }
     if (rests_on_access(ward) && gives_up_access(ward, request))
         return problem_set(refusal,

@@ -68,6 +68,13 @@ bool lock_is_foreign(const struct ward *ward) {
            (lock->names_are_complete && !has_name(lock, zoning->seen.general.manager));
 }
 
+void lock_yield(struct ward *ward) {
+    const struct zoning *zoning = ward->state;
+    char description[LOCK_DESCRIPTION_SIZE];
+    ward_yield(ward, lock_describe_foreign(&zoning->seen.general, ward->channel.session->transport,
+                                           description));
+}
+
 static unsigned working_limit(const struct ward *ward) {
     return WORKING_LIMIT + ward->channel.session->pace_ms * PACED_READS / LIMIT_UNIT_MS;
 }

@@ -23,6 +23,9 @@ bool lock_ask(struct ward *ward, unsigned initiator, const uint8_t *password, st
 
 bool lock_is_foreign(const struct ward *ward);
 
+/* ward_yield() to the holder. */
+void lock_yield(struct ward *ward);
+
 /* By any initiator and any means. With `afresh`, a lock left by a case is not carried on. */
 bool lock_take(struct ward *ward, bool afresh);
 

@@ -4,7 +4,7 @@
 #include "transports/base/memory.h"
 
 /* The last two are 1, so that a device which is right only row by row can agree with itself. */
-static const unsigned page_sizes[] = {63, 24, 5, 1, 1};
+static const unsigned page_sizes[] = {63, 24, 8, 5, 1, 1};
 
 static bool start_report(struct query *query, struct channel *channel, enum value_set set) {
     query_start(query, channel, 0, "report_zone_permission_table");
@@ -54,17 +54,16 @@ bool zoning_read_table(struct channel *channel, struct table_access access, enum
     return true;
 }
 
-/* Every group reaches group 1, and group 0 little else. Where that is far from so, the report is
- * scrambled, and writing it back would wreck the true table. */
+/* Group 1 and every group reach each other, and group 0 reaches no other. Where that is far from
+ * so, the report is scrambled, and writing it back would wreck the true table. */
 static bool is_plausible(const struct zoning_table *table, unsigned groups) {
-    unsigned reach_universal = 0;
-    unsigned reached_by_none = 0;
-    for (unsigned group = 0; group < groups; group++) {
-        reach_universal +=
-            zoning_row_permits(table->rows[group], groups / 8, ZONING_UNIVERSAL_GROUP);
-        reached_by_none += zoning_row_permits(table->rows[0], groups / 8, group);
-    }
-    return reach_universal > groups / 2 && reached_by_none < groups / 2;
+    size_t bytes = groups / 8;
+    unsigned strange = 0;
+    for (unsigned group = 0; group < groups; group++)
+        strange += !zoning_row_permits(table->rows[group], bytes, ZONING_UNIVERSAL_GROUP) ||
+                   !zoning_row_permits(table->rows[ZONING_UNIVERSAL_GROUP], bytes, group) ||
+                   zoning_row_permits(table->rows[0], bytes, group);
+    return strange < groups * 3 / 4;
 }
 
 static bool same_table(const struct zoning_table *a, const struct zoning_table *b) {

@@ -40,6 +40,8 @@ static bool shows_copies(const struct zoning_state *state) {
 
 static bool enabled_differs(const struct zoning_state *found, enum value_set set,
                             const struct zoning_state *seen, enum value_set seen_set) {
+    if (set != VALUES_CURRENT && !shows_copies(found))
+        return false;
     if (seen_set == VALUES_CURRENT ? !seen->general.read : !shows_copies(seen))
         return seen_set == VALUES_CURRENT;
     return zoning_is_enabled(found, set) != zoning_is_enabled(seen, seen_set);

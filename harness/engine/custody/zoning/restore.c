@@ -1,6 +1,8 @@
 /* Putting the snapshot back, in rounds of writing and reading. The first round undoes what the case
  * is known to have done, which is enough for sound firmware. Each later one goes by what still
  * differs, and tries another way. */
+#include <string.h>
+
 #include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/lock.h"
 #include "harness/engine/custody/zoning/survey.h"
@@ -103,7 +105,7 @@ static void repair(struct round *round) {
                   zoning->seen.general.enabled;
 
     bool must_lock = barred || ((repairs->current.parts | repairs->saved.parts) &
-                                (PARTS_LOADED | PART_PASSWORD));
+                                (PARTS_LOADED | PART_PASSWORD | PART_LOCK));
     bool should_lock = (round->suspect & PARTS_LOADED) && !lock_is_foreign(ward);
     if ((must_lock || should_lock) && lock_take(ward, round->tactic->doubts_all)) {
         put_back_passwords(round); /* some firmware wants the lock for it */
@@ -145,11 +147,20 @@ static bool is_worth_another_round(const struct round *round) {
     return (consent & CONSENT_PERSIST) || (parts & ~(unsigned)PART_PASSWORD);
 }
 
+/* The next round must be able to put the saved values back. */
+static bool may_overwrite_saved(const struct round *round) {
+    const struct zoning *zoning = round->ward->state;
+    return (zoning->ever_touched & PART_SAVED) &&
+           !(round->repairs.current.parts & zoning_unknown_saved_parts(&zoning->found));
+}
+
 static bool run_rounds(struct round *round, struct restore_effort effort) {
     struct ward *ward = round->ward;
     struct zoning *zoning = ward->state;
     for (size_t i = 0; i < COUNT_OF(tactics); i++) {
         round->tactic = &tactics[i];
+        if (round->tactic->for_current != SAVE_SHADOW && !may_overwrite_saved(round))
+            continue;
         if (round->tactic->doubts_all) {
             round->sure = true;
             round->suspect |= PARTS_LOADED | (zoning->ever_touched & PART_PASSWORD);
@@ -176,6 +187,7 @@ static void start_afresh(struct ward *ward) {
     struct keyring *keyring = &zoning->credentials.keyring;
     zoning->touched = 0;
     zoning->due = (struct repairs){0};
+    memset(zoning->controlled_phys, 0, sizeof zoning->controlled_phys);
     zoning->lock.held = false;
     if (keyring->count > KEYS_WORTH_KEEPING)
         password_reset_keyring(ward);
@@ -194,6 +206,8 @@ void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *dif
     if (run_rounds(&round, effort)) {
         if (round.tactic->doubts_all)
             survey_check_lists(ward);
+        if (lock_is_foreign(ward))
+            lock_yield(ward);
         if (may_write(ward))
             start_afresh(ward);
         return;

@@ -7,8 +7,7 @@ static bool has_zoning(struct ward *ward) {
     const struct identity *identity = &ward->identity;
     if (!identity->answers || identity->zoning_supported)
         return true;
-    ward_obstruct(ward, "", "%s",
-                  identity_why_no_zoning(identity));
+    ward_obstruct(ward, "", "%s", identity_why_no_zoning(identity));
     return false;
 }
 

@@ -24,6 +24,15 @@ bool zoning_is_enabled(const struct zoning_state *state, enum value_set set) {
     return false;
 }
 
+unsigned zoning_unknown_saved_parts(const struct zoning_state *state) {
+    unsigned unknown = (state->tables[VALUES_SAVED].read ? 0 : PART_TABLE) |
+                       (state->passwords[VALUES_SAVED].known ? 0 : PART_PASSWORD);
+    for (unsigned phy = 0; phy < state->general.phys; phy++)
+        if (state->phys[phy].read && !state->phys[phy].has_copies)
+            unknown |= PART_PHYS | PART_ENABLED;
+    return unknown & state->general.can_save;
+}
+
 int zoning_group_of(const struct zoning_state *state, uint64_t initiator) {
     for (unsigned phy = 0; initiator && phy < state->general.phys; phy++)
         if (state->phys[phy].attached == initiator)

@@ -108,6 +108,9 @@ bool zoning_same_zone(struct phy_zone a, struct phy_zone b);
 /* The shadow and saved values show only in DISCOVER. */
 bool zoning_is_enabled(const struct zoning_state *state, enum value_set set);
 
+/* Of enum zoning_part: what the expander can save, and did not report. */
+unsigned zoning_unknown_saved_parts(const struct zoning_state *state);
+
 /* Whether requests of this initiator may arrive on the phy. One that is not seen on any phy is
  * taken to be behind every attached expander, or, with no address, to be any attached device. */
 bool zoning_may_carry(const struct zoning_state *state, unsigned phy, uint64_t initiator);

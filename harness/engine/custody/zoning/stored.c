@@ -19,7 +19,7 @@ static json_t *save_parts(unsigned parts) {
 static bool load_parts(json_t *names, unsigned *parts) {
     size_t index;
     json_t *name;
-    json_array_foreach(names, index, name) {
+    json_array_foreach (names, index, name) {
         size_t i = 0;
         while (i < COUNT_OF(part_names) &&
                !(json_is_string(name) && strcmp(json_string_value(name), part_names[i]) == 0))

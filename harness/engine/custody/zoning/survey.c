@@ -43,7 +43,8 @@ static void read_phys(struct ward *ward, bool with_copies, bool sure) {
     bool listed = !sure && ((!with_copies && list_phys(ward, PHY_LIST_SHORT)) ||
                             list_phys(ward, PHY_LIST_LONG));
     for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
-        if (zoning->found.phys[phy].read && !(listed && zoning->seen.phys[phy].read))
+        if (zoning->found.phys[phy].read &&
+            (!listed || !zoning->seen.phys[phy].read || zoning->controlled_phys[phy]))
             zoning_read_phy(&ward->channel, phy, &zoning->seen.phys[phy]);
 }
 

@@ -160,10 +160,9 @@ static void settle_password(struct ward *ward, const struct query *lock) {
 static void explain_refusal(struct ward *ward, const struct query *lock) {
     struct zoning *zoning = ward->state;
     const struct zoning_password *stored = &zoning->found.passwords[VALUES_CURRENT];
-    char text[LOCK_DESCRIPTION_SIZE];
+    char text[QUERY_OUTCOME_SIZE];
     if (zoning->seen.general.locked && query_got(lock, "ZONE_LOCK_VIOLATION")) {
-        ward_yield(ward, lock_describe_foreign(&zoning->seen.general,
-                                               ward->channel.session->transport, text));
+        lock_yield(ward);
     } else if (lock->result < 0 || query_got(lock, "BUSY")) {
         ward_obstruct(ward, "", "the expander cannot be locked: %s", query_outcome(lock, text));
     } else if (zoning_password_is_disabled(stored)) {

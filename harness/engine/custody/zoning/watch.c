@@ -12,11 +12,9 @@ void zoning_touch(struct ward *ward, unsigned parts) {
 
 void zoning_look_before_writing(struct ward *ward) {
     struct zoning *zoning = ward->state;
-    char description[LOCK_DESCRIPTION_SIZE];
     zoning_read_general(&ward->channel, &zoning->seen.general);
     if (zoning->seen.general.locked)
-        ward_yield(ward, lock_describe_foreign(&zoning->seen.general,
-                                               ward->channel.session->transport, description));
+        lock_yield(ward);
 }
 
 static bool remember_password(struct ward *ward, const uint8_t *password, struct problem *refusal) {
@@ -53,6 +51,8 @@ static bool admit_request(struct ward *ward, const struct smp_frame *frame,
         (request.role == ROLE_PASSWORD && !remember_new_password(ward, &request, refusal)))
         return false;
     zoning_warn_of_cut_off(ward, &request);
+    if (request_disturbs_phy(&request))
+        zoning->controlled_phys[view_value(request.view, "phy")] = true;
     zoning_touch(ward, request.parts);
     return true;
 }

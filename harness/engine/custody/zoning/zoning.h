@@ -54,6 +54,7 @@ struct zoning {
     unsigned touched;    /* since the last restore */
     struct repairs due;  /* for the requests that were accepted */
     unsigned sample_phy; /* the one that was loaded last */
+    bool controlled_phys[ZONING_MOST_PHYS];
 };
 
 /* snapshot.c, trial.c */

@@ -1,0 +1,82 @@
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "tests/custody/mischief.h"
+#include "tests/support/unit.h"
+#include "transports/base/memory.h"
+#include "transports/sim/catalogue.h"
+
+static const char *const profiles[] = {"sas2"};
+
+enum {
+    CASES = 25
+};
+
+/* Returns NULL, or what went wrong. Without `must_succeed`, an honest CUSTODY_DIFFERS passes. */
+static const char *play_cases(struct bench *bench, uint64_t seed, bool must_succeed) {
+    if (!bench_open(bench, CONSENT_ALL) || !custody_prepare(bench->custody))
+        return "custody did not start";
+    for (unsigned i = 0; i < CASES; i++) {
+        mischief_make(bench, seed * CASES + i, 1 + i);
+        if (custody_restore(bench->custody) == CUSTODY_DIFFERS)
+            return must_succeed ? "custody gave up" : NULL;
+        if (must_succeed && bench_difference(bench))
+            return bench_difference(bench);
+    }
+    json_t *restore = bench_finish(bench);
+    bool differs = json_array_size(json_object_get(restore, "differences")) > 0;
+    json_decref(restore);
+    if (differs)
+        return must_succeed ? "the finish found differences" : NULL;
+    return must_succeed ? bench_difference(bench) : NULL;
+}
+
+static unsigned count_failure(const char *profile, char *settings, uint64_t seed,
+                              bool must_succeed) {
+    struct bench *bench = bench_new(profile, settings);
+    const char *failure = play_cases(bench, seed, must_succeed);
+    if (failure && bench->custody) {
+        json_t *restore = bench_finish(bench);
+        json_dumpf(restore, stderr, 0);
+        json_decref(restore);
+    }
+    if (failure)
+        fprintf(stderr, "%s sim:%s, seed %u: %s\n", profile, settings, (unsigned)seed, failure);
+    bench_free(bench);
+    free(settings);
+    return failure != NULL;
+}
+
+START_TEST(every_personality_is_put_back) {
+    const char *profile = profiles[_i];
+    const struct sim_quirk *quirk;
+    unsigned failures = count_failure(profile, memory_format("%s", ""), 0, true);
+    for (size_t i = 0; (quirk = sim_personality_at(profile, i)); i++)
+        failures += count_failure(profile, memory_format("personality=%s", quirk->name), i, true);
+    ck_assert_uint_eq(failures, 0);
+}
+
+START_TEST(mixtures_are_put_back_with_and_without_controls) {
+    static const char *const paths[] = {"", ",controls=wait", ",controls=wait,initiators=1"};
+    unsigned failures = 0;
+    for (unsigned seed = 1; seed <= 40; seed++)
+        failures += count_failure("sas2", memory_format("mix=%u%s", seed, paths[_i]), seed, true);
+    ck_assert_uint_eq(failures, 0);
+}
+
+START_TEST(defective_firmware_is_put_back_wherever_a_way_exists) {
+    const char *profile = profiles[_i];
+    const struct sim_quirk *quirk;
+    unsigned failures = 0;
+    for (size_t i = 0; (quirk = sim_defect_at(profile, i)); i++)
+        failures +=
+            count_failure(profile, memory_format("fault=%s", quirk->name), i, !quirk->unrestorable);
+    ck_assert_uint_eq(failures, 0);
+}
+
+void unit_tests(TCase *tests) {
+    tcase_add_loop_test(tests, every_personality_is_put_back, 0, COUNT_OF(profiles));
+    tcase_add_loop_test(tests, mixtures_are_put_back_with_and_without_controls, 0, 3);
+    tcase_add_loop_test(tests, defective_firmware_is_put_back_wherever_a_way_exists, 0,
+                        COUNT_OF(profiles));
+}
