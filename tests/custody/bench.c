@@ -114,6 +114,12 @@ struct bench *bench_new(const char *profile, const char *settings) {
     return bench;
 }
 
+bool bench_can_be(const char *profile, const char *settings) {
+    static struct sim_settings parsed;
+    struct problem problem;
+    return sim_settings_parse(&parsed, profile, settings, NULL, &problem) || !strstr(problem.text, "topology");
+}
+
 void bench_free(struct bench *bench) {
     bench_abandon(bench);
     free(bench);

@@ -40,6 +40,10 @@ extern char bench_notices[4096];
 /* `settings` as after "sim:". Ends the process if they
  * are wrong. The device is ephemeral until bench_keep_journals(). */
 struct bench *bench_new(const char *profile, const char *settings);
+
+/* False for settings that need a domain of several expanders. */
+bool bench_can_be(const char *profile, const char *settings);
+
 void bench_free(struct bench *bench);
 
 /* Takes the present state as the one to get back to. */

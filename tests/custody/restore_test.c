@@ -33,6 +33,10 @@ static const char *play_cases(struct bench *bench, uint64_t seed, bool must_succ
 
 static unsigned count_failure(const char *profile, char *settings, uint64_t seed,
                               bool must_succeed) {
+    if (!bench_can_be(profile, settings)) {
+        free(settings);
+        return 0;
+    }
     struct bench *bench = bench_new(profile, settings);
     const char *failure = play_cases(bench, seed, must_succeed);
     if (failure && bench->custody) {

@@ -10,8 +10,6 @@ enum {
 bool channel_note(struct channel *channel, enum session_status status) {
     if (status == SESSION_PATH_FAILED || status == SESSION_INTERRUPTED)
         channel->failure = status;
-    if (status == SESSION_REFUSED)
-        channel->missing_consent |= channel->session->missing_consent;
     return status == SESSION_OK;
 }
 
@@ -51,6 +49,7 @@ static bool send_until_answered(struct query *query) {
         return false;
 
     smp_frame_seal(&exchange->request);
+    channel->writes += query->function->code >= SMP_FIRST_WRITE_CODE;
     query->status = SESSION_NO_RESPONSE;
     for (unsigned i = 0; i < MOST_SILENCES && query->status == SESSION_NO_RESPONSE; i++)
         query->status = session_exchange_patiently(channel->session, exchange);
@@ -126,11 +125,13 @@ bool channel_wait(struct channel *channel, uint32_t milliseconds) {
 }
 
 bool channel_set_presence(struct channel *channel, bool asserted) {
+    channel->writes += channel->failure == SESSION_OK;
     return channel->failure == SESSION_OK &&
            channel_note(channel, session_set_presence(channel->session, asserted));
 }
 
 bool channel_power_cycle(struct channel *channel) {
+    channel->writes += channel->failure == SESSION_OK;
     return channel->failure == SESSION_OK &&
            channel_note(channel, session_power_cycle(channel->session));
 }

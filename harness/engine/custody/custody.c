@@ -74,6 +74,30 @@ static void advise_recovery(const struct ward *target) {
     free(command);
 }
 
+/* A path that fails when nothing is outstanding is no failure to restore. The journal stays all the
+ * same, since the last and surest check is missing. */
+static enum custody_outcome settle(struct custody *custody) {
+    struct wards *wards = &custody->guard.wards;
+    enum custody_outcome outcome = restore(custody, true);
+    if (outcome == CUSTODY_UNTOUCHED && target_of(custody)->written)
+        outcome = CUSTODY_RESTORED; /* before it was yielded */
+    if (outcome == CUSTODY_RESTORED)
+        wards_drop_journals(wards);
+    else
+        advise_recovery(target_of(custody));
+    if (outcome != CUSTODY_UNREACHABLE)
+        return outcome;
+    if (!wards_are_dirty(wards))
+        return CUSTODY_RESTORED;
+    return wards->session->transport->ephemeral ? CUSTODY_UNTOUCHED : outcome;
+}
+
+static json_t *describe_path_failure(const struct session *session) {
+    char reason[sizeof session->problem.text];
+    printable_copy(reason, sizeof reason, session->problem.text, strlen(session->problem.text));
+    return json_sprintf("the state is unknown, because the path failed: %s", reason);
+}
+
 json_t *custody_finish(struct custody *custody) {
     static const char *const names[] = {
         [CUSTODY_UNTOUCHED] = "untouched",
@@ -82,26 +106,14 @@ json_t *custody_finish(struct custody *custody) {
         [CUSTODY_DIFFERS] = "differs",
     };
     struct wards *wards = &custody->guard.wards;
-    enum custody_outcome outcome = restore(custody, true);
-    if (outcome == CUSTODY_UNTOUCHED && target_of(custody)->written)
-        outcome = CUSTODY_RESTORED; /* before it was yielded */
-    json_t *differences = wards_differences(wards);
-    if (outcome == CUSTODY_UNREACHABLE) {
-        char reason[sizeof wards->session->problem.text];
-        const char *text = wards->session->problem.text;
-        json_array_append_new(
-            differences, json_sprintf("the state is unknown, because the path failed: %s",
-                                      printable_copy(reason, sizeof reason, text, strlen(text))));
-    }
-    if (outcome == CUSTODY_RESTORED)
-        wards_drop_journals(wards);
-    else if (outcome != CUSTODY_UNTOUCHED)
-        advise_recovery(target_of(custody));
+    enum custody_outcome outcome = settle(custody);
+    json_t *differences = outcome > CUSTODY_RESTORED ? wards_differences(wards) : json_array();
+    if (outcome == CUSTODY_UNREACHABLE)
+        json_array_append_new(differences, describe_path_failure(wards->session));
 
     /* With the journal gone, nothing more may be written. */
     for (size_t i = 0; i < wards->count; i++)
-        if (wards->all[i]->written)
-            ward_obstruct(wards->all[i], "", "the run has finished");
+        ward_obstruct(wards->all[i], "", "the run has finished");
     return json_pack("{ss so}", "outcome", names[outcome], "differences", differences);
 }
 

@@ -175,12 +175,13 @@ enum custody_outcome ward_restore(struct ward *ward, struct restore_effort effor
     ward->channel.failure = SESSION_OK;
     json_decref(ward->differences);
     ward->differences = json_array();
+    uint64_t writes = ward->channel.writes;
     ward->keeper->restore(ward, effort, ward->differences);
     session->restoring = restoring;
 
     if (ward->channel.failure != SESSION_OK) {
         json_array_clear(ward->differences);
-        ward->dirty = true;
+        ward->dirty |= ward->channel.writes != writes;
         return CUSTODY_UNREACHABLE;
     }
     bool differs = json_array_size(ward->differences) > 0;

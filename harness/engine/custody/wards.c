@@ -64,6 +64,13 @@ enum custody_outcome wards_restore(struct wards *wards, struct restore_effort ef
     return outcome == CUSTODY_UNTOUCHED ? first : outcome;
 }
 
+bool wards_are_dirty(const struct wards *wards) {
+    for (size_t i = 0; i < wards->count; i++)
+        if (wards->all[i]->dirty)
+            return true;
+    return wards->links_are_changed;
+}
+
 json_t *wards_differences(const struct wards *wards) {
     json_t *all = json_array();
     if (wards->links_are_changed)

@@ -18,6 +18,9 @@ struct ward *wards_add(struct wards *wards, uint64_t expander, struct problem *p
 /* The worst outcome of all. */
 enum custody_outcome wards_restore(struct wards *wards, struct restore_effort effort);
 
+/* Whether a change may be left that no restore has verified. */
+bool wards_are_dirty(const struct wards *wards);
+
 /* What the last restore left, as a new array of sentences. */
 json_t *wards_differences(const struct wards *wards);
 
