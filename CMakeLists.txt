@@ -31,7 +31,7 @@ endif()
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54 lua>=5.4)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libpcap zlib jansson libxml-2.0 libcrypto)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libpcap zlib jansson>=2.14 libxml-2.0 libcrypto)
 
 include(harness/cmake/generate.cmake)
 

@@ -46,9 +46,10 @@ serve() {
     smpcheck serve "$@" --socket "$socket" 2>"$socket.log" &
     for _ in {1..600}; do
         [[ ! -S $socket ]] || return 0
+        kill -0 $! 2>/dev/null || break
         sleep 0.05
     done
-    fail "no socket from: smpcheck serve $*"
+    fail "no socket from smpcheck serve $*: $(<"$socket.log")"
 }
 
 stop_jobs() {
