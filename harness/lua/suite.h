@@ -22,7 +22,7 @@ struct suite *suite_load(struct smp_profile *profile, const struct suite_selecti
                          struct problem *problem);
 
 /* As a new reference: {"requirements": as in the record, "cases": [{"id", "requirements",
- * "needs", "location"}], "suite_sha256"}. */
+ * "needs", "location", and "fault" if it cannot run}], "profile", "suite_sha256"}. */
 json_t *suite_plan(struct suite *suite);
 
 struct suite_listener {

@@ -1,0 +1,75 @@
+#include "harness/lua/bridge.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "transports/base/clock.h"
+#include "transports/base/memory.h"
+
+enum {
+    MOST_CASE_PACKETS = 400000,
+    MOST_CASE_SECONDS = 1800,
+};
+
+void bridge_open(lua_State *lua, struct bridge *bridge) {
+    const luaL_Reg *const parts[] = {profile_api, vendor_api, frame_api, session_api};
+    *(struct bridge **)lua_getextraspace(lua) = bridge;
+    lua_newtable(lua);
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        luaL_setfuncs(lua, parts[i], 0);
+}
+
+struct bridge *bridge_of(lua_State *lua) {
+    return *(struct bridge **)lua_getextraspace(lua);
+}
+
+struct session *bridge_session(lua_State *lua) {
+    struct bridge *bridge = bridge_of(lua);
+    if (bridge->session->packets - bridge->case_first_packet > MOST_CASE_PACKETS)
+        luaL_error(lua, "over the limit of %d captured packets for a case", MOST_CASE_PACKETS);
+    if ((clock_now_us() - bridge->case_started_us) / 1000000 >= MOST_CASE_SECONDS)
+        luaL_error(lua, "over the limit of %d s for a case", MOST_CASE_SECONDS);
+    return bridge->session;
+}
+
+int bridge_push_status(lua_State *lua, enum session_status status) {
+    static const char *const names[] = {
+        [SESSION_OK] = "ok",
+        [SESSION_NO_RESPONSE] = "no-response",
+        [SESSION_REFUSED] = "refused",
+        [SESSION_UNSUPPORTED] = "unsupported",
+        [SESSION_PATH_FAILED] = "path-failed",
+        [SESSION_INTERRUPTED] = "interrupted",
+    };
+    lua_pushstring(lua, names[status]);
+    lua_pushstring(lua, status > SESSION_NO_RESPONSE ? bridge_of(lua)->session->problem.text : "");
+    return 2;
+}
+
+const struct smp_function *bridge_check_function(lua_State *lua, int index) {
+    uint8_t code = (uint8_t)luaL_checkinteger(lua, index);
+    const struct smp_function *function = smp_function_coded(bridge_of(lua)->profile, code);
+    luaL_argcheck(lua, function, index, "no such function");
+    return function;
+}
+
+void bridge_set_string(lua_State *lua, const char *key, const char *value) {
+    lua_pushstring(lua, value);
+    lua_setfield(lua, -2, key);
+}
+
+void bridge_set_integer(lua_State *lua, const char *key, lua_Integer value) {
+    lua_pushinteger(lua, value);
+    lua_setfield(lua, -2, key);
+}
+
+void bridge_set_boolean(lua_State *lua, const char *key, bool value) {
+    lua_pushboolean(lua, value);
+    lua_setfield(lua, -2, key);
+}
+
+void bridge_push_address(lua_State *lua, uint64_t address) {
+    char text[17];
+    snprintf(text, sizeof text, "%016" PRIx64, address);
+    lua_pushstring(lua, text);
+}

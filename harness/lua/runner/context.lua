@@ -1,0 +1,208 @@
+-- `t`, which a case receives: the device, the path to it, and the ways to judge.
+
+local attempt = require "runner.attempt"
+local core = require "core"
+local freeze = require "runner.frozen"
+local initiator = require "runner.initiator"
+local needs = require "runner.needs"
+local observations = require "runner.observations"
+local response = require "runner.response"
+
+---@class smpcheck.Path
+---@field initiators integer how many
+---@field crc boolean
+---@field length boolean
+---@field clock boolean
+---@field presence boolean
+---@field power_cycle boolean
+---@field configure boolean this and the next two: the user's consent
+---@field persist boolean
+---@field disrupt boolean
+
+---@class smpcheck.Terms
+---@field writable boolean
+---@field obstacle string
+---@field remedy string
+---@field password string
+---@field password_proven boolean locking does not rest on access to group 2 or on presence
+---@field password_changeable boolean
+
+---@class smpcheck.Evidence
+---@field subject string what was looked at
+---@field expected any
+---@field got any
+---@field response? smpcheck.Response where it was seen
+---@field field? string the field of that response to mark
+---@field permissions? { groups: integer, expected: string, got: string } whole tables, as hex
+
+---@class smpcheck.Context
+---@field id string the case's id
+---@field device table what the profile's survey found; read-only
+---@field path smpcheck.Path
+---@field terms smpcheck.Terms reading it takes the snapshot that precedes any write
+---@field password string sent where a request gives none; set it after changing the password
+local Context = {}
+
+local metatable = { __metatable = "context" }
+local remembered = {}
+
+function metatable.__index(t, name)
+  if name == "path" then
+    return core.path() -- not kept: locking can reveal that two initiators are one
+  elseif name == "terms" then
+    attempt.require_running()
+    local status, terms = core.prepare()
+    attempt.require_done(status, terms)
+    t.terms = terms
+    return terms
+  elseif name == "password" then
+    return t.path.configure and t.terms.password or ""
+  end
+  return Context[name] or error(("t has no '%s'%s"):format(tostring(name), core.suggest(name, Context)))
+end
+
+---@return smpcheck.Initiator ... every initiator of the path
+function Context:initiators()
+  local list = {}
+  for number = 0, self.path.initiators - 1 do
+    list[number + 1] = initiator.new(self, number)
+  end
+  return table.unpack(list)
+end
+
+---Ends the case as not tested.
+---@param reason string
+---@param remedy? string what would enable it
+function Context.skip(_, reason, remedy)
+  attempt.skip(tostring(reason), remedy and tostring(remedy))
+end
+
+---Ends the case as not tested, because the device broke this requirement during set-up.
+---@param requirement string
+function Context.blocked(_, requirement)
+  attempt.kept(requirement)
+  attempt.block(requirement)
+end
+
+---Skips the case unless all of these needs are met.
+---@param ... string
+function Context:need(...)
+  for _, name in ipairs { ... } do
+    local reason, remedy = needs.unmet(self, name)
+    if reason then
+      attempt.skip(reason, remedy)
+    end
+  end
+end
+
+---@param name string
+---@return boolean met
+function Context:has(name)
+  return not needs.unmet(self, name)
+end
+
+---Judges a condition. A broken requirement ends the case, unless it only warns.
+---@param holds any
+---@param evidence smpcheck.Evidence
+---@param requirement? string by default, the first that the case checks
+---@return boolean holds
+function Context.check(_, holds, evidence, requirement)
+  requirement = requirement or attempt.main_requirement()
+  if type(evidence) ~= "table" or type(evidence.subject) ~= "string" then
+    error("check() needs { subject = ..., expected = ..., got = ... } after the condition")
+  end
+  if not holds then
+    local tables = evidence.permissions
+    local finding = {
+      requirement = requirement, subject = evidence.subject,
+      expected = response.show(evidence.expected), got = response.show(evidence.got),
+      permissions = tables and {
+        groups = math.tointeger(tables.groups), expected = tostring(tables.expected), got = tostring(tables.got),
+      },
+    }
+    attempt.broken(evidence.response and response.locate(evidence.response, finding, evidence.field) or finding)
+  end
+  attempt.kept(requirement)
+  return not not holds
+end
+
+---@param step function
+---@param ... any
+local function control(step, ...)
+  attempt.require_running()
+  attempt.require_done(step(...))
+end
+
+---Moves the device's clock on, or else sleeps.
+---@param milliseconds number
+function Context.wait(_, milliseconds)
+  control(core.wait, math.max(math.ceil(milliseconds), 0))
+end
+
+---@param asserted boolean
+function Context.set_presence(_, asserted)
+  control(core.set_presence, asserted and asserted ~= 0)
+end
+
+function Context.power_cycle()
+  control(core.power_cycle)
+end
+
+---Starts a stopwatch. A clock that can be moved may run in real time too, hence two bounds.
+---@return fun(): number, number the least and the most milliseconds that have passed on the device
+function Context.stopwatch()
+  local least, most = core.clock()
+  return function()
+    local least_now, most_now = core.clock()
+    return least_now - least, most_now - most
+  end
+end
+
+---Records what the device did where the rules leave it free.
+---@param id string
+---@param text string
+---@param value any a response stands for its result
+function Context.choice(_, id, text, value)
+  if getmetatable(value) == "response" then
+    value = value.result and core.result_title(value.result) or "no response"
+  elseif type(value) == "boolean" then
+    value = value and "yes" or "no"
+  end
+  observations.choice(tostring(id), tostring(text), tostring(value))
+end
+
+---Records that a pair of the profile's priority table was exercised.
+---@param pair smpcheck.Priority
+---@param kept boolean
+function Context:priority(pair, kept)
+  observations.priority(pair, not not kept, tostring(self.id))
+end
+
+---Puts a line into the capture, as `print` does.
+---@param ... any
+function Context.log(_, ...)
+  local words = table.pack(...)
+  for index = 1, words.n do
+    words[index] = tostring(words[index])
+  end
+  core.note(table.concat(words, " "):sub(1, 1000))
+end
+
+---Computes a fact about the device once for the whole run. The value comes back read-only.
+---@generic T
+---@param key string
+---@param compute fun(): T
+---@return T
+function Context.remember(_, key, compute)
+  if remembered[key] == nil then
+    remembered[key] = freeze(compute())
+  end
+  return remembered[key]
+end
+
+---@param id string
+---@param device table
+---@return smpcheck.Context
+return function(id, device)
+  return setmetatable({ id = id, device = device }, metatable)
+end

@@ -1,0 +1,75 @@
+-- The profile's functions and results, by name and by code.
+
+local core = require "core"
+local freeze = require "runner.frozen"
+
+---@class smpcheck.Layout
+---@field dwords integer between header and CRC, without the list
+---@field fields table<string, lightuserdata>
+---@field formats? table<string, lightuserdata>[] the fields of a descriptor, if there is a list
+---@field has_reserved_bits boolean
+
+---@class smpcheck.Function
+---@field name string
+---@field title string
+---@field code integer
+---@field sas11 boolean it also has a SAS-1.1 form
+---@field never_truncated boolean
+---@field user_defined boolean
+---@field request smpcheck.Layout
+---@field response smpcheck.Layout
+
+---The global `smp` of a case.
+---@class smpcheck.Smp
+---@field profile string
+---@field functions table<string, smpcheck.Function>
+---@field codes table<integer, string> the name of the function that has each code
+---@field results table<string, integer>
+---@field result_title fun(code: integer): string
+---@field crc fun(bytes: string): string the four bytes that follow `bytes` on the wire
+
+local layouts = {
+  ---@type table<string, smpcheck.Function>
+  by_name = {},
+  ---@type table<integer, smpcheck.Function>
+  by_code = {},
+  ---@type table<string, integer>
+  results = core.results(),
+}
+layouts.results.ACCEPTED = 0
+
+---Reads the profile again, after a function was added to it.
+function layouts.refresh()
+  local codes = {}
+  for _, described in ipairs(core.functions()) do
+    layouts.by_name[described.name] = described
+    layouts.by_code[described.code] = described
+    codes[described.code] = described.name
+  end
+  ---@type smpcheck.Smp
+  layouts.public = freeze {
+    profile = core.profile_name(),
+    functions = layouts.by_name,
+    codes = codes,
+    results = layouts.results,
+    result_title = core.result_title,
+    crc = core.crc,
+  }
+end
+
+---@param name string
+---@return smpcheck.Function
+function layouts.function_named(name)
+  return layouts.by_name[name] or error(("profile %s has no function '%s'%s"):format(
+    core.profile_name(), tostring(name), core.suggest(name, layouts.by_name)))
+end
+
+---@param name string
+---@return integer
+function layouts.result_named(name)
+  return layouts.results[name] or error(("profile %s has no result '%s'%s"):format(
+    core.profile_name(), tostring(name), core.suggest(name, layouts.results)))
+end
+
+layouts.refresh()
+return layouts

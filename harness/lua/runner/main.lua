@@ -1,0 +1,107 @@
+-- The entry points that suite.c calls. It restores the device between run() and conclude().
+
+local attempt = require "runner.attempt"
+local catalogue = require "runner.catalogue"
+local core = require "core"
+local freeze = require "runner.frozen"
+local new_context = require "runner.context"
+local observations = require "runner.observations"
+local profile = require "runner.profile"
+local registry = require "runner.registry"
+local where = require "runner.where"
+
+local START_UP = {
+  id = "start-up", location = ("cases/%s/profile.lua"):format(core.profile_name()),
+  requirements = {}, needs = {},
+}
+local NOTHING_KNOWN = freeze {}
+
+local main = { observations = observations.summary }
+local running ---@type smpcheck.Entry
+local device ---@type table? what the survey found
+local survey_result ---@type table? how it ended, if it found nothing
+
+---@param index integer
+function main.load(index)
+  registry.load(core.sources[index])
+end
+
+---@param fault { source: integer, message: string }
+function main.load_failed(fault)
+  registry.load_failed(core.sources[fault.source], fault.message)
+end
+
+---@return table
+function main.plan()
+  local cases, early = {}, 0
+  for _, entry in ipairs(registry.list) do
+    early = early + (entry.early and 1 or 0)
+    table.insert(cases, entry.early and early or #cases + 1, {
+      id = entry.id, location = entry.location, requirements = entry.requirements,
+      needs = entry.needs, fault = entry.fault, unloaded = entry.unloaded,
+    })
+  end
+  return { requirements = catalogue.list, cases = cases }
+end
+
+local function survey()
+  device = profile.survey and freeze(profile.survey(new_context(START_UP.id, NOTHING_KNOWN))) or NOTHING_KNOWN
+end
+
+---@param entry smpcheck.Entry
+local function run_case(entry)
+  if entry.fault then
+    attempt.stop { verdict = "error", message = entry.fault }
+  elseif survey_result then
+    attempt.stop {
+      verdict = "skip", message = survey_result.message, remedy = survey_result.remedy,
+      blocked_by = survey_result.blocked_by,
+    }
+  elseif not device then
+    survey() -- this state replaces one that had to be abandoned
+  end
+  local t = new_context(entry.id, device)
+  t:need(table.unpack(entry.needs))
+  math.randomseed(0)
+  local run = registry.instantiate(entry, function(...) t:log(...) end)
+  core.framing_shown() -- only the case's own exchanges vouch for a framing rule
+  run(t)
+end
+
+---@param problem any
+local function explain(problem)
+  return problem ~= attempt.STOP and where.explain(problem) or nil
+end
+
+---@param order { id: string, again: boolean }
+function main.run(order)
+  running = order.id == START_UP.id and START_UP or registry.by_id[order.id]
+  attempt.begin(running, order.again)
+  local _, problem = xpcall(running == START_UP and survey or run_case, explain, running)
+  if problem == "not enough memory" then
+    error(problem, 0) -- as Lua's own error, for the sandbox to name the limit
+  elseif problem then
+    attempt.crash(problem)
+  end
+  attempt.close()
+end
+
+---@param problem string|false why run() did not return
+---@return table result
+function main.conclude(problem)
+  if problem then
+    problem = problem:gsub("^harness/lua/runner/[%w_]+%.lua:%d+: ", "")
+    attempt.crash(problem:find("%.lua:%d+: ") and problem or running.location .. ": " .. problem)
+  end
+  local result = attempt.result()
+  if running == START_UP then
+    survey_result = not device and result or nil
+    -- What the profile does not apply to cannot have broken its rules.
+    if result.verdict == "skip" and not result.blocked_by then
+      result.findings = {}
+    end
+  end
+  return result
+end
+
+return main

@@ -1,0 +1,101 @@
+-- What a case can ask for by name. The runner skips a case whose needs are not met, and says why.
+
+local core = require "core"
+local profile = require "runner.profile"
+
+---Gives nothing if it is met; else the reason, and what would change that.
+---@alias smpcheck.Need fun(t: smpcheck.Context): string?, string?
+
+---@param level string
+---@param reason string
+---@return smpcheck.Need
+local function consent(level, reason)
+  local list = level == "configure" and level or "configure," .. level
+  return function(t)
+    if not t.path[level] then
+      return reason, "--allow " .. list
+    end
+  end
+end
+
+---@param fact string
+---@param reason string
+---@param remedy string
+---@return smpcheck.Need
+local function capability(fact, reason, remedy)
+  return function(t)
+    if not t.path[fact] then
+      return reason, remedy
+    end
+  end
+end
+
+---@param ... smpcheck.Need
+---@return smpcheck.Need
+local function all(...)
+  local parts = { ... }
+  return function(t)
+    for _, part in ipairs(parts) do
+      local reason, remedy = part(t)
+      if reason then
+        return reason, remedy
+      end
+    end
+  end
+end
+
+---@type smpcheck.Need
+local function writable(t)
+  if not t.terms.writable then
+    return t.terms.obstacle, t.terms.remedy
+  end
+end
+
+local configure = all(consent("configure", "it locks the expander or changes its zoning"), writable)
+local disrupt = consent("disrupt", "it may go unanswered, reset a phy or cycle the power")
+
+---@type table<string, smpcheck.Need>
+local known = {
+  ["configure"] = configure,
+  ["persist"] = all(consent("persist", "it writes saved values or the password"), configure),
+  ["disrupt"] = disrupt,
+  ["malformed"] = consent("configure", "it sends a malformed request"),
+  ["crc"] = capability("crc", "the path makes and checks the CRC out of sight",
+    "a stream device that says crc=1"),
+  ["length"] = capability("length", "the path does not tell how long a response was",
+    "an HBA driver with a usable residual, or a stream device"),
+  ["clock"] = capability("clock", "it would wait too long in real time",
+    "a stream device with the wait control"),
+  ["presence"] = all(capability("presence", "the path has no control over physical presence",
+    "--presence-command"), configure),
+  ["power-cycle"] = all(capability("power_cycle", "the path has no control over power",
+    "--power-cycle-command"), disrupt, configure),
+  ["two-initiators"] = function(t)
+    if t.path.initiators < 2 then
+      return "the path has one initiator", "--second TARGET"
+    end
+  end,
+}
+for name, need in pairs(profile.needs or {}) do
+  known[name] = known[name] and all(known[name], need) or need
+end
+
+local needs = {}
+
+---@param name string
+function needs.check_name(name)
+  if not known[name] then
+    error(("unknown need '%s'%s"):format(tostring(name), core.suggest(name, known)))
+  end
+end
+
+---@param t smpcheck.Context
+---@param name string
+---@return string? reason nil if the need is met
+---@return string? remedy
+function needs.unmet(t, name)
+  needs.check_name(name)
+  return known[name](t)
+end
+
+return needs

@@ -1,0 +1,25 @@
+-- cases/PROFILE/profile.lua: what a profile adds to the runner.
+
+local core = require "core"
+local environment = require "runner.environment"
+
+---@class smpcheck.Profile
+---@field survey? fun(t: smpcheck.Context): table reads the device once; gives `t.device`
+---@field needs? table<string, smpcheck.Need> further names for a case's `needs`
+---@field priorities? fun(): smpcheck.Priority[] every pair of its priority table
+
+---@class smpcheck.Priority
+---@field function_name string
+---@field first string a result's name
+---@field second string
+---@field impossible? boolean no request can have both faults
+
+local name = core.profile_name() .. ".profile"
+
+for _, source in ipairs(core.sources) do
+  if source.module == name then
+    ---@type smpcheck.Profile
+    return environment.execute(source, environment.new {})
+  end
+end
+return {}
