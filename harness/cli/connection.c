@@ -9,6 +9,7 @@
 #include "harness/files/password_file.h"
 #include "transports/base/memory.h"
 #include "transports/base/printable.h"
+#include "transports/base/shell.h"
 
 enum {
     LONGEST_PACE_MS = 1000
@@ -114,19 +115,9 @@ json_t *connection_describe(const struct session *session) {
 }
 
 static void put_shell_word(const char *word, FILE *stream) {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
-                                "_-+=:,./@";
-    if (*word && !word[strspn(word, plain)]) {
-        fprintf(stream, " %s", word);
-        return;
-    }
-    fputs(" '", stream);
-    for (; *word; word++)
-        if (*word == '\'')
-            fputs("'\\''", stream);
-        else
-            fputc(*word, stream);
-    fputc('\'', stream);
+    char *quoted = shell_quote(word);
+    fprintf(stream, " %s", quoted);
+    free(quoted);
 }
 
 static void put_options(const struct arguments *arguments, const struct command_option *option,

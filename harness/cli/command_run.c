@@ -1,0 +1,148 @@
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/cli/connection.h"
+#include "harness/cli/evidence.h"
+#include "harness/cli/parallel.h"
+#include "harness/cli/selection.h"
+#include "harness/cli/target.h"
+#include "harness/cli/visit.h"
+#include "harness/engine/interrupt.h"
+#include "reports/member.h"
+#include "reports/record.h"
+#include "reports/secrets.h"
+#include "transports/base/memory.h"
+#include "transports/base/printable.h"
+
+enum {
+    MOST_TARGETS = 64,
+    LONGEST_FOLDER_NAME = 48,
+};
+
+struct run {
+    const struct arguments *arguments;
+    struct smp_profile profile;
+    struct suite *suite;
+    struct evidence *evidence;
+    enum exit_status worst;
+};
+
+static void run_suite(void *context, struct session *session, struct custody *custody,
+                      json_t *record) {
+    struct run *run = context;
+    suite_run(run->suite, session, custody, record,
+              (struct suite_listener){evidence_progress, run->evidence});
+}
+
+static enum exit_status run_target(struct run *run, const char *target, const char *directory) {
+    struct problem problem;
+    json_t *plan = suite_plan(run->suite);
+    json_t *record = record_new("run", target, &run->profile, plan);
+    run->evidence = evidence_open(run->arguments, directory, &run->profile,
+                                  member(plan, "requirements"), &problem);
+    struct visit visit = {run->arguments, target, &run->profile, {evidence_observe, run->evidence},
+                          run_suite,      run};
+    enum exit_status status = EXIT_PASSED;
+    if (run->evidence && visit_device(&visit, record, &problem)) {
+        status = evidence_finish(run->evidence, record);
+    } else {
+        if (run->evidence)
+            evidence_abandon(run->evidence);
+        status = command_fail(&problem);
+    }
+    json_decref(record);
+    json_decref(plan);
+    return status;
+}
+
+static const char *out_folder(const struct run *run) {
+    const char *out = arguments_value(run->arguments, "out");
+    return out ? out : "smpcheck-results";
+}
+
+static char *shown_target(const struct run *run, size_t index) {
+    return secrets_hide_setting(arguments_operands(run->arguments).values[index], false);
+}
+
+/* OUT/2-unix-lab-b.sock: numbered, since two targets may come to the same name. */
+static char *folder_of(const struct run *run, size_t index) {
+    char *target = shown_target(run, index);
+    char name[LONGEST_FOLDER_NAME + 1];
+    size_t length = 0;
+    for (const char *letter = target; *letter && length < LONGEST_FOLDER_NAME; letter++)
+        if (isalnum((unsigned char)*letter) || *letter == '.' || *letter == '_')
+            name[length++] = *letter;
+        else if (length > 0 && name[length - 1] != '-')
+            name[length++] = '-';
+    free(target);
+    return memory_format("%s/%zu-%.*s", out_folder(run), index + 1, (int)length, name);
+}
+
+static enum exit_status run_job(void *context, size_t index) {
+    struct run *run = context;
+    char *folder = folder_of(run, index);
+    enum exit_status status =
+        run_target(run, arguments_operands(run->arguments).values[index], folder);
+    free(folder);
+    return status;
+}
+
+static void show_job(void *context, size_t index, enum exit_status status, FILE *output) {
+    struct run *run = context;
+    char *target = shown_target(run, index);
+    printf("=== target %zu, exit %d: ", index + 1, status);
+    printable_put(target, stdout);
+    puts(output ? "" : " (not started)");
+    free(target);
+    for (int letter; output && (letter = fgetc(output)) != EOF;)
+        putchar(letter);
+    putchar('\n');
+    fflush(stdout);
+    run->worst = status > run->worst ? status : run->worst;
+}
+
+static enum exit_status run_targets(struct run *run, size_t count) {
+    /* Each of these is tied to one device. */
+    static const char *const single[] = {"second", "presence-command", "power-cycle-command"};
+    struct problem problem;
+    for (size_t i = 0; i < COUNT_OF(single); i++)
+        if (arguments_given(run->arguments, single[i])) {
+            problem_set(&problem, "--%s goes with a single TARGET", single[i]);
+            return command_fail(&problem);
+        }
+    parallel_run(&(struct parallel_jobs){count, count, run_job, show_job, run});
+    fputs("Compare them: smpcheck matrix ", stdout);
+    printable_put(out_folder(run), stdout);
+    puts("/*/results.json");
+    return run->worst;
+}
+
+static enum exit_status run_command(const struct arguments *arguments) {
+    struct run run = {arguments};
+    struct problem problem;
+    struct argument_list targets = arguments_operands(arguments);
+    if (!connection_profile(arguments, &run.profile, &problem))
+        return command_fail(&problem);
+    run.suite = selection_load(arguments, &run.profile, &problem);
+    if (!run.suite)
+        return command_fail(&problem);
+
+    interrupt_catch();
+    enum exit_status status = targets.count == 1 ? run_target(&run, targets.values[0], NULL)
+                                                 : run_targets(&run, targets.count);
+    suite_close(run.suite);
+    return status;
+}
+
+const struct command command_run = {
+    .name = "run",
+    .summary = "Run the cases on a device, or on several at once",
+    .operands = "TARGET...",
+    .least_operands = 1,
+    .most_operands = MOST_TARGETS,
+    .options = {profile_options, selection_options, connection_options, target_options,
+                custody_flags, evidence_options},
+    .example = "smpcheck run /dev/bsg/expander-6:0 --allow configure --case 'lock/*'",
+    .run = run_command,
+};

@@ -1,0 +1,200 @@
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "harness/cli/connection.h"
+#include "harness/cli/parallel.h"
+#include "harness/cli/selftest_tally.h"
+#include "harness/cli/visit.h"
+#include "harness/engine/interrupt.h"
+#include "harness/lua/suite.h"
+#include "reports/member.h"
+#include "reports/record.h"
+#include "transports/base/memory.h"
+#include "transports/sim/catalogue.h"
+
+enum {
+    MOST_MIXTURES = 100000
+};
+
+/* One run of the suite on one variant of the simulator. */
+struct trial {
+    char *target;
+    const struct sim_quirk *defect; /* NULL for a conforming device */
+    bool testable;
+    bool shuffled;
+};
+
+struct selftest {
+    const struct arguments *arguments;
+    struct smp_profile profile;
+    struct suite *suite;
+    struct trial *trials;
+    size_t trial_count;
+    struct tally tally;
+};
+
+static bool is_wanted(const struct selftest *selftest, const char *name) {
+    struct argument_list patterns = arguments_all(selftest->arguments, "only");
+    for (size_t i = 0; i < patterns.count; i++)
+        if (fnmatch(patterns.values[i], name, 0) == 0)
+            return true;
+    return patterns.count == 0;
+}
+
+static void add_trial(struct selftest *selftest, const char *key, const char *name,
+                      struct trial trial) {
+    if (!is_wanted(selftest, name))
+        return;
+    trial.target = key ? memory_format("sim:%s=%s", key, name) : memory_format("sim");
+    selftest->trials = memory_resized(selftest->trials, selftest->trial_count + 1, sizeof trial);
+    selftest->trials[selftest->trial_count++] = trial;
+}
+
+static void add_conforming(struct selftest *selftest, const char *key, const char *name,
+                           bool testable) {
+    add_trial(selftest, key, name, (struct trial){.testable = testable});
+    add_trial(selftest, key, name, (struct trial){.testable = testable, .shuffled = true});
+}
+
+static void plan_trials(struct selftest *selftest, uint64_t mixtures) {
+    const struct sim_quirk *quirk = NULL;
+    for (size_t i = 0; (quirk = sim_defect_at(selftest->profile.name, i)); i++)
+        add_trial(selftest, "fault", quirk->name, (struct trial){.defect = quirk});
+    add_conforming(selftest, NULL, "plain", true);
+    for (size_t i = 0; (quirk = sim_personality_at(selftest->profile.name, i)); i++)
+        add_conforming(selftest, "personality", quirk->name, !quirk->untestable);
+    for (unsigned seed = 1; seed <= mixtures; seed++) {
+        char name[16];
+        snprintf(name, sizeof name, "%u", seed);
+        add_conforming(selftest, "mix", name, true);
+    }
+}
+
+static void run_suite(void *suite, struct session *session, struct custody *custody,
+                      json_t *record) {
+    suite_run(suite, session, custody, record, (struct suite_listener){0});
+}
+
+/* Prints the digest as its last line. */
+static enum exit_status run_trial(void *context, size_t index) {
+    struct selftest *selftest = context;
+    const struct trial *trial = &selftest->trials[index];
+    struct problem problem;
+    struct suite *suite = selftest->suite;
+    if (trial->shuffled)
+        suite = suite_load(&selftest->profile,
+                           &(struct suite_selection){.shuffled = true, .seed = index}, &problem);
+    if (!suite)
+        return command_fail(&problem);
+
+    json_t *record = record_new("run", trial->target, &selftest->profile, suite_plan(suite));
+    struct visit visit = {selftest->arguments, trial->target, &selftest->profile, {0},
+                          run_suite,           suite};
+    if (!visit_device(&visit, record, &problem))
+        return command_fail(&problem);
+    record_judge(record, false, NULL);
+    json_dumpf(tally_digest(record, selftest->tally.plan), stdout, JSON_COMPACT);
+    return EXIT_PASSED;
+}
+
+static json_t *read_digest(enum exit_status status, FILE *output) {
+    char *line = NULL;
+    size_t capacity = 0;
+    json_t *last = member_format("it did not run");
+    while (output && getline(&line, &capacity, output) > 0) {
+        json_decref(last);
+        last = json_stringn_nocheck(line, strcspn(line, "\n"));
+    }
+    free(line);
+    json_t *digest = status == EXIT_PASSED ? json_loads(member_string(last), 0, NULL) : NULL;
+    if (!digest)
+        digest =
+            json_pack("{so}", "error", member_format("the run broke off: %s", member_string(last)));
+    json_decref(last);
+    return digest;
+}
+
+static void judge_trial(void *context, size_t index, enum exit_status status, FILE *output) {
+    struct selftest *selftest = context;
+    const struct trial *trial = &selftest->trials[index];
+    if (interrupt_requested())
+        return;
+    json_t *digest = read_digest(status, output);
+    char *name = trial->shuffled ? memory_format("%s --shuffle %zu", trial->target, index)
+                                 : memory_format("%s", trial->target);
+    if (trial->defect)
+        tally_defect(&selftest->tally, trial->defect, digest);
+    else
+        tally_conforming(&selftest->tally, name, trial->testable, digest);
+    free(name);
+    json_decref(digest);
+}
+
+/* Adds to `trials` the number that were run. */
+static enum exit_status test_profile(const struct arguments *arguments, const char *name,
+                                     uint64_t mixtures, size_t *trials) {
+    struct problem problem;
+    struct selftest selftest = {arguments};
+    if (smp_profile_load(&selftest.profile, name, &problem))
+        selftest.suite = suite_load(&selftest.profile, &(struct suite_selection){0}, &problem);
+    if (!selftest.suite)
+        return command_fail(&problem);
+
+    json_t *plan = suite_plan(selftest.suite);
+    selftest.tally = tally_start(plan);
+    plan_trials(&selftest, mixtures);
+    long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    parallel_run(&(struct parallel_jobs){selftest.trial_count,
+                                         processors > 0 ? (size_t)processors : 1, run_trial,
+                                         judge_trial, &selftest});
+    bool holds = tally_finish(&selftest.tally,
+                              !arguments_given(arguments, "only") && !interrupt_requested());
+
+    *trials += selftest.trial_count;
+    for (size_t i = 0; i < selftest.trial_count; i++)
+        free(selftest.trials[i].target);
+    free(selftest.trials);
+    json_decref(plan);
+    suite_close(selftest.suite);
+    return interrupt_requested() ? EXIT_INCOMPLETE : holds ? EXIT_PASSED : EXIT_VIOLATION;
+}
+
+static enum exit_status selftest_command(const struct arguments *arguments) {
+    struct problem problem;
+    uint64_t mixtures = 0;
+    if (!arguments_number(arguments, "mixtures", 0, MOST_MIXTURES, &mixtures, &problem))
+        return command_fail(&problem);
+    interrupt_catch();
+
+    const char *chosen = arguments_value(arguments, "profile");
+    enum exit_status worst = EXIT_PASSED;
+    size_t trials = 0;
+    for (size_t i = 0; worst < EXIT_USAGE && (chosen ? i == 0 : smp_profile_name(i) != NULL); i++) {
+        enum exit_status status =
+            test_profile(arguments, chosen ? chosen : smp_profile_name(i), mixtures, &trials);
+        worst = status > worst ? status : worst;
+    }
+    if (worst != EXIT_PASSED || trials > 0)
+        return worst;
+    problem_set(&problem, "no defect or personality matches '%s'",
+                arguments_value(arguments, "only"));
+    return command_fail(&problem);
+}
+
+static const struct command_option options[] = {
+    {"profile", "NAME", "only this profile, not all of them"},
+    {"only", "GLOB", "only the defects and personalities whose names match", true},
+    {"mixtures", "N", "also run N seeded mixtures of personalities"},
+    {0},
+};
+
+const struct command command_selftest = {
+    .name = "selftest",
+    .summary = "Show that the suite catches each simulated defect and passes each personality",
+    .operands = "",
+    .options = {options},
+    .example = "smpcheck selftest --profile sas2 --mixtures 200",
+    .run = selftest_command,
+};
