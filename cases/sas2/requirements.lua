@@ -18,6 +18,8 @@ end
 local T, C, R, A = "proposal", "corroborated", "recalled", "advisory"
 
 define("F0", "function.accepted", C, "a valid request for a function of the profile is accepted")
+define("F0", "function.general-settings", A,
+  "CONFIGURE GENERAL sets the STP limits that its update bits select, and nothing else")
 define("F1", "framing.frame-type", C, "every response starts with 41h")
 define("F1", "framing.function-echo", C, "every response repeats the function code")
 define("F2", "framing.response-size", C, "every response is whole dwords, 8 to 1032 bytes")

@@ -1,0 +1,139 @@
+-- Reading the permission table and the zone phy information off the device.
+
+local permissions = require "common.permissions"
+
+local readback = {}
+
+readback.KINDS = { "current", "shadow", "saved", "default" }
+readback.REPORT_TYPE = { current = 0, shadow = 1, saved = 2, default = 3 }
+---A phy's setting is one integer: its group in the low byte, and these flags above it.
+readback.FLAGS = { "zone_group_persistent", "requested_inside_zpsds", "inside_zpsds_persistent" }
+
+local PREFIXES = { "", "shadow_", "saved_", "default_" }
+local LONG_DESCRIPTORS_IN_A_FRAME = 8
+
+local PACKED = {}
+for _, prefix in ipairs(PREFIXES) do
+  for _, name in ipairs { "zoning_enabled", "zone_group", table.unpack(readback.FLAGS) } do
+    PACKED[#PACKED + 1] = prefix .. name
+  end
+end
+
+---@param t smpcheck.Context
+---@param reader smpcheck.Initiator
+---@param kind string
+---@return string table
+---@return table<integer, smpcheck.Response> pages by their first group
+function readback.permissions(t, reader, kind)
+  local groups = t.device.groups
+  local parts, pages, first = {}, {}, 0
+  while first < groups do
+    local most = math.min(permissions.rows_in_a_frame(groups), groups - first)
+    local page = reader:report_zone_permission_table {
+      report_type = readback.REPORT_TYPE[kind], first_group = first, most_descriptors = most,
+    }:given "permission.report"
+    local rows, count = page.list_bytes, page.descriptor_count
+    if count < 1 or count > most or #rows ~= count * groups // 8 then
+      t:check(false, {
+        subject = ("rows from group %d"):format(first), response = page, field = "descriptor_count",
+        expected = ("1 to %d rows of %d bytes"):format(most, groups // 8),
+        got = ("%d rows in %d bytes"):format(count, #rows),
+      }, "permission.report")
+    end
+    parts[#parts + 1], pages[first], first = rows, page, first + count
+  end
+  return table.concat(parts), pages
+end
+
+---Most phys hold the same values, so each combination is taken apart once.
+local unpacked = setmetatable({}, {
+  __index = function(known, packed)
+    local values = {}
+    for index, kind in ipairs(readback.KINDS) do
+      local enabled, group, a, b, c = packed:byte(5 * index - 4, 5 * index)
+      values[kind] = group | a << 8 | b << 9 | c << 10
+      values[index] = enabled == 1
+    end
+    known[packed] = values
+    return values
+  end,
+})
+
+---@param t smpcheck.Context
+---@param reader smpcheck.Initiator
+---@return table<integer, smpcheck.Response>
+local function discover_each(t, reader)
+  local found = {}
+  for _, phy in ipairs(t.device.phys) do
+    local response = reader:discover { phy = phy.id, ignore_zone_group = true }
+    found[phy.id] = response:given(response:is "PHY_VACANT" and "access.discover" or nil)
+  end
+  return found
+end
+
+---@param t smpcheck.Context
+---@param reader smpcheck.Initiator
+---@return table<integer, smpcheck.Response>? found nil if the list leaves any doubt
+local function discover_by_list(t, reader)
+  local found = {}
+  for _, phy in ipairs(t.device.phys) do
+    local id = phy.id
+    if not found[id] then
+      local page = reader:discover_list {
+        first_phy = id, most_descriptors = LONG_DESCRIPTORS_IN_A_FRAME, ignore_zone_group = true,
+      }
+      if page.result ~= 0 or page.flaw or page.descriptor_type ~= 0 then
+        return nil
+      end
+      for _, descriptor in ipairs(page.descriptors) do
+        if descriptor.function_result == 0 then
+          found[descriptor.phy] = descriptor
+        end
+      end
+      if not found[id] then
+        return nil
+      end
+    end
+  end
+  return found
+end
+
+---@param t smpcheck.Context
+---@param reader smpcheck.Initiator
+---@return boolean
+local function list_agrees(t, reader)
+  return smp.functions.discover_list ~= nil and t:remember("DISCOVER LIST agrees", function()
+    local listed = discover_by_list(t, reader)
+    for id, single in pairs(listed and discover_each(t, reader) or {}) do
+      if single:pack(PACKED) ~= listed[id]:pack(PACKED) then
+        return false
+      end
+    end
+    return listed ~= nil
+  end)
+end
+
+---@param t smpcheck.Context
+---@param reader smpcheck.Initiator
+---@param surely? boolean use DISCOVER, although DISCOVER LIST would take fewer exchanges
+---@return table<string, { phys: table<integer, integer>, enabled: boolean }> by kind
+---@return table<integer, smpcheck.Response> responses by phy
+function readback.phys(t, reader, surely)
+  local found = not surely and list_agrees(t, reader) and discover_by_list(t, reader)
+    or discover_each(t, reader)
+  local current, shadow, saved, default, values = {}, {}, {}, {}, nil
+  for _, phy in ipairs(t.device.phys) do
+    local id = phy.id
+    local own = unpacked[found[id]:pack(PACKED)]
+    current[id], shadow[id], saved[id], default[id] = own.current, own.shadow, own.saved, own.default
+    values = values or own
+  end
+  return {
+    current = { phys = current, enabled = values[1] },
+    shadow = { phys = shadow, enabled = values[2] },
+    saved = { phys = saved, enabled = values[3] },
+    default = { phys = default, enabled = values[4] },
+  }, found
+end
+
+return readback

@@ -1,0 +1,223 @@
+-- For each function: the set-up in which a request is valid, and that request. A write has an
+-- effect that would show, so that a case can tell whether a refused one was carried out.
+
+local access = require "common.access"
+local loads = require "common.loads"
+local password = require "common.password"
+local spare = require "common.spare"
+local state = require "common.state"
+
+---Departures from the valid set-up.
+---@class smpcheck.Twist
+---@field lock? "none"|"other" nobody, or another initiator, holds the lock
+---@field deprived? boolean the sender lacks the access that the request needs
+
+---@class smpcheck.Scene
+---@field sender smpcheck.Initiator
+---@field fields table
+---@field holder? smpcheck.Initiator
+---@field state? smpcheck.State if it was read last thing
+---@field load? smpcheck.Load
+
+---@class smpcheck.Subject
+---@field name string the function
+---@field slug string
+---@field needs string[]
+---@field writes? boolean
+---@field optional? fun(t: smpcheck.Context, response: smpcheck.Response): boolean whether this
+---refusal means only that the device does not offer the function
+---@field prepare fun(t: smpcheck.Context, twist: smpcheck.Twist): smpcheck.Scene
+
+local scenes = {
+  ---@type smpcheck.Subject[]
+  list = {},
+  ---@type table<string, smpcheck.Subject>
+  of = {},
+}
+
+local NO_NEEDS, CONFIGURE = {}, { "configure" }
+
+---@param name string
+---@param needs string[]
+---@param prepare fun(t: smpcheck.Context, twist: smpcheck.Twist): smpcheck.Scene
+---@param optional? fun(t: smpcheck.Context, response: smpcheck.Response): boolean
+local function define(name, needs, prepare, optional)
+  local described = smp.functions[name]
+  if described then
+    scenes.of[name] = {
+      name = name, slug = name:gsub("_", "-"), needs = needs, writes = described.code >= 0x80,
+      prepare = prepare, optional = optional,
+    }
+    table.insert(scenes.list, scenes.of[name])
+  end
+end
+
+local function if_unknown(_, response)
+  return response:is "UNKNOWN_SMP_FUNCTION"
+end
+
+---@param fields table
+---@return fun(t: smpcheck.Context): smpcheck.Scene
+local function plain(fields)
+  return function(t) return { sender = t:initiators(), fields = fields } end
+end
+
+---@param t smpcheck.Context
+---@return smpcheck.Initiator subject that cannot reach the first spare port
+local function deprive(t)
+  return access.arrange(t, { ports = { { spare.port(t), access.hidden_group(t) } } }).subject
+end
+
+define("report_general", NO_NEEDS, plain {})
+define("report_manufacturer_information", NO_NEEDS, plain {}, if_unknown)
+define("report_zone_permission_table", NO_NEEDS, plain { most_descriptors = 3 })
+define("report_zone_manager_password", NO_NEEDS, plain {}, function(_, response)
+  return response:is "REFUSED"
+end)
+define("report_broadcast", NO_NEEDS, plain {}, if_unknown)
+define("discover", NO_NEEDS, function(t, twist)
+  if twist.deprived then
+    return { sender = deprive(t), fields = { phy = spare.port(t).phys[1] } }
+  end
+  return { sender = t:initiators(), fields = { phy = t.device.phys[1].id, ignore_zone_group = true } }
+end)
+define("discover_list", NO_NEEDS, function(t)
+  local fields = { first_phy = t.device.phys[1].id, most_descriptors = 2, ignore_zone_group = true }
+  return { sender = t:initiators(), fields = fields }
+end)
+define("report_expander_route_table_list", NO_NEEDS, plain { most_descriptors = 3 }, function(_, response)
+  return response:is("UNKNOWN_SMP_FUNCTION", "INDEX_DOES_NOT_EXIST")
+end)
+
+---A longer limit than the present one, which cannot hurt a SATA disk.
+---@param limit integer
+---@return integer
+function scenes.other_stp_limit(limit)
+  return limit >= 0x1000 and limit ~ 0x0101 or limit + 0x1101
+end
+
+define("configure_general", CONFIGURE, function(t, twist)
+  local sender = twist.deprived and access.arrange(t, { rights = { 3 } }).subject or access.entitled(t, 2)
+  local limit = scenes.other_stp_limit(sender:report_general().stp_nexus_loss_time)
+  return { sender = sender, fields = { update_stp_nexus_loss_time = true, stp_nexus_loss_time = limit } }
+end)
+
+define("zoned_broadcast", CONFIGURE, function(t, twist)
+  local sender = twist.deprived and access.arrange(t, { rights = { 2 } }).subject or access.entitled(t, 3)
+  return { sender = sender, fields = { descriptors = { { zone_group = spare.group(t, 1) } } } }
+end)
+
+define("phy_control", CONFIGURE, function(t, twist)
+  local sender = twist.deprived and deprive(t) or access.entitled(t, 2)
+  return { sender = sender, fields = { phy = spare.port(t).phys[1] } }
+end)
+
+define("zone_lock", CONFIGURE, function(t, twist)
+  local first, second = t:initiators()
+  local scene = { sender = twist.lock == "other" and second or first, fields = { inactivity_limit = 700 } }
+  if twist.deprived then
+    password.secure(t)
+    scene.sender = access.arrange(t, { lock = "released" }).subject
+    scene.fields.password = password.flipped(t.password, 0)
+  end
+  if twist.lock == "other" then
+    scene.holder, scene.state = first, loads.lock(t)
+  end
+  return scene
+end)
+
+---The lock as `twist` has it; with `pending`, over a load that waits to be activated.
+---@param t smpcheck.Context
+---@param twist smpcheck.Twist
+---@param pending? boolean
+---@return smpcheck.Scene
+local function under_lock(t, twist, pending)
+  local first, second = t:initiators()
+  local scene = { sender = twist.lock == "other" and second or first, holder = first, fields = {} }
+  scene.state = loads.lock(t)
+  if pending then
+    scene.state = loads.stage(t, first, scene.state, { loads.PERMISSIONS.make(t, scene.state.current) })
+  end
+  -- The sender is then the last holder, which firmware is apt to remember.
+  if twist.lock == "none" then
+    first:zone_unlock():given()
+    scene.holder = nil
+    scene.state = state.expect(t, state.unlocked(scene.state),
+      { "lock.unactivated-dropped", lock = "lock.unlock" }, "ZONE UNLOCK")
+  end
+  return scene
+end
+
+define("zone_activate", CONFIGURE, function(t, twist) return under_lock(t, twist, true) end)
+define("zone_unlock", CONFIGURE, function(t, twist) return under_lock(t, twist, true) end)
+
+for _, kind in ipairs(loads.KINDS) do
+  define(kind.name, kind.needs, function(t, twist)
+    local scene = under_lock(t, twist)
+    scene.load = kind.make(t, scene.state.current)
+    scene.fields = scene.load.fields
+    return scene
+  end)
+end
+
+define("configure_zone_manager_password", { "persist", "password-change" }, function(t)
+  password.secure(t)
+  local scene = under_lock(t, {})
+  scene.fields.new_password = password.sample(2)
+  return scene
+end)
+
+---Sends the scene's request with some fields added or replaced.
+---@param subject smpcheck.Subject
+---@param scene smpcheck.Scene
+---@param extra? table
+---@return smpcheck.Response
+function scenes.send(subject, scene, extra)
+  return loads.send(scene.sender, { name = subject.name, fields = scene.fields }, extra)
+end
+
+---@param t smpcheck.Context
+---@param subject smpcheck.Subject
+---@param twist? smpcheck.Twist
+---@return smpcheck.Scene
+function scenes.prepare(t, subject, twist)
+  local scene = subject.prepare(t, twist or {})
+  if subject.optional and subject.optional(t, scenes.send(subject, scene)) then
+    t:skip("the expander does not offer " .. smp.functions[subject.name].title .. " here, as it need not")
+  end
+  return scene
+end
+
+---The state before a request that should change nothing. Nil for a read that the run may not
+---guard with a lock: somebody else could be changing the device meanwhile.
+---@param t smpcheck.Context
+---@param scene smpcheck.Scene
+---@return smpcheck.State?
+function scenes.before(t, scene)
+  return scene.state or t:has "configure" and state.read(t) or nil
+end
+
+---Judges that nothing has changed, nor is waiting to.
+---@param t smpcheck.Context
+---@param scene smpcheck.Scene
+---@param before? smpcheck.State
+---@param blame smpcheck.Blame
+---@return smpcheck.State?
+function scenes.expect_untouched(t, scene, before, blame)
+  local after = before and state.expect(t, before, blame, "the refused request")
+  if scene.fields.new_password and not after.current.password then
+    password.try(t, t.password):expect("ACCEPTED", type(blame) == "string" and blame or blame[1])
+  end
+  return after
+end
+
+---Its needs, after those of the subject.
+---@param subject smpcheck.Subject
+---@param ... string
+---@return string[]
+function scenes.needs(subject, ...)
+  local needs = { table.unpack(subject.needs) }
+  return table.move({ ... }, 1, select("#", ...), #needs + 1, needs)
+end
+
+return scenes

@@ -1,0 +1,141 @@
+-- Phys and groups that a case can change without cutting anything off. All come from discovery.
+
+local permissions = require "common.permissions"
+local readback = require "common.readback"
+
+---@class smpcheck.Port
+---@field phys integer[] all phys of a wide port get the same values
+---@field attached? boolean
+
+---@class smpcheck.Groups
+---@field used table<integer, boolean>
+---@field unused integer[] those without any permission first
+---@field permissions string the current table, as the run found it
+
+local spare = {}
+
+local END_DEVICE = 1
+local FIRST_ORDINARY_GROUP = 8
+
+---Ports with an end device, the initiators' own among them. Virtual phys are left alone.
+---@param t smpcheck.Context
+---@return smpcheck.Port[]
+function spare.attached_ports(t)
+  local ports, by_address = {}, {}
+  for _, phy in ipairs(t.device.phys) do
+    local address = phy.attached_address
+    if phy.device_type == END_DEVICE and not phy.virtual then
+      if not by_address[address] then
+        by_address[address] = { phys = {}, attached = true, is_initiator = phy.is_initiator }
+        ports[#ports + 1] = by_address[address]
+      end
+      table.insert(by_address[address].phys, phy.id)
+    end
+  end
+  return ports
+end
+
+---Empty phys; on an expander that has none, the ports of its targets.
+---@param t smpcheck.Context
+---@return smpcheck.Port[]
+function spare.ports(t)
+  return t:remember("spare ports", function()
+    local ports = {}
+    for _, phy in ipairs(t.device.phys) do
+      if phy.device_type == 0 and not phy.virtual then
+        ports[#ports + 1] = { phys = { phy.id } }
+      end
+    end
+    for _, port in ipairs(#ports == 0 and spare.attached_ports(t) or {}) do
+      ports[#ports + 1] = not port.is_initiator and port or nil
+    end
+    return ports
+  end)
+end
+
+---@param t smpcheck.Context
+---@param number? integer counts round the spare ports
+---@return smpcheck.Port
+function spare.port(t, number)
+  local ports = spare.ports(t)
+  if #ports == 0 then
+    t:skip("every phy belongs to an initiator or another expander", "an empty phy")
+  end
+  return ports[((number or 1) - 1) % #ports + 1]
+end
+
+---@param t smpcheck.Context
+---@return smpcheck.Groups
+local function classify_groups(t)
+  local used, cascaded = {}, false
+  for _, phy in ipairs(t.device.phys) do
+    used[phy.group] = true
+    cascaded = cascaded or phy.device_type > END_DEVICE
+  end
+  local tbl = readback.permissions(t, t:initiators(), "current")
+  local empty_row = permissions.row(tbl, 0)
+  local empty, configured = {}, {}
+  for group = FIRST_ORDINARY_GROUP, t.device.groups - 1 do
+    if not used[group] then
+      table.insert(permissions.row(tbl, group) == empty_row and empty or configured, group)
+    end
+  end
+  -- A group with permissions but no phy here may have its phys on another expander.
+  for _, group in ipairs(configured) do
+    if cascaded then
+      used[group] = true
+    else
+      empty[#empty + 1] = group
+    end
+  end
+  return { used = used, unused = empty, permissions = tbl }
+end
+
+---@param t smpcheck.Context
+---@return smpcheck.Groups
+local function groups(t)
+  return t:remember("spare groups", function() return classify_groups(t) end)
+end
+
+---@param t smpcheck.Context
+---@param number integer from 1; each gives another group that no phy is in
+---@return integer
+function spare.group(t, number)
+  return groups(t).unused[number] or t:skip("too few zone groups are unused", "a simpler zoning")
+end
+
+---@param t smpcheck.Context
+---@param group integer
+---@return boolean
+function spare.is_unused(t, group)
+  return group >= FIRST_ORDINARY_GROUP and not groups(t).used[group]
+end
+
+---A row of the current table, as the run found it.
+---@param t smpcheck.Context
+---@param source integer
+---@return string
+function spare.row_at_start(t, source)
+  return permissions.row(groups(t).permissions, source % t.device.groups)
+end
+
+---A row for `source` that follows `wish`, but keeps what `tbl` holds wherever an entry is fixed,
+---matters to a group in use, or lies among groups 2 and 3.
+---@param t smpcheck.Context
+---@param tbl string
+---@param source integer
+---@param wish fun(target: integer): boolean
+---@return string
+function spare.row(t, tbl, source, wish)
+  local used, row = groups(t).used, permissions.row(tbl, source)
+  local source_matters = used[source] or source < FIRST_ORDINARY_GROUP
+  return permissions.make_row(t.device.groups, function(target)
+    if permissions.is_fixed(source, target)
+      or source_matters and (target < FIRST_ORDINARY_GROUP or used[target]) then
+      return permissions.in_row(row, target)
+    end
+    return wish(target)
+  end)
+end
+
+return spare

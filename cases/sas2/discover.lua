@@ -1,0 +1,126 @@
+-- DISCOVER and DISCOVER LIST, where zoning hides nothing.
+
+local discovery = require "sas2.lib.discovery"
+local loads = require "common.loads"
+local scenes = require "common.scenes"
+local spare = require "common.spare"
+
+local NOTHING_HIDDEN = {}
+local FORMATS = { [discovery.LONG] = "long", [discovery.SHORT] = "short" }
+
+case "discover/every-phy" {
+  checks = { "discover.echo", "function.accepted" },
+  run = function(t)
+    local sender = t:initiators()
+    for id = 0, t.device.phy_count - 1 do
+      local response = sender:discover { phy = id, ignore_zone_group = true }
+      if response:expect({ "ACCEPTED", "PHY_VACANT" }, "function.accepted"):is "ACCEPTED" then
+        response:expect { phy = id }
+      end
+    end
+  end,
+}
+
+local function request(descriptor_type, most, more)
+  local fields = more or {}
+  fields.descriptor_type, fields.most_descriptors, fields.ignore_zone_group = descriptor_type, most, true
+  return fields
+end
+
+local function expect_fields_agree(t, descriptor_type, locked)
+  local sender, names = t:initiators(), discovery.comparable_fields(t, descriptor_type, locked)
+  discovery.expect_list(t, sender, request(descriptor_type, 255), NOTHING_HIDDEN, function(descriptor)
+    discovery.expect_same_as_discover(sender, descriptor, descriptor_type, names)
+  end)
+end
+
+-- Current and shadow values that differ from each other and from phy to phy.
+local function vary_the_phys(t)
+  local manager, found = t:initiators(), loads.lock(t)
+  for round = 0, 1 do
+    local settings = {}
+    for index = 1, math.max(#spare.ports(t), 1) do
+      local port = spare.port(t, index)
+      local group = port.attached and found.current.phys[port.phys[1]] & 0xff or t.device.groups - 1 - index - 8 * round
+      settings[index] = { port, (index + 3 * round) % 8 << 8 | group }
+    end
+    loads.send(manager, loads.ports(settings)):given()
+    if round == 0 then
+      manager:zone_activate():given()
+    end
+  end
+end
+
+for descriptor_type = discovery.LONG, discovery.SHORT do
+  family("discover-list/" .. FORMATS[descriptor_type] .. "/", function(prefix)
+    local checks = { "discover.list-agrees" }
+
+    case(prefix .. "fields") {
+      checks = checks,
+      run = function(t) expect_fields_agree(t, descriptor_type, false) end,
+    }
+
+    case(prefix .. "zone-fields") {
+      checks = checks,
+      needs = { "configure" },
+      run = function(t)
+        vary_the_phys(t)
+        expect_fields_agree(t, descriptor_type, true)
+      end,
+    }
+
+    case(prefix .. "from-every-phy") {
+      checks = checks,
+      run = function(t)
+        local sender, names = t:initiators(), discovery.comparable_fields(t, descriptor_type, false)
+        for first = 0, t.device.phy_count - 1 do
+          for _, most in ipairs { 1, 255 } do
+            local accepted = discovery.expect_page(t, sender, request(descriptor_type, most, { first_phy = first }), NOTHING_HIDDEN)
+            if accepted[1] then
+              discovery.expect_same_as_discover(sender, accepted[#accepted], descriptor_type, names)
+            end
+          end
+        end
+      end,
+    }
+
+    case(prefix .. "page-sizes") {
+      checks = checks,
+      run = function(t)
+        for _, most in ipairs { 2, 3, 7, 8, 9, 16, 32, 39, 40, 41, 64, 128 } do
+          discovery.expect_list(t, t:initiators(), request(descriptor_type, most), NOTHING_HIDDEN)
+        end
+      end,
+    }
+
+    case(prefix .. "filters") {
+      checks = checks,
+      run = function(t)
+        local sender = t:initiators()
+        local later = sender:discover_list(request(descriptor_type, 1, { phy_filter = discovery.END_DEVICES }))
+        t:choice("discover.end-device-filter", "result of phy filter 3, which later revisions add", later)
+        for filter = discovery.EXPANDERS, later:is "UNKNOWN_PHY_FILTER" and discovery.ATTACHED or discovery.END_DEVICES do
+          for _, most in ipairs { 1, 3, 255 } do
+            discovery.expect_list(t, sender, request(descriptor_type, most, { phy_filter = filter }), NOTHING_HIDDEN)
+          end
+        end
+      end,
+    }
+  end)
+end
+
+for _, unknown in ipairs {
+  { slug = "types", field = "descriptor_type", first = 2, result = "UNKNOWN_DESCRIPTOR_TYPE", rule = "discover.unknown-type" },
+  { slug = "filters", field = "phy_filter", first = 4, result = "UNKNOWN_PHY_FILTER", rule = "discover.unknown-filter" },
+} do
+  case("discover-list/unknown-" .. unknown.slug) {
+    checks = { unknown.rule },
+    run = function(t)
+      local subject = scenes.of.discover_list
+      local scene = scenes.prepare(t, subject)
+      for value = unknown.first, 15 do
+        scenes.send(subject, scene, { [unknown.field] = value }):expect(unknown.result)
+      end
+    end,
+  }
+end
