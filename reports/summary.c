@@ -69,7 +69,7 @@ static json_t *find_problems(const json_t *record, size_t skipped) {
         add_problem(problems, "restore", EXIT_NOT_RESTORED,
                     json_string("the device could not be put back as it was found"));
     if (member_is(restore, "outcome", "unreachable"))
-        add_problem(problems, "restore", EXIT_INCOMPLETE,
+        add_problem(problems, "restore", EXIT_NOT_RESTORED,
                     json_string("the device could not be reached to put it back: "
                                 "run `smpcheck recover` on it"));
     if (member(record, "incomplete"))

@@ -28,9 +28,9 @@ static char *name_of(const char *path) {
         *slash = '\0';
         slash = strrchr(name, '/');
     }
-    if (slash)
-        memmove(name, slash + 1, strlen(slash));
-    return name;
+    char *last = memory_format("%s", slash ? slash + 1 : name);
+    free(name);
+    return last;
 }
 
 static bool add_results(json_t *matrix, const char *path, struct problem *problem) {

@@ -29,7 +29,7 @@ static json_t *parse(const char *text) {
 
 static const struct sample {
     const char *cases;
-    enum exit_status status;
+    long status;
     const char *first_case; /* its verdict */
     const char *must;       /* the verdict of that requirement */
     const char *more;       /* members of the record */
@@ -52,7 +52,7 @@ static const struct sample {
     {CASE("pass", BROKE("uncatalogued")), 1, "fail", "not-tested"},
     {KEPT, 3, "pass", "pass", "{'incomplete': 'interrupted'}"},
     {CASE("skip", ""), 3, "skip", "not-tested", "{'incomplete': 'interrupted'}"},
-    {BROKEN, 3, "fail", "fail", "{'restore': {'outcome': 'unreachable'}}"},
+    {BROKEN, 4, "fail", "fail", "{'restore': {'outcome': 'unreachable'}}"},
     {KEPT, 4, "pass", "pass", "{'incomplete': 'x', 'restore': {'outcome': 'differs'}}"},
 
     {BROKEN, 0, "waived", "waived", .policy = WAIVER(TODAY), "used"},
