@@ -27,8 +27,9 @@ static json_t *requirement_named(struct judge *judge, const char *id) {
 
 static void count_case(json_t *requirement, const char *how) {
     if (!member(requirement, "cases"))
-        json_object_set_new(requirement, "cases",
-                            json_pack("{si si si}", "kept", 0, "broken", 0, "skipped", 0));
+        json_object_set_new(
+            requirement, "cases",
+            json_pack("{si si si si}", "kept", 0, "broken", 0, "skipped", 0, "inapplicable", 0));
     if (how)
         member_add(member(requirement, "cases"), how, 1);
 }
@@ -87,7 +88,7 @@ static void add_reason(json_t *requirement, json_t *reason, const char *remedy) 
 
 static void note_missed(json_t *requirement, json_t *result) {
     if (member_is(result, "verdict", "skip")) {
-        count_case(requirement, "skipped");
+        count_case(requirement, member_flag(result, "inapplicable") ? "inapplicable" : "skipped");
         add_reason(requirement, wording_skip(result), member_text(result, "remedy"));
     } else if (member_is(result, "verdict", "error")) {
         count_case(requirement, "skipped");

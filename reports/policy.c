@@ -81,13 +81,19 @@ static bool was_verified(const json_t *record, const json_t *waiver) {
     return false;
 }
 
+/* No run on this device could test it. */
+static bool is_out_of_reach(const json_t *requirement) {
+    const json_t *cases = member(requirement, "cases");
+    return member_has(requirement, "unobservable") ||
+           (member_number(cases, "inapplicable") && !member_number(cases, "skipped"));
+}
+
 static void check_demand(const json_t *record, json_t *demand) {
     json_t *missed = member_array(demand, "missed");
     EACH (requirement, member(record, "requirements")) {
         const char *id = member_text(requirement, "id");
-        /* No run can test an unobservable requirement, so a pattern does not ask for one. */
         if (!matches(demand, "requirement", id) ||
-            (member_has(requirement, "unobservable") && !member_is(demand, "requirement", id)))
+            (is_out_of_reach(requirement) && !member_is(demand, "requirement", id)))
             continue;
         bool skipped = member_is(requirement, "verdict", "pass") &&
                        member_number(member(requirement, "cases"), "skipped") > 0;

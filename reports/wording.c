@@ -89,9 +89,10 @@ json_t *wording_effort(const json_t *record) {
                                               {"differs", "the device was NOT restored"}};
     const json_t *summary = member(record, "summary");
     long long exchanges = member_number(summary, "exchanges");
-    json_t *text =
-        member_format("%lld exchange%s, %.1f s of waits", exchanges, wording_plural(exchanges),
-                      (double)member_number(summary, "waited_ms") / 1000);
+    json_t *text = member_format(
+        "%lld exchange%s, %.1f s of %swaits", exchanges, wording_plural(exchanges),
+        (double)member_number(summary, "waited_ms") / 1000,
+        member_lists(member(member(record, "path"), "controls"), "wait") ? "virtual " : "");
     for (size_t i = 0; i < COUNT_OF(outcomes); i++)
         if (member_is(member(record, "restore"), "outcome", outcomes[i][0]))
             text = join(text, "; ", json_string(outcomes[i][1]));

@@ -9,8 +9,10 @@ enum {
 };
 
 static void put_case_counts(struct page page, const json_t *counts) {
-    static const char *const names[][2] = {
-        {"kept", "kept"}, {"broken", "broken"}, {"skipped", "not run"}};
+    static const char *const names[][2] = {{"kept", "kept"},
+                                           {"broken", "broken"},
+                                           {"skipped", "not run"},
+                                           {"inapplicable", "inapplicable"}};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)
         if (member_number(counts, names[i][0]))
             page_put(page, "<div>$n $r</div>", member_number(counts, names[i][0]), names[i][1]);

@@ -79,6 +79,12 @@ static const struct sample {
     {KEPT, 1, "pass", "pass", .policy = "{'must_test': [{'requirement': '*'}]}"},
     {KEPT "," CASE("skip", ""), 1, "pass", "pass",
      .policy = "{'must_test': [{'requirement': 'must'}]}"},
+    {KEPT "," CASE("skip", ", 'inapplicable': true"), 0, "pass", "pass",
+     .policy = "{'must_test': [{'requirement': 'must'}]}"},
+    {CASE("pass", "") "," CASE("skip", ", 'inapplicable': true"), 1, "pass", "not-tested",
+     .policy = "{'must_test': [{'requirement': 'must'}]}"},
+    {CASE("pass", "") "," CASE("skip", ", 'inapplicable': true"), 0, "pass", "not-tested",
+     .policy = "{'must_test': [{'requirement': 'm*'}]}"},
     {KEPT "," CASE("skip", ""), 0, "pass", "pass",
      .policy = "{'must_test': [{'requirement': 'must', 'partly': true}]}"},
 };
