@@ -1,0 +1,105 @@
+#include <string.h>
+
+#include "harness/cli/evidence.h"
+#include "harness/engine/interrupt.h"
+#include "harness/lua/suite.h"
+#include "harness/model/overview.h"
+#include "harness/model/tally.h"
+#include "reports/capture.h"
+#include "reports/member.h"
+#include "reports/record.h"
+
+static const struct command_option analyze_options[] = {
+    {"profile", "NAME", "judge by sas2 or draft-2006 (default: the one that the capture names)"},
+    {"code", "NAME=HEX", "with --profile: set a code that the draft leaves open", true},
+    {0},
+};
+
+static bool choose_profile(const struct arguments *arguments, struct smp_profile *profile,
+                           struct problem *problem) {
+    struct argument_list codes = arguments_all(arguments, "code");
+    const char *name = arguments_value(arguments, "profile");
+    /* The capture's own profile comes with the codes that were set for it. */
+    if (name && strcmp(name, profile->name) != 0 && !smp_profile_load(profile, name, problem))
+        return false;
+    return smp_profile_set_codes(profile, codes.values, codes.count, problem) &&
+           model_covers(profile, problem);
+}
+
+static void read_capture(struct capture_reader *reader, struct model *model,
+                         struct overview *overview, json_t *record) {
+    const struct smp_event *event = NULL;
+    struct problem problem;
+    enum capture_step step = CAPTURE_EVENT;
+    while (!interrupt_requested() &&
+           (step = capture_next(reader, &event, &problem)) < CAPTURE_END) {
+        if (step == CAPTURE_EVENT_AFTER_GAP) {
+            model_lose_track(model);
+            overview->gaps++;
+        }
+        model_observe(model, event);
+        overview_observe(overview, event);
+    }
+    if (step == CAPTURE_BROKEN)
+        json_object_set_new(record, "incomplete",
+                            member_format("%s; the packets before it were judged", problem.text));
+    else if (step != CAPTURE_END)
+        member_set_text(record, "incomplete", "interrupted by a signal");
+}
+
+static enum exit_status judge(const struct arguments *arguments, struct capture_reader *reader,
+                              const struct smp_profile *profile, json_t *plan) {
+    const char *path = arguments_operands(arguments).values[0];
+    struct problem problem;
+    struct evidence *evidence =
+        evidence_open(arguments, NULL, profile, member(plan, "requirements"), &problem);
+    if (!evidence)
+        return command_fail(&problem);
+    evidence_use_capture(evidence, path);
+
+    json_t *record = record_new("analyze", path, profile, plan);
+    struct tally *tally = tally_new("analyze", profile, member(plan, "requirements"));
+    struct model *model = model_new(profile, tally_add, tally);
+    struct overview overview = {.profile = profile};
+    interrupt_catch();
+    read_capture(reader, model, &overview, record);
+    tally_fill_record(tally, model, record);
+    overview_fill_record(&overview, record);
+    model_free(model);
+    tally_free(tally);
+
+    enum exit_status status = evidence_finish(evidence, record);
+    json_decref(record);
+    return status;
+}
+
+static enum exit_status analyze(const struct arguments *arguments) {
+    struct smp_profile profile;
+    struct problem problem;
+    struct capture_reader *reader =
+        capture_open(arguments_operands(arguments).values[0], &profile, &problem);
+    if (!reader)
+        return command_fail(&problem);
+    struct suite *suite = choose_profile(arguments, &profile, &problem)
+                              ? suite_load(&profile, &(struct suite_selection){0}, &problem)
+                              : NULL;
+    json_t *plan = suite ? suite_plan(suite) : NULL;
+    enum exit_status status =
+        plan ? judge(arguments, reader, &profile, plan) : command_fail(&problem);
+    json_decref(plan);
+    if (suite)
+        suite_close(suite);
+    capture_close(reader);
+    return status;
+}
+
+const struct command command_analyze = {
+    .name = "analyze",
+    .summary = "Judge a capture, with no device",
+    .operands = "CAPTURE",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = {analyze_options, evidence_options},
+    .example = "smpcheck analyze traffic.pcap --out verdict",
+    .run = analyze,
+};

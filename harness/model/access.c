@@ -1,0 +1,85 @@
+/* What zoning lets a sender reach. */
+#include <string.h>
+
+#include "harness/model/turn.h"
+#include "transports/base/memory.h"
+
+enum truth access_zoning(const struct model *model) {
+    return settings_bit(&model->settings, BANK_CURRENT, CELL_ENABLED, 0, false);
+}
+
+static enum truth leads_to(const struct phy *phy, uint64_t address) {
+    if (phy->present == NO)
+        return NO;
+    if (!phy->link_known)
+        return MAYBE;
+    return truth_of(phy_link(phy, FIELD_attached_device_type) != 0 &&
+                    phy_link(phy, FIELD_attached_address) == address);
+}
+
+static bool add_group(struct sender_groups *sender, int group) {
+    if (group < 0)
+        return false;
+    if (memchr(sender->groups, group, sender->count))
+        return true;
+    if (sender->count == COUNT_OF(sender->groups))
+        return false;
+    sender->groups[sender->count++] = (uint8_t)group;
+    return true;
+}
+
+/* A request may arrive on any phy of the sender's port, and on any phy not yet discovered. */
+static void find_groups(const struct model *model, uint64_t address, bool trusting,
+                        struct sender_groups *sender) {
+    bool attached = false, complete = address != 0;
+    *sender = (struct sender_groups){.version = model->settings.version};
+    for (unsigned phy = 0; complete && phy < model->settings.phys; phy++) {
+        enum truth own = leads_to(&model->phys[phy], address);
+        attached |= own == YES;
+        if (own != NO)
+            complete = add_group(sender, settings_group(&model->settings, phy, trusting));
+    }
+    if (!attached || !complete)
+        sender->count = 0;
+}
+
+static enum truth entry(const struct model *model, unsigned source, unsigned destination,
+                        bool trusting) {
+    const struct settings *settings = &model->settings;
+    enum truth fixed = permissions_fixed_entry(source, destination);
+    if (fixed != MAYBE)
+        return model->fixed_entries_broken ? MAYBE : fixed;
+    enum truth by_row =
+        settings_bit(settings, BANK_CURRENT, CELL_FIRST_ROW + source, destination, trusting);
+    enum truth by_column =
+        settings_bit(settings, BANK_CURRENT, CELL_FIRST_ROW + destination, source, trusting);
+    /* No rule says which way round a table is read that is not symmetric. */
+    return by_column == MAYBE ? by_row : truth_either(by_row, by_column);
+}
+
+enum truth access_to_group(struct model *model, unsigned initiator, unsigned group, bool trusting) {
+    if (initiator >= MOST_INITIATORS)
+        return MAYBE;
+    struct sender_groups *sender = &model->initiators[initiator].groups[trusting];
+    if (sender->version != model->settings.version)
+        find_groups(model, model->initiators[initiator].address, trusting, sender);
+    if (sender->count == 0)
+        return MAYBE;
+    enum truth access = entry(model, sender->groups[0], group, trusting);
+    for (size_t i = 1; i < sender->count; i++)
+        access = truth_either(access, entry(model, sender->groups[i], group, trusting));
+    return access;
+}
+
+enum truth access_to_phy(struct model *model, unsigned initiator, unsigned phy) {
+    int group = phy < model->settings.phys ? settings_group(&model->settings, phy, false) : -1;
+    return group < 0 ? MAYBE : access_to_group(model, initiator, (unsigned)group, false);
+}
+
+enum truth access_denied(struct turn *turn, unsigned group) {
+    enum truth zoning = access_zoning(turn->model);
+    if (zoning == NO)
+        return NO;
+    return truth_and(
+        zoning, truth_not(access_to_group(turn->model, turn->request->initiator, group, false)));
+}

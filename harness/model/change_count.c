@@ -1,0 +1,110 @@
+/* The expander change count. It may move by itself at any time, so a result that rests on it is
+ * judged only once the next REPORT GENERAL has shown how far it had got. */
+#include <stdio.h>
+#include <string.h>
+
+#include "harness/model/turn.h"
+
+void count_fault(struct turn *turn) {
+    enum truth stale = turn_asked(turn, FIELD_expected_change_count) == 0 ? NO : MAYBE;
+    turn_fault(turn, (struct fault){stale, RESULT_CHANGE_COUNT, RULE_COUNT_EXPECTED});
+}
+
+/* The results that are left once the count is known to be right. */
+static uint32_t results_with_right_count(const struct turn *turn) {
+    uint32_t due = turn->excused;
+    for (size_t i = 0; i < turn->fault_count; i++) {
+        const struct fault *fault = &turn->faults[i];
+        if (fault->present != NO && fault->results != RESULT_CHANGE_COUNT)
+            due |= fault->results;
+        if (fault->present == YES)
+            return due;
+    }
+    return due | RESULT_ACCEPTED;
+}
+
+/* A fault whose code is only advised may be what a device means by 04h. */
+static bool any_code_may_be_meant(const struct turn *turn) {
+    for (size_t i = 0; i < turn->fault_count; i++)
+        if (turn->faults[i].present != NO && rule_is_advisory(turn->faults[i].code_rule))
+            return true;
+    return false;
+}
+
+void count_claim(struct turn *turn, enum model_rule rule, bool refused, uint32_t results_due) {
+    struct change_count *count = &turn->model->count;
+    if (count->last < 0 || count->claim_count == MOST_CLAIMS ||
+        (refused && any_code_may_be_meant(turn)))
+        return;
+    count->claims[count->claim_count++] = (struct claim){
+        .expected = (uint16_t)turn_asked(turn, FIELD_expected_change_count),
+        .refused = refused,
+        .rule = rule,
+        .results_due = refused ? results_with_right_count(turn) : results_due,
+        .function = turn->asked.bytes[SMP_AT_FUNCTION],
+        .result = turn->outcome->bytes[SMP_AT_RESULT],
+        .initiator_address = turn->request->initiator_address,
+        .packet = turn->outcome->packet,
+    };
+}
+
+static void report_claim(struct model *model, const struct claim *claim, unsigned before) {
+    struct model_finding finding = {.rule = claim->rule,
+                                    .violation = {.function = claim->function,
+                                                  .initiator_address = claim->initiator_address,
+                                                  .packet = claim->packet}};
+    finding_of_result(&finding, model, claim->results_due, claim->result);
+    snprintf(finding.violation.subject, sizeof finding.violation.subject,
+             "FUNCTION RESULT for an expected change count of %u, with the count at %u",
+             claim->expected, before);
+    finding_send(model, &finding);
+}
+
+static void settle_claims(struct model *model, uint16_t before, uint16_t after) {
+    struct change_count *count = &model->count;
+    for (const struct claim *claim = count->claims; claim < count->claims + count->claim_count;
+         claim++) {
+        bool passed_through = (uint16_t)(claim->expected - before) <= (uint16_t)(after - before);
+        if (passed_through && before != after)
+            continue;
+        /* A right count that passes says nothing of priorities. */
+        if (claim->refused == passed_through)
+            report_claim(model, claim, before);
+        else if (claim->refused)
+            model->evaluated[claim->rule] = true;
+    }
+    count->claim_count = 0;
+}
+
+static void judge_movement(struct turn *turn, int shown) {
+    struct change_count *count = &turn->model->count;
+    if (count->must_move && turn_breaks(turn, RULE_COUNT_MOVES, shown != count->before_lock)) {
+        struct model_finding finding = finding_start(turn, RULE_COUNT_MOVES);
+        struct part whole = turn_whole(turn);
+        finding_of_field(&finding, turn, &whole, FIELD_change_count, DUE_NEW_COUNT,
+                         (uint64_t)shown);
+        finding_send(turn->model, &finding);
+    }
+    count->must_move = false;
+}
+
+void count_witness(struct turn *turn) {
+    struct change_count *count = &turn->model->count;
+    int shown = turn_told(turn, FIELD_change_count);
+    /* In SAS-1.1 only REPORT GENERAL has the field. */
+    bool general = turn->role == ROLE_REPORT_GENERAL;
+    if (shown == ABSENT || (!general && turn->told.bytes[SMP_AT_LENGTH] == 0)) {
+        count->epoch += turn->role == ROLE_DISCOVER;
+        return;
+    }
+    struct part whole = turn_whole(turn);
+    if (turn->model->sas2 == YES)
+        finding_expect_in(turn, &whole, FIELD_change_count, RULE_COUNT_NEVER_ZERO, DUE_UNEQUAL, 0);
+    count->epoch += shown != count->latest;
+    count->latest = shown;
+    if (!general)
+        return;
+    settle_claims(turn->model, (uint16_t)count->last, (uint16_t)shown);
+    judge_movement(turn, shown);
+    count->last = turn->model->sas2 == YES ? shown : -1;
+}

@@ -1,0 +1,147 @@
+/* A profile's layouts and codes, looked up once: by role, field and result instead of by name. */
+#ifndef HARNESS_MODEL_DIALECT_H
+#define HARNESS_MODEL_DIALECT_H
+
+#include "harness/smp/decode.h"
+#include "harness/smp/profile.h"
+
+enum role {
+    ROLE_OTHER, /* no rule says what it does */
+    ROLE_REPORT_GENERAL,
+    ROLE_REPORT_MANUFACTURER,
+    ROLE_REPORT_PERMISSIONS,
+    ROLE_REPORT_PASSWORD,
+    ROLE_REPORT_BROADCAST,
+    ROLE_DISCOVER,
+    ROLE_DISCOVER_LIST,
+    ROLE_REPORT_ROUTE_LIST,
+    ROLE_REPORT_ZONE_ROUTES,
+    ROLE_CONFIGURE_GENERAL,
+    ROLE_LOAD_ENABLED,
+    ROLE_BROADCAST,
+    ROLE_LOCK,
+    ROLE_ACTIVATE,
+    ROLE_UNLOCK,
+    ROLE_CONFIGURE_PASSWORD,
+    ROLE_LOAD_PHYS,
+    ROLE_LOAD_PERMISSIONS,
+    ROLE_PHY_CONTROL,
+    ROLE_COUNT,
+};
+
+/* The layouts' own names. Code steps through the zone fields of a bank and through the link
+ * fields, so their order matters. */
+// clang-format off
+#define ZONE_FIELDS(X, bank) \
+    X(bank##zone_group) X(bank##zone_group_persistent) X(bank##requested_inside_zpsds) \
+    X(bank##inside_zpsds_persistent) X(bank##zoning_enabled)
+#define LINK_FIELDS(X) \
+    X(attached_device_type) X(link_rate) X(virtual_phy) X(routing_attribute) \
+    X(phy_change_count) X(address) X(programmed_minimum_rate) X(hardware_minimum_rate) \
+    X(programmed_maximum_rate) X(hardware_maximum_rate) X(attached_address) X(attached_phy) \
+    X(attached_ssp_initiator) X(attached_stp_initiator) X(attached_smp_initiator) \
+    X(attached_sata_host) X(attached_ssp_target) X(attached_stp_target) X(attached_smp_target) \
+    X(attached_sata_device)
+#define DIALECT_FIELDS(X) \
+    X(change_count) X(expected_change_count) X(route_indexes) X(long_response) \
+    X(number_of_phys) X(zone_configuring) X(self_configuring) X(configuring) \
+    X(number_of_zone_groups) X(zone_locked) X(physical_presence_supported) \
+    X(physical_presence_asserted) X(zoning_supported) X(saving_password_supported) \
+    X(saving_phy_information_supported) X(saving_permission_table_supported) \
+    X(saving_zoning_enabled_supported) X(active_zone_manager) X(inactivity_limit) \
+    X(stp_bus_inactivity_limit) X(stp_connect_time_limit) X(stp_nexus_loss_time) \
+    X(update_stp_bus_inactivity_limit) X(update_stp_connect_time_limit) \
+    X(update_stp_nexus_loss_time) X(report_type) X(report_shadow) X(first_group) X(first_phy) \
+    X(first_index) X(most_descriptors) X(descriptor_dwords) X(descriptor_count) \
+    X(descriptor_type) X(phy_filter) X(function_result) X(password) X(new_password) \
+    X(broadcast_type) X(ignore_zone_group) X(phy) X(phy_operation) X(save) \
+    X(enable_disable_zoning) X(activate_required) X(inside_zpsds) \
+    ZONE_FIELDS(X, ) ZONE_FIELDS(X, shadow_) ZONE_FIELDS(X, saved_) ZONE_FIELDS(X, default_) \
+    LINK_FIELDS(X)
+
+#define AS_FIELD(name) FIELD_##name,
+enum field {
+    DIALECT_FIELDS(AS_FIELD)
+    FIELD_COUNT,
+    ZONE_FIELD_COUNT = FIELD_shadow_zone_group - FIELD_zone_group,
+    LINK_FIELD_COUNT = FIELD_COUNT - FIELD_attached_device_type,
+};
+// clang-format on
+
+/* Results, as members of a set. */
+enum result {
+    RESULT_ACCEPTED = 1 << 0,
+    RESULT_UNKNOWN_FUNCTION = 1 << 1,
+    RESULT_FAILED = 1 << 2,
+    RESULT_FRAME_LENGTH = 1 << 3,
+    RESULT_CHANGE_COUNT = 1 << 4,
+    RESULT_BUSY = 1 << 5,
+    RESULT_INCOMPLETE_LIST = 1 << 6,
+    RESULT_NO_SUCH_PHY = 1 << 7,
+    RESULT_NO_SUCH_INDEX = 1 << 8,
+    RESULT_UNKNOWN_OPERATION = 1 << 9,
+    RESULT_VACANT = 1 << 10,
+    RESULT_UNKNOWN_TYPE = 1 << 11,
+    RESULT_UNKNOWN_FILTER = 1 << 12,
+    RESULT_ZONE_VIOLATION = 1 << 13,
+    RESULT_NO_RIGHTS = 1 << 14,
+    RESULT_UNKNOWN_VALUE = 1 << 15,
+    RESULT_LOCK_VIOLATION = 1 << 16,
+    RESULT_NOT_ACTIVATED = 1 << 17,
+    RESULT_GROUP_RANGE = 1 << 18,
+    RESULT_NO_PRESENCE = 1 << 19,
+    RESULT_NO_SAVING = 1 << 20,
+    RESULT_NO_SUCH_SOURCE = 1 << 21,
+    RESULT_NO_DISABLING = 1 << 22,
+    RESULT_INVALID_FIELD = 1 << 23,
+    RESULT_UNRELATED = 1 << 24, /* any other code */
+    RESULT_KINDS = 24,
+    RESULT_ANY = (1 << 25) - 1,
+    RESULT_OBJECTION = RESULT_FAILED | RESULT_INVALID_FIELD, /* to something that is left free */
+};
+
+/* NULL for each field that a layout lacks. */
+typedef const struct smp_field *field_map[FIELD_COUNT];
+
+enum {
+    LONGEST_FIXED_REQUEST = 72
+};
+
+struct dialect_function {
+    const struct smp_function *function; /* NULL if the profile lacks the role */
+    field_map request, response, request_descriptor, response_descriptors[2];
+    uint8_t unassigned[LONGEST_FIXED_REQUEST]; /* by byte of the request */
+};
+
+struct dialect {
+    const struct smp_profile *profile;
+    bool draft;
+    struct dialect_function functions[ROLE_COUNT];
+    uint8_t roles[256];      /* by function code */
+    uint32_t results[256];   /* by result code */
+    int codes[RESULT_KINDS]; /* by the position of a result's bit; -1 if it has none */
+};
+
+void dialect_resolve(struct dialect *dialect, const struct smp_profile *profile);
+
+/* Whether no known revision, and no vendor, may use the function code. */
+bool dialect_code_is_unassigned(const struct dialect *dialect, uint8_t code);
+
+const char *dialect_role_title(const struct dialect *dialect, enum role role,
+                               char title[SMP_TITLE_SIZE]);
+
+/* smp_read() for the hot path: `absent` where that fails. */
+static inline uint64_t dialect_read(struct smp_view view, const struct smp_field *field,
+                                    uint64_t absent) {
+    if (!field || field->byte + (field->bits + 7U) / 8 > view.length)
+        return absent;
+    const uint8_t *bytes = view.bytes + field->byte;
+    if (field->bits <= 8)
+        return (*bytes >> field->low_bit) & ((1U << field->bits) - 1);
+    uint64_t value = 0;
+    for (unsigned i = 0; i < field->bits / 8U; i++)
+        value = value << 8 | bytes[i];
+    return value;
+}
+
+#endif

@@ -1,0 +1,253 @@
+#include "harness/model/explore/generator.h"
+
+enum {
+    GROUP_MANAGEMENT = 2,
+    CONTENDERS = 8,
+    SAMPLES_OF_A_MOVE = 24,
+    MOST_FAILED_LOCKS = 3,
+    /* Behind an HBA an unanswered frame costs seconds and may reset it, as a power cycle does. */
+    REQUESTS_PER_SLOW_STEP = 4000,
+    REQUESTS_PER_REAL_MS = 4,
+    FIRST_REAL_WAITS_MS = 1000,
+};
+
+static const struct transport *transport_of(const struct generator *generator) {
+    return generator->moves.transport;
+}
+
+bool generator_can(const struct generator *generator, enum role role) {
+    return generator->coverage.possible[role][FLAW_NONE];
+}
+
+bool generator_can_control(const struct generator *generator, enum transport_control control) {
+    unsigned needed = CONSENT_CONFIGURE | (control == TRANSPORT_POWER_CYCLE ? CONSENT_DISRUPT : 0);
+    return generator->may_lock && (transport_of(generator)->controls & control) &&
+           !(needed & ~generator->consent);
+}
+
+unsigned generator_anyone(struct generator *generator) {
+    return dice_below(&generator->moves.dice, transport_of(generator)->initiator_count);
+}
+
+static bool is_permitted(struct generator *generator, const struct step *step) {
+    if (!step_is_read(step, generator->moves.dialect) &&
+        (!generator->may_lock ||
+         (step->role == ROLE_CONFIGURE_PASSWORD && !generator->may_change_password)))
+        return false;
+    if (generator->consent == CONSENT_ALL)
+        return true;
+    struct smp_frame *frame = &generator->player->exchange.request;
+    struct step_values values = {1, {SECRET_ZEROS}, generator->player->own_password};
+    return step_build(step, generator->moves.dialect, &values, frame) &&
+           !(consent_needed(generator->moves.dialect->profile, frame->bytes, frame->length,
+                            transport_of(generator)->carries_crc) &
+             ~generator->consent);
+}
+
+static bool is_possible(struct generator *generator, enum role role, enum flaw flaw) {
+    for (unsigned i = 0; moves_have_role(&generator->moves, role) && i < SAMPLES_OF_A_MOVE; i++) {
+        struct step step;
+        moves_make(&generator->moves, &step, 0, role);
+        if (flaw_apply(&generator->moves, &step, flaw) && is_permitted(generator, &step))
+            return true;
+    }
+    return false;
+}
+
+static struct situation situation_of(struct generator *generator, unsigned sender) {
+    const struct picture *picture = &generator->player->picture;
+    struct situation situation = {VIEW_UNLOCKED, ZONING_OFF, picture->presence};
+    if (picture->holder == (int)sender)
+        situation.lock = picture->loaded      ? VIEW_OWN_LOCK_LOADED
+                         : picture->activated ? VIEW_OWN_LOCK_ACTIVATED
+                                              : VIEW_OWN_LOCK;
+    else if (picture->holder != NOBODY)
+        situation.lock = VIEW_OTHERS_LOCK;
+    if (model_zoning_enabled(generator->model) == YES)
+        situation.zoning = model_has_access(generator->model, sender, GROUP_MANAGEMENT) == YES
+                               ? ZONING_WITH_ACCESS
+                               : ZONING_WITHOUT_ACCESS;
+    return situation;
+}
+
+static void find_reachable(struct generator *generator) {
+    struct situation first = situation_of(generator, 0);
+    bool rezones = generator_can(generator, ROLE_LOAD_ENABLED) && !generator->moves.cautious;
+    for (unsigned number = 0; number < SITUATION_COUNT; number++) {
+        struct situation situation = situation_numbered(number);
+        generator->coverage.reachable[number] =
+            (situation.lock == VIEW_UNLOCKED || generator->may_lock) &&
+            (situation.lock != VIEW_OTHERS_LOCK || transport_of(generator)->initiator_count > 1) &&
+            (situation.zoning == first.zoning || rezones) &&
+            (!situation.presence || generator_can_control(generator, TRANSPORT_PRESENCE));
+    }
+}
+
+void generator_start(struct generator *generator, const struct custody_terms *terms) {
+    generator->consent = generator->player->session->consent;
+    generator->may_lock = terms->writable && generator->moves.territory->zoning;
+    generator->may_change_password = terms->password_changeable;
+    generator->moves.cautious = !terms->password_proven;
+    moves_choose_favourites(&generator->moves);
+    for (enum role role = 0; role < ROLE_COUNT; role++)
+        for (enum flaw flaw = 0; flaw < FLAW_COUNT; flaw++)
+            if (is_possible(generator, role, flaw)) {
+                generator->coverage.possible[role][flaw] = true;
+                generator->possible[generator->possible_count++] = (struct move){role, flaw};
+            }
+    find_reachable(generator);
+}
+
+void generator_begin_episode(struct generator *generator) {
+    generator->failed_locks = 0;
+    moves_choose_favourites(&generator->moves);
+    /* A password of zeros may accept any other, so little can be judged under it. */
+    if (dice_percent(&generator->moves.dice, 80))
+        scene_change_password(generator);
+}
+
+static void note_load(struct generator *generator, const struct step *step) {
+    struct moves *moves = &generator->moves;
+    size_t descriptor = dice_below(&moves->dice, step->descriptors);
+    if (step->role == ROLE_LOAD_PERMISSIONS)
+        moves->recent_group =
+            (step_get(step, FIELD_first_group) + descriptor) % moves->territory->groups;
+    if (step->role == ROLE_LOAD_PHYS) {
+        const struct smp_field *phy =
+            moves->dialect->functions[step->role].request_descriptor[FIELD_phy];
+        moves->recent_phy =
+            step->list[descriptor * step->stride + phy->byte] % moves->territory->phys;
+    }
+}
+
+struct played generator_send(struct generator *generator, const struct step *step, enum flaw flaw) {
+    if (!is_permitted(generator, step))
+        return (struct played){SESSION_REFUSED, NO_RESULT};
+    unsigned situation = situation_number(situation_of(generator, step->initiator));
+    struct played played = generator->play(generator->context, step);
+    if (played.packet) {
+        generator->requests++;
+        coverage_visit(&generator->coverage, situation, step->role, flaw);
+    }
+    if (step->descriptors)
+        note_load(generator, step);
+    return played;
+}
+
+bool generator_send_plain(struct generator *generator, unsigned initiator, enum role role) {
+    if (!generator_can(generator, role))
+        return false;
+    struct step step;
+    moves_make(&generator->moves, &step, initiator, role);
+    return generator_send(generator, &step, FLAW_NONE).result == SMP_ACCEPTED;
+}
+
+bool generator_control(struct generator *generator, enum step_kind kind, uint32_t value) {
+    struct step step;
+    step_start(&step, kind, value);
+    if (kind == STEP_WAIT && !(transport_of(generator)->controls & TRANSPORT_WAIT))
+        generator->real_waits_ms += value;
+    return generator->play(generator->context, &step).status == SESSION_OK;
+}
+
+static bool can_afford_slow_step(struct generator *generator, bool is_slow) {
+    if (is_slow && generator->slow_steps * REQUESTS_PER_SLOW_STEP > generator->requests)
+        return false;
+    generator->slow_steps += is_slow;
+    return true;
+}
+
+static bool spoil(struct generator *generator, struct step *step, enum flaw flaw) {
+    bool is_slow = flaw >= FLAW_BAD_CRC && transport_of(generator)->kernel[0];
+    return generator->coverage.possible[step->role][flaw] &&
+           can_afford_slow_step(generator, is_slow) && flaw_apply(&generator->moves, step, flaw);
+}
+
+/* Several faults at once put the priorities to the test. */
+static void add_further_flaws(struct generator *generator, struct step *step, enum flaw first) {
+    struct dice *dice = &generator->moves.dice;
+    unsigned percent = DICE_ONE_OF(dice, 0, 0, 0, 25, 50);
+    for (enum flaw flaw = FLAW_STALE_COUNT; percent && flaw <= FLAW_INCOMPLETE_LIST; flaw++)
+        if (flaw != first && dice_percent(dice, percent))
+            spoil(generator, step, flaw);
+}
+
+static void play_move(struct generator *generator, unsigned sender, struct move move) {
+    struct step step;
+    moves_make(&generator->moves, &step, sender, move.role);
+    bool changes_frame = move.flaw >= FLAW_SMALL_ALLOCATION;
+    if (!changes_frame && !spoil(generator, &step, move.flaw))
+        return;
+    if (move.flaw != FLAW_NONE)
+        add_further_flaws(generator, &step, move.flaw);
+    if (changes_frame && !spoil(generator, &step, move.flaw))
+        return;
+    struct played played = generator_send(generator, &step, move.flaw);
+    if (played.packet)
+        follow_up(generator, &step, played.result == SMP_ACCEPTED);
+}
+
+/* Of a few moves drawn at random, the one that was made least often in its situation. */
+static void play_rare_move(struct generator *generator) {
+    unsigned situations[TRANSPORT_MAX_INITIATORS], best_sender = 0;
+    for (unsigned i = 0; i < transport_of(generator)->initiator_count; i++)
+        situations[i] = situation_number(situation_of(generator, i));
+    struct move best = generator->possible[0];
+    uint64_t fewest = UINT64_MAX;
+    for (unsigned i = 0; i < CONTENDERS; i++) {
+        unsigned sender = generator_anyone(generator);
+        struct move move =
+            generator->possible[dice_below(&generator->moves.dice, generator->possible_count)];
+        uint64_t visits = generator->coverage.visits[situations[sender]][move.role][move.flaw];
+        /* Fields interact with the state, and the form of a frame hardly does. */
+        visits *= move.flaw >= FLAW_SMALL_ALLOCATION ? 4 : 1;
+        if (visits < fewest) {
+            fewest = visits;
+            best = move;
+            best_sender = sender;
+        }
+    }
+    play_move(generator, best_sender, best);
+}
+
+static void reach_rare_situation(struct generator *generator) {
+    const struct coverage *coverage = &generator->coverage;
+    int best = -1;
+    for (unsigned i = 0; i < CONTENDERS; i++) {
+        int number = (int)dice_below(&generator->moves.dice, SITUATION_COUNT);
+        if (coverage->reachable[number] &&
+            (best < 0 || coverage->situation_visits[number] < coverage->situation_visits[best]))
+            best = number;
+    }
+    if (best >= 0)
+        scene_reach(generator, situation_numbered((unsigned)best));
+}
+
+static bool can_afford_timer(const struct generator *generator) {
+    return generator->real_waits_ms <=
+           FIRST_REAL_WAITS_MS + generator->requests / REQUESTS_PER_REAL_MS;
+}
+
+bool generator_advance(struct generator *generator) {
+    struct dice *dice = &generator->moves.dice;
+    bool real_time = !(transport_of(generator)->controls & TRANSPORT_WAIT);
+    unsigned draw = dice_below(dice, 1000);
+    if (draw < 880)
+        play_rare_move(generator);
+    else if (draw < 910)
+        scene_discovery(generator);
+    else if (draw < 915)
+        follow_up_everything(generator, dice_below(dice, BANK_DEFAULT + 1));
+    else if (!generator->may_lock)
+        return true;
+    else if (draw < 950)
+        reach_rare_situation(generator);
+    else if (draw < 980)
+        scene_transaction(generator);
+    else if (draw < 994 && can_afford_timer(generator))
+        scene_timer(generator);
+    else if (draw >= 994 && generator_can_control(generator, TRANSPORT_POWER_CYCLE) &&
+             can_afford_slow_step(generator, real_time || transport_of(generator)->kernel[0]))
+        scene_power_cycle(generator);
+    return generator->failed_locks < MOST_FAILED_LOCKS;
+}

@@ -1,0 +1,108 @@
+/* Wording what the model finds. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "harness/model/turn.h"
+
+struct model_finding finding_start(const struct turn *turn, enum model_rule rule) {
+    const struct smp_event *request = turn->request;
+    return (struct model_finding){
+        .rule = rule,
+        .violation = {.function =
+                          request->length > SMP_AT_FUNCTION ? request->bytes[SMP_AT_FUNCTION] : 0,
+                      .initiator_address = request->initiator_address,
+                      .packet = turn->outcome->packet},
+        .due = {.descriptor = MODEL_NO_DESCRIPTOR},
+    };
+}
+
+void finding_send(struct model *model, const struct model_finding *finding) {
+    if (finding->rule == RULE_NONE)
+        return; /* a change that nothing in the traffic can be blamed for */
+    struct model_finding named = *finding;
+    named.violation.requirement = rule_requirement(finding->rule, model->dialect.profile);
+    model->evaluated[finding->rule] = true;
+    model->sink(model->context, &named);
+}
+
+static void add_result(struct model_finding *finding, const struct model *model, uint8_t code) {
+    struct model_due *due = &finding->due;
+    if (due->result_count == MODEL_MOST_RESULTS || memchr(due->results, code, due->result_count))
+        return;
+    char *text = finding->violation.expected, title[SMP_TITLE_SIZE];
+    size_t used = strlen(text);
+    snprintf(text + used, sizeof finding->violation.expected - used, "%s%s", used ? " or " : "",
+             smp_result_title(model->dialect.profile, code, title));
+    due->results[due->result_count++] = code;
+}
+
+void finding_of_result(struct model_finding *finding, const struct model *model, uint32_t due,
+                       uint8_t got) {
+    struct smp_violation *violation = &finding->violation;
+    finding->due.kind = DUE_RESULT;
+    if (due & RESULT_UNRELATED)
+        snprintf(violation->expected, sizeof violation->expected, "a refusal");
+    for (unsigned i = 0; !(due & RESULT_UNRELATED) && i < RESULT_KINDS; i++)
+        if ((due >> i & 1) && model->dialect.codes[i] >= 0)
+            add_result(finding, model, (uint8_t)model->dialect.codes[i]);
+    snprintf(violation->subject, sizeof violation->subject, "FUNCTION RESULT");
+    smp_result_title(model->dialect.profile, got, violation->got);
+    violation->first_byte = SMP_AT_RESULT;
+    violation->byte_count = 1;
+}
+
+void finding_report_result(struct turn *turn, enum model_rule rule, uint32_t due) {
+    struct model_finding finding = finding_start(turn, rule);
+    finding_of_result(&finding, turn->model, due, turn->outcome->bytes[SMP_AT_RESULT]);
+    finding_send(turn->model, &finding);
+}
+
+static const char *relation(enum model_due_kind kind) {
+    if (kind == DUE_AT_MOST)
+        return "at most ";
+    return kind == DUE_EQUAL ? "" : "other than ";
+}
+
+void finding_of_field(struct model_finding *finding, const struct turn *turn,
+                      const struct part *part, enum field field, enum model_due_kind kind,
+                      uint64_t value) {
+    const struct smp_field *layout = part->fields[field];
+    struct smp_violation *violation = &finding->violation;
+    finding->due = (struct model_due){
+        .kind = kind, .field = layout, .descriptor = part->descriptor, .value = value};
+
+    char title[SMP_TITLE_SIZE];
+    int phy = field == FIELD_phy ? ABSENT : part_read(part, FIELD_phy);
+    smp_title(layout->name, title);
+    if (phy == ABSENT)
+        snprintf(violation->subject, sizeof violation->subject, "%s", title);
+    else
+        snprintf(violation->subject, sizeof violation->subject, "%s of phy %d", title, phy);
+    snprintf(violation->expected, sizeof violation->expected,
+             layout->kind == SMP_ADDRESS ? "%s%016" PRIx64 : "%s%" PRIu64, relation(kind), value);
+    smp_format_field(part->view, layout, violation->got);
+    if (smp_view_holds(part->view, layout)) {
+        violation->first_byte = (size_t)(part->view.bytes - turn->outcome->bytes) + layout->byte;
+        violation->byte_count = smp_field_end(layout) - layout->byte;
+    }
+}
+
+bool finding_expect_in(struct turn *turn, const struct part *part, enum field field,
+                       enum model_rule rule, enum model_due_kind kind, uint64_t value) {
+    if (!smp_view_holds(part->view, part->fields[field]))
+        return true;
+    uint64_t got = dialect_read(part->view, part->fields[field], 0);
+    bool kept = kind == DUE_AT_MOST ? got <= value : (got == value) == (kind == DUE_EQUAL);
+    if (turn_breaks(turn, rule, kept)) {
+        struct model_finding finding = finding_start(turn, rule);
+        finding_of_field(&finding, turn, part, field, kind, value);
+        finding_send(turn->model, &finding);
+    }
+    return kept;
+}
+
+bool finding_expect(struct turn *turn, enum field field, enum model_rule rule, uint64_t value) {
+    struct part whole = turn_whole(turn);
+    return finding_expect_in(turn, &whole, field, rule, DUE_EQUAL, value);
+}

@@ -1,0 +1,331 @@
+/* From events to exchanges, and from an exchange to the rules of its function. */
+#include "harness/model/model.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/model/turn.h"
+#include "transports/base/memory.h"
+
+typedef void rule_part(struct turn *turn);
+
+static const struct {
+    rule_part *faults, *accepted, *refused;
+    unsigned reach; /* enum doubt: what the function can change */
+} functions[ROLE_COUNT] = {
+    [ROLE_OTHER] = {.reach = DOUBT_ALL},
+    [ROLE_REPORT_GENERAL] = {NULL, general_reported},
+    [ROLE_REPORT_PERMISSIONS] = {permissions_report_faults, permissions_reported},
+    [ROLE_REPORT_PASSWORD] = {password_report_faults, password_reported},
+    [ROLE_REPORT_BROADCAST] = {general_optional_faults},
+    [ROLE_DISCOVER] = {discover_faults, discover_reported, discover_refused},
+    [ROLE_DISCOVER_LIST] = {discover_list_faults, discover_list_reported},
+    [ROLE_REPORT_ROUTE_LIST] = {general_optional_faults, routes_list_reported},
+    [ROLE_REPORT_ZONE_ROUTES] = {routes_zone_faults, routes_zone_reported},
+    [ROLE_CONFIGURE_GENERAL] = {general_configure_faults, general_configured, general_refused,
+                                DOUBT_GENERAL},
+    [ROLE_LOAD_ENABLED] = {enabled_faults, enabled_loaded, NULL, DOUBT_LOCK | DOUBT_LOADED},
+    [ROLE_BROADCAST] = {general_broadcast_faults, general_broadcast_sent, NULL, DOUBT_SETTINGS},
+    [ROLE_LOCK] = {lock_faults, lock_taken, NULL, DOUBT_LOCK},
+    [ROLE_ACTIVATE] = {lock_activate_faults, lock_activated, NULL, DOUBT_LOCK | DOUBT_SETTINGS},
+    [ROLE_UNLOCK] = {lock_unlock_faults, lock_released, NULL, DOUBT_LOCK},
+    [ROLE_CONFIGURE_PASSWORD] = {password_change_faults, password_changed, NULL, DOUBT_PASSWORD},
+    [ROLE_LOAD_PHYS] = {phys_load_faults, phys_loaded, phys_refused, DOUBT_LOCK | DOUBT_LOADED},
+    [ROLE_LOAD_PERMISSIONS] = {permissions_load_faults, permissions_loaded, permissions_refused,
+                               DOUBT_LOCK | DOUBT_LOADED},
+    [ROLE_PHY_CONTROL] = {phys_control_faults, phys_controlled, NULL, DOUBT_SETTINGS | DOUBT_LINKS},
+};
+
+bool model_covers(const struct smp_profile *profile, struct problem *problem) {
+    return strcmp(profile->name, "sas2") == 0 || strcmp(profile->name, "draft-2006") == 0 ||
+           problem_set(problem, "the model states the rules of sas2 and draft-2006, not of %s",
+                       profile->name);
+}
+
+struct model *model_new(const struct smp_profile *profile, model_sink *sink, void *context) {
+    struct model *model = memory_zeroed(1, sizeof *model);
+    dialect_resolve(&model->dialect, profile);
+    model->sink = sink;
+    model->context = context;
+    state_reset(model);
+    return model;
+}
+
+void model_free(struct model *model) {
+    free(model);
+}
+
+void model_lose_track(struct model *model) {
+    state_reset(model);
+}
+
+bool model_evaluated(const struct model *model, enum model_rule rule) {
+    return rule != RULE_NONE && model->evaluated[rule];
+}
+
+enum truth model_zoning_enabled(const struct model *model) {
+    return settings_bit(&model->settings, BANK_CURRENT, CELL_ENABLED, 0, true);
+}
+
+enum truth model_has_access(struct model *model, unsigned initiator, unsigned group) {
+    return access_to_group(model, initiator, group, true);
+}
+
+static bool is_write(const struct smp_event *request) {
+    return request->length > SMP_AT_FUNCTION &&
+           request->bytes[SMP_AT_FUNCTION] >= SMP_FIRST_WRITE_CODE;
+}
+
+/* The request may or may not have been carried out, in whole or in part. */
+static void doubt_request(struct model *model) {
+    if (is_write(&model->request))
+        state_doubt(model,
+                    functions[model->dialect.roles[model->request.bytes[SMP_AT_FUNCTION]]].reach);
+}
+
+struct framing_listener {
+    struct model *model;
+    bool garbled;
+};
+
+static void take_framing_violation(void *context, const struct smp_violation *violation) {
+    struct framing_listener *listener = context;
+    struct model_finding finding = {.violation = *violation, .due = {.kind = DUE_FRAMING}};
+    for (enum framing_rule rule = 0; rule < FRAMING_RULE_COUNT; rule++)
+        if (strcmp(framing_requirement(rule), violation->requirement) == 0)
+            finding.rule = (enum model_rule)(RULE_FRAMING + (int)rule);
+    listener->garbled |= !rule_is_advisory(finding.rule);
+    finding_send(listener->model, &finding);
+}
+
+/* Returns the rules that the exchange could show; `garbled` if the response cannot be trusted. */
+static unsigned judge_framing(const struct turn *turn, bool *garbled) {
+    struct framing_listener listener = {turn->model};
+    unsigned shown = framing_check(turn->model->dialect.profile, turn->request, turn->outcome,
+                                   take_framing_violation, &listener);
+    for (unsigned rest = shown; rest; rest &= rest - 1)
+        turn->model->evaluated[RULE_FRAMING + __builtin_ctz(rest)] = true;
+    *garbled = listener.garbled;
+    return shown;
+}
+
+static enum model_rule rule_of_unsound(const struct smp_event *request) {
+    if (request->length < SMP_MIN_FRAME || request->length > SMP_MAX_FRAME)
+        return RULE_BAD_SIZE;
+    if (request->length % 4)
+        return RULE_NONE; /* no link can carry it */
+    bool bad_crc = request->crc_is_real && !smp_crc_is_right(request->bytes, request->length);
+    return bad_crc ? RULE_BAD_CRC : RULE_BAD_TYPE;
+}
+
+static void judge_unsound(struct turn *turn) {
+    struct model *model = turn->model;
+    enum model_rule rule = rule_of_unsound(turn->request);
+    bool answered = turn->outcome->kind == SMP_EVENT_RESPONSE;
+    if (turn_breaks(turn, rule, !answered)) {
+        struct model_finding finding = finding_start(turn, rule);
+        struct smp_violation *violation = &finding.violation;
+        finding.due.kind = DUE_SILENCE;
+        snprintf(violation->subject, sizeof violation->subject, "response");
+        snprintf(violation->expected, sizeof violation->expected, "none");
+        snprintf(violation->got, sizeof violation->got, "%zu bytes", turn->outcome->length);
+        finding_send(model, &finding);
+    }
+    if (answered || rule == RULE_NONE || rule_is_advisory(rule)) {
+        doubt_request(model);
+    } else if (is_write(turn->request)) {
+        state_suspect(model, rule);
+        model->lock.rule = rule;
+    }
+    if (model->lock.state == LOCK_HELD)
+        timer_note_request(turn, false);
+}
+
+static void judge_other_function(struct turn *turn) {
+    struct model *model = turn->model;
+    const uint8_t *request = turn->request->bytes;
+    bool measured = SMP_MIN_FRAME + 4U * request[SMP_AT_LENGTH] == turn->request->length;
+    uint32_t due = RESULT_UNKNOWN_FUNCTION | (measured ? 0 : RESULT_FRAME_LENGTH);
+    if (dialect_code_is_unassigned(&model->dialect, request[SMP_AT_FUNCTION]) &&
+        turn_breaks(turn, RULE_UNKNOWN_FUNCTION, turn->result & (due | RESULT_BUSY)))
+        finding_report_result(turn, RULE_UNKNOWN_FUNCTION, due);
+    if (turn->result == RESULT_ACCEPTED)
+        doubt_request(model);
+    if (model->lock.state == LOCK_HELD)
+        timer_note_request(turn, is_write(turn->request));
+}
+
+/* A capture overwrites a password that it finds where no layout has one. */
+static bool is_defaced(const struct smp_event *event, const field_map fields) {
+    return event->masked && !fields[FIELD_password];
+}
+
+/* Without the received length, nobody can say how much of such a response is real. */
+static bool content_is_trusted(const struct turn *turn) {
+    if (is_defaced(turn->outcome, turn->function->response))
+        return false;
+    return turn->outcome->length_is_real || turn->room > SMP_HEADER_BYTES ||
+           turn->told.bytes[SMP_AT_LENGTH] == 0;
+}
+
+static void take_acceptance(struct turn *turn) {
+    if (turn->effect_unknown) {
+        doubt_request(turn->model);
+        return;
+    }
+    if (turn->role == ROLE_REPORT_GENERAL)
+        general_learn_generation(turn);
+    count_witness(turn);
+    if (functions[turn->role].accepted)
+        functions[turn->role].accepted(turn);
+}
+
+static void take_refusal(struct turn *turn) {
+    if (is_write(turn->request))
+        state_suspect(turn->model, RULE_NO_EFFECT);
+    if (functions[turn->role].refused)
+        functions[turn->role].refused(turn);
+}
+
+/* A wrong result may come of any belief that it rested on. */
+static void resynchronise(struct turn *turn) {
+    unsigned grounds = DOUBT_LOCK | DOUBT_SETTINGS | DOUBT_PASSWORD;
+    doubt_request(turn->model);
+    state_doubt(turn->model, is_write(turn->request) ? grounds : DOUBT_CURRENT);
+}
+
+static void judge_function(struct turn *turn) {
+    const struct smp_function *function = turn->function->function;
+    turn->asked = smp_view_frame(&function->request, turn->request->bytes, turn->request->length);
+    turn->told = smp_view_frame(&function->response, turn->outcome->bytes, turn->outcome->length);
+    turn->fault_count = 0;
+    turn->excused = 0;
+    turn->accept_rule = RULE_ACCEPTED;
+    turn->effect_unknown = false;
+
+    result_frame_faults(turn);
+    if (!content_is_trusted(turn))
+        turn->told.length = SMP_HEADER_BYTES;
+    if (is_defaced(turn->request, turn->function->request)) {
+        doubt_request(turn->model);
+        return;
+    }
+    if (functions[turn->role].faults)
+        functions[turn->role].faults(turn);
+    if (!result_judge(turn)) {
+        resynchronise(turn);
+        return;
+    }
+    lock_learn_from_result(turn);
+    if (turn->result == RESULT_ACCEPTED)
+        take_acceptance(turn);
+    else
+        take_refusal(turn);
+}
+
+/* Other expanders of a domain are held to the framing rules only. */
+static void pass_over_other_expander(struct model *model) {
+    const struct smp_event *request = &model->request;
+    bool may_be_the_target = !model->address || model->address == request->expander;
+    if (is_write(request) &&
+        (may_be_the_target ||
+         model->dialect.roles[request->bytes[SMP_AT_FUNCTION]] == ROLE_BROADCAST))
+        state_doubt(model, DOUBT_ALL);
+}
+
+static void judge_exchange(struct model *model, const struct smp_event *outcome) {
+    /* Member by member: clearing the faults on every exchange would be much of the cost. */
+    struct turn turn;
+    turn.model = model;
+    turn.request = &model->request;
+    turn.outcome = outcome;
+    bool garbled = false, sound = judge_framing(&turn, &garbled) != 0;
+    if (model->request.expander) {
+        pass_over_other_expander(model);
+        return;
+    }
+    lock_before(&turn);
+    if (!sound) {
+        judge_unsound(&turn);
+    } else if (garbled) {
+        doubt_request(model);
+        if (model->lock.state == LOCK_HELD)
+            timer_note_request(&turn, is_write(turn.request));
+    } else {
+        turn.role = model->dialect.roles[turn.request->bytes[SMP_AT_FUNCTION]];
+        turn.function = &model->dialect.functions[turn.role];
+        turn.result = model->dialect.results[outcome->bytes[SMP_AT_RESULT]];
+        (turn.role == ROLE_OTHER ? judge_other_function : judge_function)(&turn);
+    }
+}
+
+static void take_request(struct model *model, const struct smp_event *event) {
+    if (model->awaiting)
+        doubt_request(model);
+    model->request = *event;
+    model->request.bytes = model->request_bytes;
+    if (event->length > sizeof model->request_bytes)
+        model->request.length = sizeof model->request_bytes;
+    if (event->length > 0)
+        memcpy(model->request_bytes, event->bytes, model->request.length);
+    model->awaiting = true;
+
+    struct initiator *known = model->initiators;
+    if (event->initiator < MOST_INITIATORS && event->initiator_address &&
+        known[event->initiator].address != event->initiator_address) {
+        known[event->initiator].address = event->initiator_address;
+        model->settings.version++;
+    }
+}
+
+static void take_path_failure(struct model *model) {
+    /* An HBA that resets its links, or a control that may have acted, can change anything. */
+    state_doubt(model, DOUBT_ALL);
+    model->presence = MAYBE;
+    model->count.last = -1;
+    model->count.claim_count = 0;
+    model->count.must_move = false;
+    model->awaiting = false;
+}
+
+static bool is_gap(const struct smp_event *event) {
+    return event->length == sizeof MODEL_GAP_NOTE - 1 &&
+           memcmp(event->bytes, MODEL_GAP_NOTE, event->length) == 0;
+}
+
+void model_observe(void *observer, const struct smp_event *event) {
+    struct model *model = observer;
+    switch (event->kind) {
+    case SMP_EVENT_REQUEST:
+        take_request(model, event);
+        break;
+    case SMP_EVENT_RESPONSE:
+    case SMP_EVENT_NO_RESPONSE:
+        if (model->awaiting)
+            judge_exchange(model, event);
+        model->awaiting = false;
+        break;
+    case SMP_EVENT_NOT_SENT:
+        model->awaiting = false;
+        break;
+    case SMP_EVENT_PATH_FAILED:
+        take_path_failure(model);
+        break;
+    case SMP_EVENT_PRESENCE:
+        model->presence = event->value ? model->presence_supported : NO;
+        break;
+    case SMP_EVENT_POWER_CYCLE:
+        state_power_cycle(model);
+        break;
+    case SMP_EVENT_DOMAIN:
+        state_doubt(model, DOUBT_ALL);
+        break;
+    case SMP_EVENT_NOTE:
+        if (is_gap(event))
+            state_reset(model);
+        break;
+    default: /* a wait shows in the next event's time */
+        break;
+    }
+}

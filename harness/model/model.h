@@ -1,0 +1,77 @@
+/* What the rules allow next. The model learns one expander's state from the events that it is
+ * shown, and judges only what it knows. It shares nothing with the simulator. */
+#ifndef HARNESS_MODEL_MODEL_H
+#define HARNESS_MODEL_MODEL_H
+
+#include "harness/model/rules.h"
+#include "harness/model/truth.h"
+#include "harness/smp/event.h"
+#include "harness/smp/profile.h"
+#include "harness/smp/violation.h"
+
+/* A NOTE with this text says that events are missing before it. */
+#define MODEL_GAP_NOTE "gap: events were left out here"
+
+enum model_due_kind {
+    DUE_FRAMING, /* what the engine checks on every exchange */
+    DUE_SILENCE,
+    DUE_RESULT,      /* one of `results` */
+    DUE_EQUAL,       /* `field` is `value` */
+    DUE_UNEQUAL,     /* `field` is not `value` */
+    DUE_AT_MOST,     /* `field` is at most `value` */
+    DUE_NEW_COUNT,   /* the change count is not what it was before the lock */
+    DUE_PERMISSION,  /* in `descriptor`, the entry for group `subject` is `value` */
+    DUE_PASSWORD,    /* `field` holds `password` */
+    DUE_PHY_SHOWN,   /* if `value`, a descriptor describes phy `subject`; else none does */
+    DUE_PHY_REFUSALS /* before `descriptor`, not `subject` but `value` descriptors are refusals */
+};
+
+enum {
+    MODEL_MOST_RESULTS = 12,
+    MODEL_NO_DESCRIPTOR = -1,
+};
+
+/* What a conforming device would have done, in terms from which a case can be written. */
+struct model_due {
+    enum model_due_kind kind;
+    uint8_t results[MODEL_MOST_RESULTS];
+    size_t result_count; /* 0: any refusal */
+    const struct smp_field *field;
+    int descriptor;
+    unsigned subject;
+    uint64_t value;
+    uint8_t password[SMP_PASSWORD_BYTES];
+};
+
+struct model_finding {
+    enum model_rule rule;
+    struct smp_violation violation;
+    struct model_due due;
+};
+
+typedef void model_sink(void *context, const struct model_finding *finding);
+
+struct model;
+
+/* False, with the reason, for a profile whose rules the model does not state. */
+bool model_covers(const struct smp_profile *profile, struct problem *problem);
+
+/* `profile` is covered, and outlives the model. */
+struct model *model_new(const struct smp_profile *profile, model_sink *sink, void *context);
+void model_free(struct model *model);
+
+/* A session observer. A finding may concern an earlier packet than this one. */
+void model_observe(void *model, const struct smp_event *event);
+
+/* Events are missing here: forgets everything. */
+void model_lose_track(struct model *model);
+
+/* Whether an exchange could have shown the rule broken. */
+bool model_evaluated(const struct model *model, enum model_rule rule);
+
+/* Whether zoning is enabled, and whether the table gives an initiator access to a group. Neither
+ * depends on how long anything took. */
+enum truth model_zoning_enabled(const struct model *model);
+enum truth model_has_access(struct model *model, unsigned initiator, unsigned group);
+
+#endif

@@ -1,0 +1,288 @@
+/* The zone permission table: its fixed entries, its report and its load. */
+#include <endian.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "harness/model/turn.h"
+
+enum {
+    GROUP_NONE = 0,
+    GROUP_ALL = 1,
+    FIRST_RESERVED_GROUP = 4,
+    FIRST_ORDINARY_GROUP = 8,
+    FIXED_COLUMNS = 0xf3,
+    MANAGEMENT_COLUMNS = 0x0c,
+    FEWEST_GROUPS = 128,
+};
+
+static bool is_fixed(unsigned group) {
+    return group < FIRST_ORDINARY_GROUP && (FIXED_COLUMNS >> group & 1);
+}
+
+enum truth permissions_fixed_entry(unsigned source, unsigned destination) {
+    if (source == GROUP_ALL || destination == GROUP_ALL)
+        return YES;
+    return is_fixed(source) || is_fixed(destination) ? NO : MAYBE;
+}
+
+static struct bits row_from_wire(const uint8_t *bytes, unsigned groups) {
+    struct bits row = {0};
+    for (unsigned w = 0; w < groups / 64; w++) {
+        memcpy(&row.words[w], bytes + groups / 8 - 8 * (w + 1), 8);
+        row.words[w] = be64toh(row.words[w]);
+    }
+    return row;
+}
+
+static struct bits writable_columns(unsigned groups) {
+    struct bits mask = {0};
+    for (unsigned w = 0; w < groups / 64; w++)
+        mask.words[w] = UINT64_MAX;
+    mask.words[0] &= ~(uint64_t)FIXED_COLUMNS;
+    return mask;
+}
+
+static enum bank bank_asked(const struct turn *turn) {
+    int type =
+        turn_asked(turn, turn->model->dialect.draft ? FIELD_report_shadow : FIELD_report_type);
+    return type == ABSENT ? BANK_CURRENT : (enum bank)type;
+}
+
+static enum truth table_lacks(const struct settings *settings, int group) {
+    if (group == ABSENT || (!settings->groups && group >= FEWEST_GROUPS))
+        return MAYBE;
+    return truth_of(settings->groups && (unsigned)group >= settings->groups);
+}
+
+void permissions_report_faults(struct turn *turn) {
+    const struct settings *settings = &turn->model->settings;
+    enum bank bank = bank_asked(turn);
+    if (bank == BANK_SAVED && settings->can_save[SETTING_TABLE] != YES)
+        turn->excused = RESULT_ANY;
+    if (bank == BANK_SHADOW && lock_is_held(turn) != YES)
+        turn->excused |= RESULT_LOCK_VIOLATION | RESULT_FAILED;
+    if (turn_asked(turn, FIELD_most_descriptors) == 0)
+        turn->excused |= RESULT_OBJECTION;
+    enum truth past = table_lacks(settings, turn_asked(turn, FIELD_first_group));
+    if (past == YES && turn->result != RESULT_ACCEPTED)
+        turn->model->evaluated[RULE_REPORT_RANGE] = true;
+    turn_fault(turn, (struct fault){past, RESULT_NO_SUCH_SOURCE, RULE_REPORT_RANGE_CODE,
+                                    RULE_REPORT_RANGE_CODE, RULE_PERMISSION_REPORT});
+}
+
+static void report_entry(struct turn *turn, enum model_rule rule,
+                         const struct smp_descriptors *list, size_t index, unsigned destination,
+                         bool due) {
+    static const char *const banks[] = {"current", "shadow", "saved", "default"};
+    struct model_finding finding = finding_start(turn, rule);
+    struct smp_violation *violation = &finding.violation;
+    size_t source = (size_t)turn_asked(turn, FIELD_first_group) + index;
+    finding.due = (struct model_due){
+        .kind = DUE_PERMISSION, .descriptor = (int)index, .subject = destination, .value = due};
+    snprintf(violation->subject, sizeof violation->subject, "%s ZP[%zu,%u]",
+             banks[bank_asked(turn)], source, destination);
+    snprintf(violation->expected, sizeof violation->expected, "%d", due);
+    snprintf(violation->got, sizeof violation->got, "%d", !due);
+    violation->first_byte = (size_t)(list->bytes - turn->outcome->bytes) +
+                            (index + 1) * list->stride - 1 - destination / 8;
+    violation->byte_count = 1;
+    finding_send(turn->model, &finding);
+}
+
+/* The first destination whose fixed entry is wrong, or -1. */
+static int wrong_fixed_entry(unsigned source, const struct bits *row, unsigned groups) {
+    uint64_t all = source == GROUP_ALL ? UINT64_MAX : 0;
+    uint64_t wrong = row->words[0] ^ (all | 1U << GROUP_ALL);
+    if (!is_fixed(source))
+        return wrong & FIXED_COLUMNS ? __builtin_ctzll(wrong & FIXED_COLUMNS) : -1;
+    for (unsigned w = 0; w < groups / 64; w++) {
+        wrong = w == 0 ? wrong : row->words[w] ^ all;
+        if (wrong)
+            return (int)(64 * w) + __builtin_ctzll(wrong);
+    }
+    return -1;
+}
+
+static enum model_rule rule_of_fixed_entry(unsigned source, unsigned destination) {
+    return source <= GROUP_ALL || destination <= GROUP_ALL ? RULE_FIXED_GROUPS
+                                                           : RULE_RESERVED_GROUPS;
+}
+
+static void witness_rows(struct turn *turn, const struct smp_descriptors *list, unsigned first) {
+    struct model *model = turn->model;
+    unsigned groups = model->settings.groups;
+    enum bank bank = bank_asked(turn);
+    struct bits writable = writable_columns(groups);
+    enum model_rule broken = RULE_NONE; /* one finding a response is enough */
+    bool fixed_kept = true, changed = false;
+    for (size_t i = 0; i < list->whole; i++) {
+        unsigned source = first + (unsigned)i;
+        struct bits row = row_from_wire(list->bytes + i * list->stride, groups);
+        int wrong = wrong_fixed_entry(source, &row, groups);
+        if (wrong >= 0 && fixed_kept) {
+            report_entry(turn, rule_of_fixed_entry(source, (unsigned)wrong), list, i,
+                         (unsigned)wrong, permissions_fixed_entry(source, (unsigned)wrong) == YES);
+            fixed_kept = false;
+        }
+        if (is_fixed(source))
+            continue;
+        struct difference difference =
+            settings_witness(&model->settings, bank, CELL_FIRST_ROW + source, &row, &writable);
+        if (!turn_breaks(turn, difference.rule, difference.bit < 0))
+            continue;
+        if (!difference.rule)
+            difference.rule = RULE_PERMISSION_REPORT; /* nothing was written: it pages wrongly */
+        if (!changed || (rule_is_advisory(broken) && !rule_is_advisory(difference.rule))) {
+            broken = difference.rule;
+            report_entry(turn, broken, list, i, (unsigned)difference.bit,
+                         difference.due >> difference.bit % 64 & 1);
+        }
+        changed = true;
+    }
+    model->evaluated[RULE_FIXED_GROUPS] = model->evaluated[RULE_RESERVED_GROUPS] = true;
+    model->fixed_entries_broken |= !fixed_kept;
+    if (changed)
+        load_resynchronise(model, broken);
+}
+
+static bool expect_count(struct turn *turn, enum model_rule rule, enum model_due_kind kind,
+                         int value) {
+    struct part whole = turn_whole(turn);
+    return finding_expect_in(turn, &whole, FIELD_descriptor_count, rule, kind, (uint64_t)value);
+}
+
+static bool judge_size(struct turn *turn) {
+    struct settings *settings = &turn->model->settings;
+    int size = turn->model->dialect.draft ? 0 : turn_told(turn, FIELD_number_of_zone_groups);
+    if (!settings->groups && (size == 0 || size == 1))
+        settings_resize(settings, FEWEST_GROUPS << size, 0);
+    if (!settings->groups)
+        return false;
+    return finding_expect(turn, FIELD_number_of_zone_groups, RULE_PERMISSION_REPORT,
+                          settings->groups > FEWEST_GROUPS) &&
+           (turn_told(turn, FIELD_descriptor_count) <= 0 ||
+            finding_expect(turn, FIELD_descriptor_dwords, RULE_PERMISSION_REPORT,
+                           settings->groups / 32));
+}
+
+static bool judge_header(struct turn *turn, int first) {
+    const struct settings *settings = &turn->model->settings;
+    enum bank bank = bank_asked(turn);
+    int most = turn_asked(turn, FIELD_most_descriptors);
+    if (!finding_expect(turn, FIELD_report_type, RULE_PERMISSION_REPORT, bank) ||
+        !finding_expect(turn, FIELD_report_shadow, RULE_PERMISSION_REPORT, bank) ||
+        !judge_size(turn))
+        return false;
+    int left = (int)settings->groups - first;
+    if (left <= 0) {
+        expect_count(turn, RULE_REPORT_RANGE, DUE_EQUAL, 0);
+        return false;
+    }
+    size_t for_one =
+        smp_layout_fixed_bytes(&turn->function->function->response) + settings->groups / 8;
+    return finding_expect(turn, FIELD_first_group, RULE_PERMISSION_REPORT, (uint64_t)first) &&
+           expect_count(turn, RULE_PERMISSION_REPORT, DUE_AT_MOST, most < left ? most : left) &&
+           (most == 0 || turn->room < for_one ||
+            expect_count(turn, RULE_PERMISSION_REPORT, DUE_UNEQUAL, 0));
+}
+
+void permissions_reported(struct turn *turn) {
+    enum bank bank = bank_asked(turn);
+    int first = turn_asked(turn, FIELD_first_group);
+    struct smp_descriptors list;
+    lock_witness(turn);
+    if (bank == BANK_SAVED && turn->model->settings.can_save[SETTING_TABLE] != YES)
+        return;
+    if (judge_header(turn, first) && load_bank_is_judged(turn, bank, SETTING_TABLE) &&
+        smp_read_list(&turn->function->function->response, turn->told, &list) && list.whole > 0)
+        witness_rows(turn, &list, (unsigned)first);
+}
+
+static bool descriptors_fit_table(const struct turn *turn) {
+    unsigned groups = turn->model->settings.groups;
+    return groups && turn_asked(turn, FIELD_descriptor_dwords) == (int)groups / 32 &&
+           turn_asked(turn, FIELD_number_of_zone_groups) == (groups > FEWEST_GROUPS);
+}
+
+void permissions_load_faults(struct turn *turn) {
+    struct smp_descriptors list;
+    int first = turn_asked(turn, FIELD_first_group);
+    enum truth past = MAYBE;
+    if (load_read_list(turn, &list, RULE_PERMISSION_INCOMPLETE) && descriptors_fit_table(turn)) {
+        past = table_lacks(&turn->model->settings, first + (int)list.claimed - (list.claimed > 0));
+        past = past == YES && list.claimed == 0 ? MAYBE : past;
+    } else {
+        /* Descriptors of another size may be refused in any way, or taken. */
+        turn->faults[turn->fault_count - 1].present = MAYBE;
+        turn->excused |= RESULT_ANY & ~RESULT_ACCEPTED;
+        turn->effect_unknown = true;
+    }
+    if (turn->accept_rule == RULE_ACCEPTED)
+        turn->accept_rule = RULE_EVERY_GROUP;
+    lock_holder_fault(turn);
+    count_fault(turn);
+    load_save_fault(turn, SETTING_TABLE);
+    turn_fault(turn, (struct fault){past, RESULT_GROUP_RANGE, RULE_WRITE_RANGE,
+                                    RULE_WRITE_RANGE_CODE, RULE_EVERY_GROUP});
+}
+
+static void write_row(struct turn *turn, unsigned group, const struct bits *value, struct bits mask,
+                      bool refused) {
+    unsigned cell = CELL_FIRST_ROW + group;
+    if (refused) {
+        load_cell(turn, SETTING_TABLE, cell, value, &mask, WRITE_REFUSED, RULE_LIST_NO_EFFECT);
+        return;
+    }
+    if (group < FIRST_RESERVED_GROUP) {
+        struct bits among = {{mask.words[0] & MANAGEMENT_COLUMNS}};
+        load_cell(turn, SETTING_TABLE, cell, value, &among, WRITE_IF_WRITABLE,
+                  RULE_MANAGEMENT_GROUPS);
+        mask.words[0] &= ~(uint64_t)MANAGEMENT_COLUMNS;
+    }
+    load_cell(turn, SETTING_TABLE, cell, value, &mask, WRITE_SURE, RULE_ROW_AND_COLUMN);
+}
+
+/* Descriptors take effect in ascending order, so an entry between two groups of the list comes
+ * from the higher one. */
+static void write_list(struct turn *turn, bool refused) {
+    unsigned groups = turn->model->settings.groups;
+    unsigned first = (unsigned)turn_asked(turn, FIELD_first_group);
+    struct smp_descriptors list;
+    smp_read_list(&turn->function->function->request, turn->asked, &list);
+    unsigned end = first + list.whole < groups ? first + (unsigned)list.whole : groups;
+    struct bits writable = writable_columns(groups), columns = {0};
+    for (unsigned source = first; source < end; source++)
+        columns.words[source / 64] |= (uint64_t)!is_fixed(source) << source % 64;
+
+    for (unsigned group = 0; first < end && group < groups; group++) {
+        if (is_fixed(group))
+            continue;
+        bool listed = group >= first && group < end;
+        struct bits value = {0};
+        if (listed)
+            value = row_from_wire(list.bytes + (group - first) * list.stride, groups);
+        if (listed && refused)
+            write_row(turn, group, &value, writable, true);
+        const uint8_t *column = list.bytes + list.stride - 1 - group / 8;
+        for (unsigned source = listed && !refused ? group + 1 : first; source < end; source++) {
+            uint64_t bit = column[(source - first) * list.stride] >> group % 8 & 1;
+            uint64_t *word = &value.words[source / 64];
+            *word = (*word & ~(UINT64_C(1) << source % 64)) | bit << source % 64;
+        }
+        write_row(turn, group, &value, listed ? writable : columns, refused);
+    }
+}
+
+void permissions_loaded(struct turn *turn) {
+    write_list(turn, false);
+    load_done(turn, RULE_ROW_AND_COLUMN, turn_asked(turn, FIELD_descriptor_count) > 0);
+}
+
+void permissions_refused(struct turn *turn) {
+    if (!load_list_was_at_fault(turn))
+        return;
+    if (turn->effect_unknown)
+        state_doubt(turn->model, DOUBT_LOADED);
+    else
+        write_list(turn, true);
+}

@@ -1,0 +1,217 @@
+/* Which results a request may get, given its faults and their priority. */
+#include "harness/model/turn.h"
+
+enum {
+    /* BUSY is free for a short while. The engine gives up on it just after this. */
+    LONGEST_BUSY_US = 4500000,
+    LEAST_BUSY_TRIES = 10,
+    /* What the first delivery of a resent write can make the second one get. */
+    RESULTS_OF_A_REPEAT = RESULT_CHANGE_COUNT | RESULT_LOCK_VIOLATION | RESULT_NO_RIGHTS,
+};
+
+static size_t request_dwords(const struct turn *turn) {
+    return (turn->request->length - SMP_MIN_FRAME) / 4;
+}
+
+static bool is_sas11_request(const struct turn *turn) {
+    const struct smp_function *function = turn->function->function;
+    return function->sas11 && request_dwords(turn) == function->sas11_request_dwords &&
+           !turn->asked.bytes[SMP_AT_ALLOCATION] && !turn->asked.bytes[SMP_AT_LENGTH];
+}
+
+static enum truth length_is_wrong(const struct turn *turn) {
+    const struct smp_function *function = turn->function->function;
+    size_t stated = turn->asked.bytes[SMP_AT_LENGTH];
+    if (stated == request_dwords(turn) || is_sas11_request(turn))
+        return NO;
+    if (stated == 0 && function->request.dwords > 0)
+        return MAYBE;
+    /* A SAS-1.1 expander does not read the length bytes. */
+    return function->sas11 && turn->model->sas2 != YES ? MAYBE : YES;
+}
+
+static void excuse_reserved_bits(struct turn *turn, size_t fixed) {
+    uint8_t set = turn->function->function->never_truncated ? turn->asked.bytes[2] : 0;
+    for (size_t i = SMP_HEADER_BYTES; i < fixed && i < turn->asked.length; i++)
+        set |= turn->asked.bytes[i] & turn->function->unassigned[i];
+    if (set)
+        turn->excused |= RESULT_OBJECTION;
+}
+
+static void consider_allocation(struct turn *turn) {
+    const struct smp_function *function = turn->function->function;
+    size_t allocation = turn->asked.bytes[SMP_AT_ALLOCATION];
+    turn->room = SMP_HEADER_BYTES + 4 * (function->never_truncated ? UINT8_MAX : allocation);
+    if (is_sas11_request(turn))
+        turn->accept_rule = RULE_SAS11_ACCEPTED;
+    else if (turn->room == SMP_HEADER_BYTES)
+        turn->excused |= RESULT_FRAME_LENGTH | RESULT_OBJECTION;
+    else if (turn->room < smp_layout_fixed_bytes(&function->response))
+        turn->accept_rule = RULE_SMALL_ALLOCATION;
+}
+
+void result_frame_faults(struct turn *turn) {
+    const struct smp_function *function = turn->function->function;
+    size_t fixed = smp_layout_fixed_bytes(&function->request);
+    enum truth wrong = length_is_wrong(turn);
+    bool odd_size =
+        function->request.list ? turn->asked.length < fixed : turn->asked.length != fixed;
+    turn_fault(turn, (struct fault){wrong == NO && odd_size ? MAYBE : wrong, RESULT_FRAME_LENGTH,
+                                    RULE_REQUEST_LENGTH, .absent_rule = RULE_ACCEPTED});
+    /* Nobody can say what a device takes for the fields that it was not sent, or not told of. */
+    if (wrong == MAYBE || (wrong == NO && turn->asked.length < fixed)) {
+        turn->excused = RESULT_ANY;
+        turn->effect_unknown = true;
+    }
+    if (!function->sas11 && turn->model->zoning_supported != YES)
+        turn->excused |= RESULT_UNKNOWN_FUNCTION;
+    if (turn->model->sas2 != YES && !function->sas11)
+        turn->excused |= RESULT_FAILED;
+    excuse_reserved_bits(turn, fixed);
+    consider_allocation(turn);
+}
+
+/* The results that break no rule at all. */
+uint32_t result_due(const struct turn *turn) {
+    uint32_t due = turn->excused;
+    for (size_t i = 0; i < turn->fault_count; i++) {
+        if (turn->faults[i].present != NO)
+            due |= turn->faults[i].results;
+        if (turn->faults[i].present == YES)
+            return due;
+    }
+    return due | RESULT_ACCEPTED;
+}
+
+/* Returns whether the model can carry on from what it knows. */
+static bool report(struct turn *turn, enum model_rule rule) {
+    finding_report_result(turn, rule, result_due(turn));
+    return rule_is_advisory(rule);
+}
+
+static enum model_rule rule_of_order(const struct turn *turn, uint32_t first, uint32_t second) {
+    if (first == RESULT_FRAME_LENGTH)
+        return RULE_LENGTH_FIRST;
+    bool outranked = second & (RESULT_CHANGE_COUNT | RESULT_NOT_ACTIVATED);
+    (void)turn;
+    return first == RESULT_LOCK_VIOLATION && outranked ? RULE_LOCK_FIRST : RULE_ORDER;
+}
+
+static const struct fault *count_fault_of(const struct turn *turn) {
+    for (size_t i = 0; i < turn->fault_count; i++)
+        if (turn->faults[i].results == RESULT_CHANGE_COUNT && turn->faults[i].present == MAYBE)
+            return &turn->faults[i];
+    return NULL;
+}
+
+static bool judge_acceptance(struct turn *turn) {
+    const struct fault *overlooked = NULL;
+    for (size_t i = 0; i < turn->fault_count; i++)
+        if (turn->faults[i].present == YES && (!overlooked || rule_is_advisory(overlooked->rule)))
+            overlooked = &turn->faults[i];
+    if (overlooked && rule_is_advisory(overlooked->code_rule) &&
+        !rule_is_advisory(overlooked->rule))
+        turn->excused |= RESULT_UNRELATED; /* any refusal would have kept this rule */
+    if (overlooked)
+        return report(turn, overlooked->rule);
+    turn->model->evaluated[RULE_ACCEPTED] = turn->model->evaluated[turn->accept_rule] = true;
+    const struct fault *count = count_fault_of(turn);
+    if (count)
+        count_claim(turn, count->rule, false, RESULT_CHANGE_COUNT);
+    return true;
+}
+
+static void note_what_was_tried(struct turn *turn, const struct fault *answered) {
+    bool *evaluated = turn->model->evaluated;
+    if (answered->present != YES)
+        return;
+    evaluated[answered->rule] = evaluated[answered->code_rule] = true;
+    for (const struct fault *later = answered + 1; later < turn->faults + turn->fault_count;
+         later++)
+        if (later->present == YES)
+            evaluated[RULE_ONE_OF] =
+                evaluated[rule_of_order(turn, answered->results, later->results)] = true;
+}
+
+static bool judge_priority(struct turn *turn, const struct fault *answered) {
+    const struct fault *count = count_fault_of(turn);
+    enum model_rule broken = RULE_NONE;
+    for (const struct fault *earlier = turn->faults; earlier < answered; earlier++)
+        if (earlier->present == YES && (!broken || rule_is_advisory(broken)))
+            broken = rule_of_order(turn, earlier->results, answered->results);
+    if (broken)
+        return report(turn, broken);
+    note_what_was_tried(turn, answered);
+    if (count == answered)
+        count_claim(turn, count->rule, true, 0);
+    else if (count && count < answered)
+        count_claim(turn, RULE_ORDER, false, RESULT_CHANGE_COUNT);
+    return true;
+}
+
+/* The rule that a result breaks if it answers none of the request's faults. */
+static enum model_rule rule_of_stray_result(const struct turn *turn) {
+    const struct fault *certain = NULL, *imagined = NULL;
+    size_t certain_count = 0;
+    for (const struct fault *fault = turn->faults; fault < turn->faults + turn->fault_count;
+         fault++) {
+        enum model_rule code_rule = fault->code_rule ? fault->code_rule : fault->rule;
+        if (fault->present != NO && rule_is_advisory(code_rule))
+            return fault->present == YES ? code_rule : RULE_NONE; /* any refusal may be meant */
+        if (fault->present == YES && certain_count++ == 0)
+            certain = fault;
+        if (fault->present == NO && (fault->results & turn->result) && !imagined)
+            imagined = fault;
+    }
+    if (certain_count > 1 && certain->results != RESULT_FRAME_LENGTH)
+        return RULE_ONE_OF;
+    if (certain)
+        return certain->code_rule ? certain->code_rule : certain->rule;
+    enum model_rule rule = turn->accept_rule;
+    if (imagined && imagined->absent_rule != RULE_ACCEPTED)
+        rule = imagined->absent_rule ? imagined->absent_rule : imagined->rule;
+    return rule;
+}
+
+static bool judge_refusal(struct turn *turn) {
+    for (size_t i = 0; i < turn->fault_count; i++)
+        if (turn->faults[i].present != NO && (turn->faults[i].results & turn->result))
+            return judge_priority(turn, &turn->faults[i]);
+    enum model_rule rule = rule_of_stray_result(turn);
+    return rule == RULE_NONE || report(turn, rule);
+}
+
+static bool judge_busy(struct turn *turn) {
+    struct busy_spell *busy = &turn->model->busy;
+    uint8_t function = turn->asked.bytes[SMP_AT_FUNCTION];
+    if (busy->tries == 0 || busy->function != function)
+        *busy = (struct busy_spell){function, 0, turn->outcome->time.least_us};
+    if (++busy->tries < LEAST_BUSY_TRIES ||
+        turn->request->time.least_us < busy->since_us + LONGEST_BUSY_US)
+        return true;
+    busy->tries = 0;
+    return report(turn, RULE_ACCEPTED);
+}
+
+static bool may_answer_a_repeat(const struct turn *turn) {
+    if (!turn->request->may_be_resent || !(turn->result & RESULTS_OF_A_REPEAT) ||
+        turn->asked.bytes[SMP_AT_FUNCTION] < SMP_FIRST_WRITE_CODE)
+        return false;
+    for (size_t i = 0; i < turn->fault_count; i++)
+        if (turn->faults[i].present == YES && !rule_is_advisory(turn->faults[i].rule))
+            return false;
+    if (turn->result & RESULT_CHANGE_COUNT)
+        return turn_asked(turn, FIELD_expected_change_count) > 0;
+    return turn->role == (turn->result & RESULT_NO_RIGHTS ? ROLE_CONFIGURE_PASSWORD : ROLE_UNLOCK);
+}
+
+bool result_judge(struct turn *turn) {
+    if (turn->result & RESULT_BUSY)
+        return judge_busy(turn);
+    turn->model->busy.tries = 0;
+    if (may_answer_a_repeat(turn))
+        return false;
+    if (turn->result & turn->excused)
+        return true;
+    return turn->result == RESULT_ACCEPTED ? judge_acceptance(turn) : judge_refusal(turn);
+}
