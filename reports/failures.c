@@ -1,5 +1,7 @@
 #include "reports/failures.h"
 
+#include <limits.h>
+
 #include "reports/member.h"
 #include "transports/base/memory.h"
 
@@ -11,16 +13,32 @@ static int aptness(const json_t *requirement, const json_t *hit) {
     return json_equal(json_array_get(checked, 0), member(requirement, "id")) ? 2 : 1;
 }
 
+static long long packets_before(const json_t *hit) {
+    long long packet = member_number(member(hit, "finding"), "packet");
+    long long first = json_integer_value(json_array_get(member(member(hit, "case"), "packets"), 0));
+    return first > 0 && packet >= first ? packet - first : LLONG_MAX;
+}
+
+static void lead_with_best(json_t *group) {
+    const json_t *requirement = member(group, "requirement");
+    json_t *hits = member(group, "hits");
+    size_t best = 0;
+    EACH (hit, hits) {
+        const json_t *rival = json_array_get(hits, best);
+        int lead = aptness(requirement, hit) - aptness(requirement, rival);
+        if (lead > 0 || (lead == 0 && packets_before(hit) < packets_before(rival)))
+            best = hit_index;
+    }
+    if (best) {
+        json_array_insert(hits, 0, json_array_get(hits, best));
+        json_array_remove(hits, best + 1);
+    }
+}
+
 static void add_hit(json_t *group, json_t *result, json_t *finding) {
     json_t *hits = member(group, "hits");
-    json_t *first = json_array_get(hits, 0);
-    json_t *last = json_array_get(hits, json_array_size(hits) - 1);
-    if (!group || member(first, "case") == result || member(last, "case") == result)
-        return;
-    const json_t *requirement = member(group, "requirement");
-    json_t *hit = json_pack("{sO sO}", "case", result, "finding", finding);
-    bool better = aptness(requirement, hit) > aptness(requirement, first);
-    json_array_insert_new(hits, better ? 0 : json_array_size(hits), hit);
+    if (group && member(json_array_get(hits, json_array_size(hits) - 1), "case") != result)
+        json_array_append_new(hits, json_pack("{sO sO}", "case", result, "finding", finding));
 }
 
 json_t *failures_group(const json_t *record) {
@@ -41,6 +59,8 @@ json_t *failures_group(const json_t *record) {
                               member(result, "id"));
     }
     json_decref(index);
+    EACH (group, groups)
+        lead_with_best(group);
     return groups;
 }
 

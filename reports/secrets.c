@@ -136,8 +136,13 @@ static size_t match(const struct secrets *secrets, const uint8_t *bytes, size_t 
 /* `copy` NULL only asks. */
 static bool hide(const struct secrets *secrets, const uint8_t *bytes, size_t length,
                  enum place place, uint8_t *copy) {
+    static const uint8_t zeros[8];
     bool found = false;
     for (size_t at = 0; secrets->last && at + KEY_BYTES <= length; at++) {
+        /* No piece starts with a zero, and frames are mostly zeros. */
+        while (at + sizeof zeros + KEY_BYTES <= length &&
+               memcmp(bytes + at, zeros, sizeof zeros) == 0)
+            at += sizeof zeros;
         if (!secrets->chains[chain_of(bytes + at)])
             continue;
         size_t matched = match(secrets, bytes + at, length - at, place);

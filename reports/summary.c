@@ -25,7 +25,11 @@ static json_t *gap_for(json_t *gaps, json_t *index, const char *reason, const ch
         gap = json_pack("{ss ss si s[]}", "reason", reason, "remedy", remedy, "cases", 0,
                         "requirements");
         json_object_set(index, key, gap);
-        json_array_append_new(gaps, gap);
+        /* Those that the reader can do something about come first. */
+        size_t place = *remedy ? 0 : json_array_size(gaps);
+        while (member_has(json_array_get(gaps, place), "remedy"))
+            place++;
+        json_array_insert_new(gaps, place, gap);
     }
     free(key);
     return gap;
