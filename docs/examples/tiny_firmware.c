@@ -1,11 +1,12 @@
-/* The least of an expander: eight phys, no zoning, three report functions. It stands where your
- * firmware's SMP handler would. */
+/* The start of a zoning expander: eight phys, and the five reports that it must have. It stands
+ * where your firmware's SMP handler would. */
 #include <string.h>
 
 #include "stream_adapter.h"
 
 enum {
     PHYS = 8,
+    ZONE_GROUPS = 128,
     HEADER_BYTES = 4,
     CRC_BYTES = 4,
     LARGEST_FRAME = 1032,
@@ -14,6 +15,9 @@ enum {
     UNKNOWN_FUNCTION = 0x01,
     INVALID_REQUEST_FRAME_LENGTH = 0x03,
     PHY_DOES_NOT_EXIST = 0x10,
+    UNKNOWN_DESCRIPTOR_TYPE = 0x18,
+    UNKNOWN_PHY_FILTER = 0x19,
+    SOURCE_ZONE_GROUP_DOES_NOT_EXIST = 0x28,
 };
 
 static const uint64_t own_address = 0x5000000e00000001;
@@ -39,10 +43,13 @@ static void put_address(uint8_t *field, uint64_t address) {
         field[i] = (uint8_t)(address >> (56 - 8 * i));
 }
 
+/* Each handler returns the result, and adds the dwords of its list to RESPONSE LENGTH. */
+
 static uint8_t report_general(const uint8_t *request, uint8_t *response) {
     (void)request;
     response[8] = 0x80; /* LONG RESPONSE */
     response[9] = PHYS;
+    response[36] = 0x02; /* ZONING SUPPORTED, with 128 groups */
     return ACCEPTED;
 }
 
@@ -53,10 +60,24 @@ static uint8_t report_manufacturer(const uint8_t *request, uint8_t *response) {
     return ACCEPTED;
 }
 
-static uint8_t discover(const uint8_t *request, uint8_t *response) {
-    uint8_t phy = request[9];
-    if (phy >= PHYS)
-        return PHY_DOES_NOT_EXIST;
+static uint8_t report_permissions(const uint8_t *request, uint8_t *response) {
+    unsigned group = request[6];
+    if (group >= ZONE_GROUPS)
+        return SOURCE_ZONE_GROUP_DOES_NOT_EXIST;
+    response[6] = request[4] & 3;
+    response[13] = 4;
+    response[14] = request[6];
+    for (; group < ZONE_GROUPS && response[15] < request[7] && response[15] < 63; group++) {
+        uint8_t *row = response + 16 + 16 * response[15]++;
+        memset(row, group == 1 ? 0xff : 0, 16); /* group 1 reaches all, and all reach it */
+        row[15] |= 0x02;
+        response[3] += 4;
+    }
+    return ACCEPTED;
+}
+
+static void describe_phy(uint8_t phy, uint8_t *response) {
+    response[5] = 1;
     response[9] = phy;
     put_address(response + 16, own_address);
     if (phy == 0) {
@@ -65,6 +86,42 @@ static uint8_t discover(const uint8_t *request, uint8_t *response) {
         response[14] = 0x0a; /* an SSP and SMP initiator */
         put_address(response + 24, host_address);
     }
+}
+
+static uint8_t discover(const uint8_t *request, uint8_t *response) {
+    if (request[9] >= PHYS)
+        return PHY_DOES_NOT_EXIST;
+    describe_phy(request[9], response);
+    return ACCEPTED;
+}
+
+static void describe_phy_briefly(uint8_t phy, uint8_t *descriptor) {
+    uint8_t full[32] = {0};
+    describe_phy(phy, full);
+    descriptor[0] = phy;
+    memcpy(descriptor + 2, full + 12, 4);
+    memcpy(descriptor + 12, full + 24, 8);
+}
+
+static uint8_t discover_list(const uint8_t *request, uint8_t *response) {
+    uint8_t filter = request[10] & 15;
+    uint8_t type = request[11] & 15;
+    if (request[8] >= PHYS)
+        return PHY_DOES_NOT_EXIST;
+    if (type > 1 || filter > 2)
+        return type > 1 ? UNKNOWN_DESCRIPTOR_TYPE : UNKNOWN_PHY_FILTER;
+    response[8] = request[8];
+    response[10] = filter;
+    response[11] = type;
+    response[12] = type == 0 ? 27 : 6;
+    response[16] = 0x80; /* ZONING SUPPORTED */
+    for (uint8_t phy = request[8]; phy < PHYS && response[9] < request[9]; phy++) {
+        if (filter == 1 || (filter == 2 && phy != 0))
+            continue;
+        uint8_t *descriptor = response + 48 + 4 * response[12] * response[9]++;
+        (type == 0 ? describe_phy : describe_phy_briefly)(phy, descriptor);
+        response[3] += response[12];
+    }
     return ACCEPTED;
 }
 
@@ -72,20 +129,20 @@ static const struct function {
     uint8_t code;
     uint8_t request_dwords;
     uint8_t response_dwords;
-    uint8_t sas11_response_dwords;
+    uint8_t sas11_response_dwords; /* 0 for a function that SAS-1.1 lacks */
     uint8_t (*handle)(const uint8_t *request, uint8_t *response);
 } functions[] = {
-    {0x00, 0, 17, 6, report_general},
-    {0x01, 0, 14, 14, report_manufacturer},
-    {0x10, 2, 26, 12, discover},
+    {0x00, 0, 17, 6, report_general},    {0x01, 0, 14, 14, report_manufacturer},
+    {0x04, 1, 3, 0, report_permissions}, {0x10, 2, 26, 12, discover},
+    {0x20, 6, 11, 0, discover_list},
 };
 
 /* Sets the result and RESPONSE LENGTH, and returns how many dwords to send after the header. */
 static size_t perform(const struct function *function, const uint8_t *request, size_t dwords,
                       uint8_t *response) {
     uint8_t allocation = request[2];
-    bool sas11 = allocation == 0 && request[3] == 0;
-    size_t stated = request[3] != 0 ? request[3] : function->request_dwords;
+    bool sas11 = function->sas11_response_dwords != 0 && allocation == 0 && request[3] == 0;
+    size_t stated = sas11 ? function->request_dwords : request[3];
     response[2] = dwords == stated && dwords >= function->request_dwords
                       ? function->handle(request, response)
                       : INVALID_REQUEST_FRAME_LENGTH;
@@ -94,7 +151,7 @@ static size_t perform(const struct function *function, const uint8_t *request, s
     response[5] = 1; /* the expander change count, which is never 0 */
     if (sas11)
         return function->sas11_response_dwords;
-    response[3] = function->response_dwords;
+    response[3] += function->response_dwords;
     return allocation != 0 && allocation < response[3] ? allocation : response[3];
 }
 

@@ -6,16 +6,22 @@ local seed = tonumber(arg[1])
 -- For each function: RESPONSE LENGTH, and the bytes that must make sense, by offset.
 local function shape(request)
   local short = request:byte(12) == 1
+  local attached = math.random(1, 2) << 4
+  local rows, wide = math.random(1, 3), math.random(0, 1)
   local shapes = {
     [0x00] = { 17, { [8] = 0x80, [36] = math.random(0, 127) } },
     [0x01] = { 14, { [8] = seed & 1 } },
-    [0x04] = { 3 + 2 * 4, { [7] = 0, [13] = 4, [14] = math.random(0, 126), [15] = 2 } },
+    [0x04] = { 3 + rows * (4 << wide),
+      { [7] = wide << 6, [13] = 4 << wide, [14] = math.random(1, 125), [15] = rows } },
     [0x05] = { 9, {} },
-    [0x06] = { 2 + 2 * 2, { [10] = 2, [11] = 2 } },
-    [0x10] = { 29, { [12] = math.random(1, 2) << 4 } },
-    [0x20] = short and { 11 + 6, { [9] = 1, [11] = 1, [12] = 6, [49] = 0, [50] = 0x10 } }
-      or { 11 + 30, { [9] = 1, [11] = 0, [12] = 30, [50] = 0, [51] = 29, [60] = 0x20 } },
-    [0x22] = { 7 + 2 * 4, { [10] = 4, [11] = 2 } },
+    [0x06] = { 2 + rows * 2, { [10] = 2, [11] = rows } },
+    [0x10] = { 29, { [12] = attached } },
+    [0x11] = { 6, {} },
+    [0x12] = { 16, {} },
+    [0x13] = { 9, {} },
+    [0x20] = short and { 11 + 6, { [9] = 1, [11] = 1, [12] = 6, [49] = 0, [50] = attached } }
+      or { 11 + 30, { [9] = 1, [11] = 0, [12] = 30, [50] = 0, [51] = 29, [60] = attached } },
+    [0x22] = { 7 + rows * 4, { [10] = 4, [11] = rows } },
     [0x86] = { 3, {} },
   }
   return table.unpack(shapes[request:byte(2)] or { 0, {} })
