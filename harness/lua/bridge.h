@@ -22,6 +22,7 @@ extern const luaL_Reg profile_api[];
 extern const luaL_Reg vendor_api[];
 extern const luaL_Reg frame_api[];
 extern const luaL_Reg session_api[];
+extern const luaL_Reg domain_api[];
 
 /* Pushes `core`. */
 void bridge_open(lua_State *lua, struct bridge *bridge);

@@ -5,6 +5,7 @@ local core = require "core"
 local freeze = require "runner.frozen"
 local initiator = require "runner.initiator"
 local needs = require "runner.needs"
+local new_exerciser = require "runner.exerciser"
 local observations = require "runner.observations"
 local response = require "runner.response"
 
@@ -33,6 +34,7 @@ local response = require "runner.response"
 ---@field got any
 ---@field response? smpcheck.Response where it was seen
 ---@field field? string the field of that response to mark
+---@field packet? integer where it was seen, if that is an exerciser's action
 ---@field permissions? { groups: integer, expected: string, got: string } whole tables, as hex
 
 ---@class smpcheck.Context
@@ -68,6 +70,11 @@ function Context:initiators()
     list[number + 1] = initiator.new(self, number)
   end
   return table.unpack(list)
+end
+
+---@return smpcheck.Exerciser
+function Context.exerciser()
+  return new_exerciser()
 end
 
 ---Ends the case as not tested.
@@ -116,6 +123,7 @@ function Context.check(_, holds, evidence, requirement)
     local finding = {
       requirement = requirement, subject = evidence.subject,
       expected = response.show(evidence.expected), got = response.show(evidence.got),
+      packet = math.tointeger(evidence.packet),
       permissions = tables and {
         groups = math.tointeger(tables.groups), expected = tostring(tables.expected), got = tostring(tables.got),
       },

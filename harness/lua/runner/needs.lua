@@ -30,6 +30,17 @@ local function capability(fact, reason, remedy)
   end
 end
 
+---@param name string
+---@param reason string
+---@return smpcheck.Need
+local function exerciser(name, reason)
+  return function()
+    if not core.exerciser():find(name, 1, true) then
+      return reason, ("an exerciser that says domain=%s, or a simulated topology"):format(name)
+    end
+  end
+end
+
 ---@param ... smpcheck.Need
 ---@return smpcheck.Need
 local function all(...)
@@ -70,6 +81,12 @@ local known = {
     "--presence-command"), configure),
   ["power-cycle"] = all(capability("power_cycle", "the path has no control over power",
     "--power-cycle-command"), disrupt, configure),
+  ["expanders"] = exerciser("expanders", "the path cannot address another expander"),
+  ["broadcasts"] = exerciser("broadcasts", "the path does not show broadcasts"),
+  ["address-frames"] = all(exerciser("address-frames", "the path cannot send address frames"),
+    disrupt, configure),
+  ["hot-plug"] = all(exerciser("hot-plug", "the path cannot attach or detach a device"),
+    disrupt, configure),
   ["two-initiators"] = function(t)
     if t.path.initiators < 2 then
       return "the path has one initiator", "--second TARGET"

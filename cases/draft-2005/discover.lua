@@ -1,0 +1,184 @@
+-- Logical and physical discovery: what a group is shown, and what it may touch.
+
+local bench = require "draft-2005.lib.bench"
+local devices = require "draft-2005.lib.devices"
+local domain = require "common.domain"
+local routes = require "draft-2005.lib.routes"
+local tables = require "draft-2005.lib.tables"
+
+local RATE_DISABLED = 1
+local MARKED = { source_check = true, supervising_priority = 1 }
+
+local function as_host(t, group)
+  return (bench.other(t, { group = group }))
+end
+
+local function as_supervisor(t, group)
+  bench.set(t, bench.supervisor_port(t), { group = group })
+  return bench.supervisor(t)
+end
+
+local function farthest(t)
+  return t.device.expanders[#t.device.expanders]
+end
+
+local function marked_device(t, group, expander)
+  return devices.add(t, { on = expander, passive = true, zone = bench.zone(MARKED, { group = group }) })
+end
+
+---A viewer with a device that its group reaches, and one that it does not.
+local function stage(t, take_seat, expander)
+  local own, near, far = bench.groups(t, 3)
+  bench.rank(t)
+  tables.arrange(t, { own, near, far }, { { own, near } })
+  local scene = { visible = marked_device(t, near, expander), hidden = marked_device(t, far, expander) }
+  scene.viewer = domain.via(take_seat(t, own), expander or bench.target(t))
+  return scene, near, far
+end
+
+local function expect_shown(found, port, group)
+  found:expect(bench.zone(MARKED, {
+    group = group, attached_device_type = domain.END_DEVICE, attached_address = port.address,
+    attached_ssp_target = true, phy = port.phys[1],
+  }))
+end
+
+local function expect_hidden(t, found, port)
+  found:expect({ attached_device_type = 0, attached_ssp_target = false }, "discover.hidden")
+  t:check(found.attached_address ~= port.address, {
+    subject = "ATTACHED ADDRESS", expected = "not that of the hidden device", got = port.address,
+    response = found, field = "attached_address",
+  }, "discover.hidden")
+  t:check(found.link_rate <= RATE_DISABLED, {
+    subject = "LINK RATE", expected = "0 or 1", got = found.link_rate, response = found, field = "link_rate",
+  }, "discover.hidden")
+  t:choice("discover.hidden-rate", "link rate of a hidden phy", found.link_rate)
+  found:expect({ group = 0, supervising_priority = 0, trusted = false, source_check = false },
+    "discover.hidden-zone")
+end
+
+for _, seat in ipairs {
+  { slug = "host", take = as_host, needs = { "configure", "two-initiators" } },
+  { slug = "supervisor", take = as_supervisor, needs = { "configure" } },
+  { slug = "remote-supervisor", take = as_supervisor, where = farthest, needs = { "configure", "two-expanders" } },
+} do
+  case("discover/" .. seat.slug .. "-sees-permitted-phy") {
+    checks = { "discover.visible" },
+    needs = seat.needs,
+    run = function(t)
+      local scene, near = stage(t, seat.take, seat.where and seat.where(t))
+      expect_shown(scene.viewer:discover { phy = scene.visible.phys[1] }, scene.visible, near)
+    end,
+  }
+
+  case("discover/" .. seat.slug .. "-misses-hidden-phy") {
+    checks = { "discover.hidden", "discover.hidden-zone" },
+    needs = seat.needs,
+    run = function(t)
+      local scene = stage(t, seat.take, seat.where and seat.where(t))
+      expect_hidden(t, scene.viewer:discover { phy = scene.hidden.phys[1] }, scene.hidden)
+      if seat.take == as_host then
+        local forced = scene.viewer:discover { phy = scene.hidden.phys[1], no_zone_masking = true }
+        t:choice("discover.physical-for-hosts", "NO ZONE MASKING works for a host that is no supervisor",
+          forced:is "ACCEPTED" and forced.attached_device_type ~= 0)
+      end
+    end,
+  }
+end
+
+case "discover/physical" {
+  checks = { "discover.physical" },
+  needs = { "configure" },
+  run = function(t)
+    local own, far = bench.groups(t, 2)
+    bench.rank(t)
+    tables.arrange(t, { own, far }, {})
+    local hidden = marked_device(t, far)
+    bench.write(t, bench.supervisor_port(t), { group = own })
+    expect_shown(bench.look(t, hidden), hidden, far)
+  end,
+}
+
+local function bounce(t, port)
+  devices.plug(t, port, "reset_link")
+  bench.settle(t)
+end
+
+case "discover/phy-change-count" {
+  checks = { "discover.phy-count", "discover.hidden-count" },
+  needs = { "configure", "hot-plug" },
+  run = function(t)
+    local scene = stage(t, as_supervisor)
+    local request = { phy = scene.visible.phys[1] }
+    local before = scene.viewer:discover(request).phy_change_count
+    bounce(t, scene.visible)
+    bounce(t, scene.hidden)
+    local after = scene.viewer:discover(request)
+    t:check(after.phy_change_count ~= before, {
+      subject = "PHY CHANGE COUNT after a link reset", expected = "not " .. before, got = before,
+      response = after, field = "phy_change_count",
+    })
+    scene.viewer:discover { phy = scene.hidden.phys[1] }
+      :expect({ phy_change_count = 0 }, "discover.hidden-count")
+  end,
+}
+
+case "discover/expander-change-count" {
+  checks = { "discover.expander-count" },
+  needs = { "configure", "hot-plug" },
+  run = function(t)
+    local scene = stage(t, as_supervisor)
+    local before = scene.viewer:report_general().change_count
+    bounce(t, scene.visible)
+    local after = scene.viewer:report_general()
+    t:check(after.change_count ~= before, {
+      subject = "CHANGE COUNT after a link reset", expected = "not " .. before, got = before,
+      response = after, field = "change_count",
+    })
+    bounce(t, scene.hidden)
+    t:choice("discover.count-by-group", "the expander change count leaves out a hidden phy's changes",
+      scene.viewer:report_general().change_count == after.change_count)
+  end,
+}
+
+case "discover/phy-control" {
+  checks = { "discover.phy-control" },
+  needs = { "configure", "two-initiators" },
+  run = function(t)
+    local scene = stage(t, as_host)
+    scene.viewer:phy_control { phy = scene.visible.phys[1] }:given()
+    scene.viewer:phy_control { phy = scene.hidden.phys[1] }:expect "REFUSED"
+  end,
+}
+
+---The addresses that REPORT ROUTE INFORMATION shows, up to the index of the last zone route.
+local function routed_addresses(t, viewer, port)
+  local shown = {}
+  for index = 0, #routes.read(t, port) - 1 do
+    local entry = viewer:report_route_information { phy = port.phys[1], route_index = index }
+    if entry:is "ACCEPTED" then
+      shown[entry.routed_address] = entry
+    end
+  end
+  return shown
+end
+
+case "discover/route-information" {
+  checks = { "discover.route-information" },
+  needs = { "configure", "two-expanders" },
+  run = function(t)
+    local link = bench.link(t)
+    local scene, near, far = stage(t, as_supervisor, link.lower.expander)
+    routes.await(t, link.upper, scene.visible.address, nil, near)
+    routes.await(t, link.upper, scene.hidden.address, nil, far)
+    local shown = routed_addresses(t, bench.supervisor(t, link.upper.expander), link.upper)
+    local subject = "the route table of " .. domain.name(link.upper)
+    t:check(shown[scene.visible.address], {
+      subject = subject, expected = "an entry for the permitted " .. scene.visible.address, got = "none",
+    })
+    t:check(not shown[scene.hidden.address], {
+      subject = subject, expected = "no entry for a hidden device", got = scene.hidden.address,
+      response = shown[scene.hidden.address], field = "routed_address",
+    })
+  end,
+}

@@ -1,0 +1,212 @@
+-- The supervisor election: priority, then address; fail-over; and no candidate at all.
+
+local bench = require "draft-2005.lib.bench"
+local broadcasts = require "draft-2005.lib.broadcasts"
+local devices = require "draft-2005.lib.devices"
+local domain = require "common.domain"
+local office = require "draft-2005.lib.office"
+local permissions = require "common.permissions"
+local tables = require "draft-2005.lib.tables"
+
+local PLAYED, WITHOUT_US = { "hot-plug" }, { "hot-plug", "two-initiators" }
+local LOWEST, HIGHEST = "5000000000000001", "5ffffffe00000000"
+local LAST_DEFINED_STATUS = 3
+
+local function expect_everywhere(t, address, observer)
+  for _, expander in ipairs(t.device.expanders) do
+    office.expect(t, address, "election.agreed", domain.via(observer or bench.supervisor(t), expander))
+  end
+end
+
+case "election/as-found" {
+  checks = { "election.priority", "election.agreed" },
+  needs = { "supervisor" },
+  run = function(t)
+    local _, own = bench.supervisor_port(t)
+    local best = 0
+    for _, expander in ipairs(t.device.expanders) do
+      best = math.max(best, expander.priority)
+      for _, phy in ipairs(expander.phys) do
+        local stands = phy.device_type == domain.END_DEVICE and phy.smp_initiator
+        best = math.max(best, stands and phy.supervising_priority or 0)
+      end
+    end
+    t:check(own.supervising_priority == best and best > 0, {
+      subject = "the active supervisor's priority", expected = "the highest, " .. best,
+      got = own.supervising_priority,
+    })
+    expect_everywhere(t, t.device.supervisor)
+  end,
+}
+
+case "election/higher-priority-wins" {
+  checks = { "election.priority" },
+  needs = PLAYED,
+  run = function(t)
+    office.candidate(t, office.winning_priority(t), { address = LOWEST })
+    office.expect(t, LOWEST)
+  end,
+}
+
+case "election/lower-priority-loses" {
+  checks = { "election.priority" },
+  needs = PLAYED,
+  run = function(t)
+    office.candidate(t, bench.rank(t) - 1, { address = HIGHEST })
+    office.expect(t, t.device.supervisor)
+  end,
+}
+
+for _, entry in ipairs { { "higher-address-wins", 1 << 33, -1 }, { "lower-address-loses", -(1 << 33), 1 } } do
+  case("election/" .. entry[1]) {
+    checks = { "election.address" },
+    needs = PLAYED,
+    run = function(t)
+      -- The low dword points the other way.
+      local address = ("%016x"):format(tonumber(t.device.supervisor, 16) + entry[2] + entry[3])
+      office.candidate(t, bench.rank(t), { address = address })
+      office.expect(t, entry[2] > 0 and address or t.device.supervisor)
+    end,
+  }
+end
+
+case "election/candidate-on-another-expander" {
+  checks = { "election.agreed" },
+  needs = { "hot-plug", "two-expanders" },
+  run = function(t)
+    local last = t.device.expanders[#t.device.expanders]
+    local rival = office.candidate(t, office.winning_priority(t), { on = last })
+    office.expect(t, rival.address, "election.priority", bench.supervisor(t, last))
+    expect_everywhere(t, rival.address)
+  end,
+}
+
+case "election/target-is-no-candidate" {
+  checks = { "election.smp-initiator" },
+  needs = PLAYED,
+  run = function(t)
+    office.candidate(t, office.winning_priority(t), { kind = "target" })
+    office.expect(t, t.device.supervisor)
+  end,
+}
+
+case "election/nothing-beyond-the-boundary-is-a-candidate" {
+  checks = { "election.attached" },
+  needs = { "hot-plug", "expanders" },
+  run = function(t)
+    local legacy, boundary = bench.legacy(t)
+    local priority = office.winning_priority(t)
+    devices.add(t, { on = legacy, kind = "host" })
+    devices.plug(t, boundary, "reset_link") -- the way back takes the exerciser on this link
+    bench.write(t, boundary, { supervising_priority = priority })
+    bench.settle(t)
+    local general = bench.supervisor(t):report_general()
+    if general.active_supervisor ~= t.device.supervisor then
+      devices.plug(t, boundary, "detach")
+      bench.settle(t)
+      bench.write(t, boundary, { supervising_priority = 0 })
+    end
+    general:expect { active_supervisor = t.device.supervisor }
+  end,
+}
+
+local function toggle(t, sender, group)
+  local value = not permissions.reaches(tables.read(t), group, group)
+  return sender:configure_zone_permission(tables.single(group, group, value))
+end
+
+case "election/hand-over-moves-the-right-to-write" {
+  checks = { "access.active-only", "election.priority" },
+  needs = { "configure", "two-initiators" },
+  run = function(t)
+    local group = bench.groups(t, 1)
+    local heir = bench.other(t, { supervising_priority = office.winning_priority(t) })
+    office.expect(t, heir.address, "election.priority")
+    toggle(t, bench.supervisor(t), group):expect "SMP_FUNCTION_FAILED"
+    toggle(t, heir, group):expect "ACCEPTED"
+  end,
+}
+
+case "election/fail-over-and-back" {
+  checks = { "election.fail-over" },
+  needs = PLAYED,
+  run = function(t)
+    local rival = office.candidate(t, office.winning_priority(t))
+    office.expect(t, rival.address, "election.priority")
+    devices.plug(t, rival, "detach")
+    office.expect(t, t.device.supervisor)
+    toggle(t, bench.supervisor(t), (bench.groups(t, 1))):expect "ACCEPTED"
+  end,
+}
+
+case "election/fail-over-to-the-standby" {
+  checks = { "election.fail-over" },
+  needs = WITHOUT_US,
+  run = function(t)
+    local group = bench.groups(t, 1)
+    local value = permissions.reaches(tables.read(t), group, group)
+    local standby = office.nominate(t, {}, 1)
+    office.step_down(t)
+    office.expect(t, standby.address, nil, standby)
+    standby:configure_zone_permission(tables.single(group, group, not value)):expect "ACCEPTED"
+  end,
+}
+
+case "election/no-candidate" {
+  checks = { "election.no-candidate" },
+  needs = WITHOUT_US,
+  run = function(t)
+    local observer = office.nominate(t, {})
+    office.step_down(t)
+    for _, expander in ipairs(t.device.expanders) do
+      office.expect(t, office.NOBODY, nil, domain.via(observer, expander))
+    end
+  end,
+}
+
+case "election/expander-takes-over" {
+  checks = { "election.expander", "general.status" },
+  needs = WITHOUT_US,
+  run = function(t)
+    local target = bench.target(t)
+    local observer = office.nominate(t, { [target.address] = 1 })
+    office.step_down(t)
+    office.expect(t, target.address, nil, observer)
+    bench.settle(t, observer)
+    local general = observer:report_general()
+    t:choice("general.status-at-rest", "SUPERVISING STATUS of an idle active expander", general.supervising_status)
+    t:check(general.supervising_status <= LAST_DEFINED_STATUS, {
+      subject = "SUPERVISING STATUS", expected = "0 to 3", got = general.supervising_status,
+      response = general, field = "supervising_status",
+    }, "general.status")
+  end,
+}
+
+for _, entry in ipairs { { "by-priority", "election.priority", 3 }, { "by-address", "election.address", 2 } } do
+  case("election/between-expanders-" .. entry[1]) {
+    checks = { entry[2] },
+    needs = { "hot-plug", "two-initiators", "two-expanders" },
+    run = function(t)
+      local low, high = t.device.expanders[1], t.device.expanders[2]
+      if low.address > high.address then
+        low, high = high, low
+      end
+      local observer = office.nominate(t, { [low.address] = entry[3], [high.address] = 2 })
+      local winner = entry[3] > 2 and low or high
+      office.step_down(t)
+      office.expect(t, winner.address, nil, domain.via(observer, winner))
+      expect_everywhere(t, winner.address, observer)
+    end,
+  }
+end
+
+case "election/new-priority-is-announced" {
+  checks = { "election.broadcast" },
+  needs = { "configure", "broadcasts" },
+  run = function(t)
+    local target, listener = bench.target(t), devices.in_group(t, bench.ALL)
+    bench.rank(t)
+    local seen = domain.listen(t, function() office.set_priority(t, target, target.priority == 0 and 1 or 0) end)
+    broadcasts.expect(t, seen, listener, broadcasts.title(broadcasts.CHANGE))
+  end,
+}

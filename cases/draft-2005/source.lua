@@ -1,0 +1,135 @@
+-- The source check, and setting and clearing ZONE VIOLATION.
+
+local bench = require "draft-2005.lib.bench"
+local devices = require "draft-2005.lib.devices"
+local open = require "draft-2005.lib.open"
+
+local NEEDS = { "address-frames" }
+local CLEAR_ERROR_LOG = 0x05
+
+---Two devices that may meet.
+local function pair(t, checked)
+  return devices.add(t, { zone = { group = bench.ALL, source_check = checked } }), devices.in_group(t, bench.ALL)
+end
+
+local function forged(port, bit)
+  return { source = ("%016x"):format(tonumber(port.address, 16) ~ 1 << (bit or 8)) }
+end
+
+case "source/forged-address" {
+  checks = { "source.mismatch" },
+  needs = NEEDS,
+  run = function(t)
+    local from, to = pair(t, true)
+    for byte = 0, 7 do
+      local wish = forged(from, 8 * byte + 7 - byte)
+      open.is_barred(t, from, to, "with the source " .. wish.source, nil, wish)
+    end
+  end,
+}
+
+case "source/forged-address-to-the-smp-port" {
+  checks = { "source.mismatch" },
+  needs = NEEDS,
+  run = function(t)
+    local from = pair(t, true)
+    local opened = open.send(t, from, from.expander, { source = t.device.supervisor, smp = true })
+    open.expect(t, opened, "zone-violation", "with the supervisor's address as its source")
+  end,
+}
+
+case "source/true-address" {
+  checks = { "source.match" },
+  needs = NEEDS,
+  run = function(t)
+    local from, to = pair(t, true)
+    open.passes(t, from, to, "with its true source")
+  end,
+}
+
+case "source/check-off" {
+  checks = { "source.unchecked" },
+  needs = NEEDS,
+  run = function(t)
+    local from, to = pair(t, false)
+    open.passes(t, from, to, "with another source, on an unchecked phy", nil, forged(from))
+  end,
+}
+
+case "source/not-on-links-to-expanders" {
+  checks = { "source.end-devices-only" },
+  needs = { "address-frames", "expanders" },
+  run = function(t)
+    local legacy, boundary = bench.legacy(t)
+    local from, to = devices.add(t, { on = legacy }), devices.in_group(t, bench.ALL, boundary.expander)
+    bench.set(t, boundary, { source_check = true })
+    open.passes(t, from, to, "through a checked phy that leads to an expander")
+  end,
+}
+
+local function expect_flag(t, port, set, rule)
+  bench.look(t, port):expect({ zone_violation = set }, rule)
+end
+
+---Two devices in group 0, the first of which has just been turned away.
+local function violate(t)
+  local from, to = devices.in_group(t, 0), devices.in_group(t, 0)
+  expect_flag(t, from, false, "violation.only-sender")
+  open.is_barred(t, from, to, "within group 0", "zone.group-0")
+  expect_flag(t, from, true, "violation.zone")
+  return from, to
+end
+
+local function clear(sender, port)
+  return sender:phy_control { phy = port.phys[1], phy_operation = CLEAR_ERROR_LOG }
+end
+
+case "violation/set-by-the-source-check" {
+  checks = { "violation.source" },
+  needs = NEEDS,
+  run = function(t)
+    local from, to = pair(t, true)
+    expect_flag(t, from, false, "violation.only-sender")
+    open.is_barred(t, from, to, "with another source", "source.mismatch", forged(from))
+    expect_flag(t, from, true)
+  end,
+}
+
+case "violation/set-by-the-zone-check" {
+  checks = { "violation.zone", "violation.only-sender" },
+  needs = NEEDS,
+  run = function(t)
+    local _, to = violate(t)
+    expect_flag(t, to, false, "violation.only-sender")
+  end,
+}
+
+case "violation/cleared-by-the-supervisor" {
+  checks = { "violation.cleared" },
+  needs = NEEDS,
+  run = function(t)
+    bench.reach_all(t)
+    local from = violate(t)
+    clear(bench.supervisor(t), from):expect "ACCEPTED"
+    expect_flag(t, from, false)
+  end,
+}
+
+case "violation/outlasts-other-events" {
+  checks = { "violation.kept" },
+  needs = NEEDS,
+  run = function(t)
+    bench.reach_all(t)
+    local from, to = violate(t)
+    open.passes(t, from, from.expander, "an SMP port", "zone.smp-port", { smp = true })
+    expect_flag(t, from, true)
+    bench.supervisor(t):phy_control { phy = from.phys[1] }:given()
+    clear(bench.supervisor(t), to):given()
+    expect_flag(t, from, true)
+    if t:has "two-initiators" then
+      clear(bench.other(t, { group = bench.ALL }), from)
+      t:choice("violation.cleared-by-hosts", "a host that is no supervisor can clear ZONE VIOLATION",
+        not bench.look(t, from).zone_violation)
+    end
+  end,
+}
