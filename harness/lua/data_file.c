@@ -176,7 +176,7 @@ static bool evaluate(const char *name, struct reading *reading, struct problem *
 json_t *data_file_parse(const char *name, const char *text, size_t length,
                         const char *const *keywords, struct problem *problem) {
     struct reading reading = {text, length, keywords, json_array(), MOST_BYTES};
-    if (evaluate(name, &reading, problem) && source_check(name, text, length, problem))
+    if (source_check(name, text, length, problem) && evaluate(name, &reading, problem))
         return reading.declarations;
     json_decref(reading.declarations);
     return NULL;

@@ -4,6 +4,8 @@
 #include <jansson.h>
 #include <string.h>
 
+#include "harness/lua/data_value.h"
+
 enum token_kind {
     TOKEN_END,
     TOKEN_WORD, /* a name, a keyword or a number */
@@ -141,6 +143,10 @@ static bool check_token(const char *name, json_t *open, struct token token,
     else if (is_sign(token, '}') || is_word(token, "end"))
         json_array_remove(open, json_array_size(open) - 1);
 
+    if (json_array_size(open) > DATA_VALUE_DEEPEST)
+        return problem_set(problem,
+                           "%s:%u: tables and blocks are nested deeper than the limit of %d", name,
+                           token.line, DATA_VALUE_DEEPEST);
     json_t *seen = json_array_get(open, json_array_size(open) - 1);
     if (json_is_object(seen) && (is_sign(token, '{') || is_sign(token, ',') || is_sign(token, ';')))
         return check_field(name, seen, *rest, problem);
