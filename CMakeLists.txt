@@ -36,7 +36,7 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libpcap zlib jansson>=2.14 
 include(harness/cmake/generate.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS harness/*.c reports/*.c transports/*.c)
-list(FILTER sources EXCLUDE REGEX "/harness/(cli/main|cmake/embed)\\.c$")
+list(FILTER sources EXCLUDE REGEX "/harness/(cli/main|cmake/[a-z_]*|install/[a-z_]*)\\.c$")
 add_library(smpcheck_core STATIC ${sources} ${generated_sources})
 target_include_directories(smpcheck_core PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(smpcheck_core PUBLIC SMPCHECK_VERSION="${PROJECT_VERSION}")
@@ -44,6 +44,8 @@ target_link_libraries(smpcheck_core PUBLIC PkgConfig::LUA PkgConfig::LIBRARIES T
 
 add_executable(smpcheck harness/cli/main.c)
 target_link_libraries(smpcheck PRIVATE smpcheck_core)
+
+include(harness/install/install.cmake)
 
 if(SMPCHECK_TESTS)
   enable_testing()

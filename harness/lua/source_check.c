@@ -143,6 +143,11 @@ static bool check_token(const char *name, json_t *open, struct token token,
     else if (is_sign(token, '}') || is_word(token, "end"))
         json_array_remove(open, json_array_size(open) - 1);
 
+    if (token.kind == TOKEN_SIGN && !isprint((unsigned char)token.text[0]))
+        return problem_set(problem,
+                           "%s:%u: a character that is not plain ASCII, such as a curly quote or a "
+                           "no-break space, outside quotes",
+                           name, token.line);
     if (json_array_size(open) > DATA_VALUE_DEEPEST)
         return problem_set(problem,
                            "%s:%u: tables and blocks are nested deeper than the limit of %d", name,

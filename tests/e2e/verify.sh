@@ -76,6 +76,13 @@ test_a_dump_matches_its_device_and_starts_a_simulator() {
     expect_text 'but is vacant'
 }
 
+test_the_example_of_the_manual_is_as_printed() {
+    local page=$SOURCE/docs/input-files.md
+    grep -A 2 '^# permissions.txt' "$page" >permissions.txt
+    expect_exit 1 smpcheck verify sim --permf permissions.txt
+    sed -n '/^permissions.txt:/,/^MISMATCH/p' "$page" | diff - output
+}
+
 test_narrow_rows_leave_the_upper_groups_open() {
     printf '%s\n' --start=12 ${ZEROS%0}2 >table
     expect_exit 0 smpcheck verify sim:personality=256-groups --permf table

@@ -52,6 +52,16 @@ serve() {
     fail "no socket from smpcheck serve $*: $(<"$socket.log")"
 }
 
+# as_ordinary_user COMMAND...: never as root. It can write in the test's folder.
+as_ordinary_user() {
+    if ((EUID == 0)); then
+        chmod 755 "$SCRATCH"
+        chown 65534 .
+        set -- setpriv --reuid=65534 --regid=65534 --clear-groups "$@"
+    fi
+    "$@"
+}
+
 stop_jobs() {
     local job
     for job in $(jobs -p); do

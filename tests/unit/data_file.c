@@ -71,7 +71,8 @@ static const struct sample bad[] = {
     {"link {} {}", "takes at most one name"},
     {"format(nil)", "takes at most one name"},
     {"link {\n", ":2: unexpected symbol"},
-    {"\x1bLua", "binary chunk"},
+    {"\x1bLua", ":1: a character that is not plain ASCII"},
+    {"link { to = \xe2\x80\x9cx\xe2\x80\x9d }", ":1: a character that is not plain ASCII"},
 
     {"os.execute('true')", "unknown word 'os'"},
     {"io.open('file')", "unknown word 'io'"},

@@ -1,5 +1,6 @@
-/* A simulator's responses, damaged, to the framing checks, the decoder and the password mask. */
+/* A simulator's responses, damaged, to the framing checks, the decoder, the model and the mask. */
 #include "harness/engine/framing.h"
+#include "harness/model/model.h"
 #include "harness/smp/decode.h"
 #include "reports/mask.h"
 #include "tests/fuzz/fuzz.h"
@@ -11,6 +12,7 @@ static struct fuzz_input input;
 struct judges {
     const struct smp_profile *profile;
     struct mask *mask;
+    struct model *model; /* NULL for a profile that it does not cover */
     struct smp_event request;
     uint8_t *request_bytes;
 };
@@ -59,12 +61,19 @@ static void take_violation(void *context, const struct smp_violation *violation)
     REQUIRE(*violation->requirement && strlen(violation->got) < sizeof violation->got);
 }
 
+static void take_finding(void *context, const struct model_finding *finding) {
+    take_violation(context, &finding->violation);
+    REQUIRE(finding->due.result_count <= MODEL_MOST_RESULTS);
+}
+
 static void observe(void *context, const struct smp_event *original) {
     struct judges *judges = context;
     struct smp_event event = *original;
     uint8_t *copy = fuzz_copy(event.length ? event.bytes : (const uint8_t *)"", event.length);
     event.bytes = copy;
     mask_event(judges->mask, &event);
+    if (judges->model)
+        model_observe(judges->model, &event);
     if (event.kind == SMP_EVENT_REQUEST || event.kind == SMP_EVENT_RESPONSE)
         decode(judges->profile, &event);
     if (event.kind == SMP_EVENT_RESPONSE || event.kind == SMP_EVENT_NO_RESPONSE)
@@ -83,10 +92,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     input = (struct fuzz_input){data, size};
     simulator = fuzz_simulator_start_behind(&session, &input, exchange_with_damage);
     struct judges judges = {session.profile, mask_new(session.profile)};
+    struct problem problem;
+    if (model_covers(session.profile, &problem))
+        judges.model = model_new(session.profile, take_finding, NULL);
     session_observe(&session, (struct session_observer){observe, &judges});
     while (input.left > 0)
         fuzz_step(&input, &session);
     simulator->close(session.transport);
+    if (judges.model)
+        model_free(judges.model);
     mask_free(judges.mask);
     free(judges.request_bytes);
     return 0;
