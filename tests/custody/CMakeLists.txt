@@ -8,3 +8,12 @@ foreach(name restore terms guard journal)
   add_test(NAME unit/custody_${name} COMMAND unit_custody_${name}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+
+# Seeded samples; with 1 in place of 100, `custody_sweep` cuts at every step.
+add_executable(custody_sweep sweep.c)
+target_link_libraries(custody_sweep PRIVATE custody_bench)
+set(zoned personality=zoned-unsaved,password=5ec2,controls=wait)
+foreach(cut kill link)
+  add_test(NAME sweep/${cut}_fresh COMMAND custody_sweep ${cut} sas2 zoning=0 100 1)
+  add_test(NAME sweep/${cut}_zoned COMMAND custody_sweep ${cut} sas2 ${zoned} 100 2)
+endforeach()

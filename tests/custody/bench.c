@@ -117,7 +117,8 @@ struct bench *bench_new(const char *profile, const char *settings) {
 bool bench_can_be(const char *profile, const char *settings) {
     static struct sim_settings parsed;
     struct problem problem;
-    return sim_settings_parse(&parsed, profile, settings, NULL, &problem) || !strstr(problem.text, "topology");
+    return sim_settings_parse(&parsed, profile, settings, NULL, &problem) ||
+           !strstr(problem.text, "topology");
 }
 
 void bench_free(struct bench *bench) {

@@ -1,0 +1,266 @@
+/* Cuts each case of a suite short at each of its exchanges and controls in turn, its restore
+ * included. After `recover` the expander must be as it was.
+ *
+ *     custody_sweep kill|link PROFILE SIM-SETTINGS ONE-IN SEED
+ *
+ * kill: the process ends on the spot, before or after the request arrives. One run of the suite
+ *       serves for all: a copy of the expander is recovered by a copy of the journal as it is then.
+ * link: the request or its answer is lost, and the run goes on to its end. Each cut is a new run of
+ *       one case.
+ *
+ * `recover` depends on nothing but the expander's memory and the journal, so where a cut leaves
+ * both as the cut before it did, that verdict stands. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "harness/engine/custody/store.h"
+#include "harness/lua/suite.h"
+#include "tests/custody/mischief.h"
+#include "transports/base/memory.h"
+
+enum {
+    MOST_JOURNAL_BYTES = 1 << 17
+};
+
+struct aftermath {
+    struct sim_state state;
+    uint64_t scratch[SIM_MAX_QUIRKS][SIM_SCRATCH_WORDS];
+    bool presence;
+    size_t journal_length;
+    char journal[MOST_JOURNAL_BYTES];
+};
+
+static struct {
+    uint64_t one_in, one_step_in, random, steps_at_last_note;
+    char *run_folder, *recovery_folder;
+    struct bench *patient;
+    struct aftermath last, next;
+    uint64_t cases, cuts, cuts_while_changed, recoveries, failures;
+} sweep;
+
+static void require(bool condition, const char *what) {
+    if (condition)
+        return;
+    fprintf(stderr, "sweep: %s\n", what);
+    exit(EXIT_FAILURE);
+}
+
+static bool is_chosen(uint64_t one_in) {
+    return mischief_random(&sweep.random) % one_in == 0;
+}
+
+static struct store use_folder(const char *folder, const struct bench *bench) {
+    struct store store;
+    struct problem problem;
+    require(setenv("XDG_STATE_HOME", folder, 1) == 0 &&
+                store_locate(&store, bench->expander.config.address, "", &problem),
+            "cannot name the state folder");
+    return store;
+}
+
+/* False if it is the same as the last. */
+static bool take_aftermath(const struct bench *bench) {
+    struct aftermath *next = &sweep.next;
+    char path[PATH_MAX];
+    struct store store = use_folder(sweep.run_folder, bench);
+    FILE *file = fopen(store_path(&store, "journal", path), "rb");
+    next->journal_length = file ? fread(next->journal, 1, sizeof next->journal, file) : 0;
+    if (file)
+        fclose(file);
+    memcpy(&next->state, &bench->expander.state, sizeof next->state);
+    memcpy(next->scratch, bench->expander.scratch, sizeof next->scratch);
+    next->presence = bench->expander.presence;
+
+    size_t size = offsetof(struct aftermath, journal) + next->journal_length;
+    bool is_new = sweep.recoveries == 0 || memcmp(&sweep.last, next, size) != 0;
+    memcpy(&sweep.last, next, size);
+    return is_new;
+}
+
+static const char *recover_a_copy(const struct bench *bench) {
+    struct bench *patient = sweep.patient;
+    struct store store = use_folder(sweep.recovery_folder, bench);
+    patient->expander = bench->expander;
+    /* Half of the time the user comes late, when a lock has expired. */
+    if (sweep.recoveries++ % 2)
+        sim_expander_set_time(&patient->expander, patient->expander.now_us + UINT64_C(3600000000));
+    require(sweep.last.journal_length ? store_write(&store, "journal", sweep.last.journal,
+                                                    sweep.last.journal_length, &patient->problem)
+                                      : store_remove(&store, "journal", &patient->problem),
+            patient->problem.text);
+    if (bench_recover(patient, CONSENT_ALL) > CUSTODY_RESTORED)
+        return "recover failed";
+    return store_holds(&store, "journal") ? "the journal stayed" : bench_difference(patient);
+}
+
+static void judge_cut(const struct bench *bench, uint64_t step, bool delivered) {
+    sweep.cuts++;
+    sweep.cuts_while_changed += bench_difference(bench) != NULL;
+    const char *failure = take_aftermath(bench) ? recover_a_copy(bench) : NULL;
+    use_folder(sweep.run_folder, bench);
+    if (failure)
+        fprintf(stderr, "case number %" PRIu64 ", %s step %" PRIu64 ": %s\n", sweep.cases + 1,
+                delivered ? "after" : "before", step, failure);
+    sweep.failures += failure != NULL;
+}
+
+static struct suite *load(struct bench *bench, const char *pattern) {
+    const struct suite_selection selection = {.patterns = &pattern, .pattern_count = 1};
+    struct suite *suite = suite_load(&bench->profile, &selection, &bench->problem);
+    require(suite, bench->problem.text);
+    return suite;
+}
+
+/* The runner notes the id of each case that starts. */
+static void observe(void *bench, const struct smp_event *event) {
+    if (event->kind == SMP_EVENT_NOTE && memchr(event->bytes, '/', event->length))
+        sweep.steps_at_last_note = ((struct bench *)bench)->steps;
+}
+
+/* True if the run was complete. */
+static bool run(struct bench *bench, struct suite *suite, struct suite_listener listener) {
+    json_t *record = json_pack("{s[] s[] s[]}", "cases", "choices", "priorities");
+    if (bench_open(bench, CONSENT_ALL)) {
+        session_observe(&bench->session, (struct session_observer){observe, bench});
+        suite_run(suite, &bench->session, bench->custody, record, listener);
+        json_decref(bench_finish(bench));
+    }
+    bool complete = !json_object_get(record, "incomplete");
+    json_decref(record);
+    return complete;
+}
+
+/* Whether a read arrived makes no difference to anyone, so it is cut only once. */
+static void kill_here(struct bench *bench, bool delivered, bool is_read) {
+    if (!is_read && is_chosen(sweep.one_in))
+        judge_cut(bench, bench->steps, delivered);
+}
+
+static bool count_case(void *context, json_t *result, size_t done, size_t total) {
+    (void)context, (void)result, (void)total;
+    sweep.cases = done;
+    return true;
+}
+
+static void sweep_kills(struct bench *bench) {
+    struct suite *suite = load(bench, "*");
+    bench->on_step = kill_here;
+    require(run(bench, suite, (struct suite_listener){count_case}), "the run is incomplete");
+    require(!bench_difference(bench), bench_difference(bench));
+    suite_close(suite);
+}
+
+/* The steps of a run of one case that is not cut, counted from 1. */
+static struct {
+    bool *is_read;
+    uint64_t before_case, through_case;
+} trace;
+
+static void trace_step(struct bench *bench, bool delivered, bool is_read) {
+    if (delivered)
+        return;
+    trace.is_read = memory_resized(trace.is_read, bench->steps + 1, sizeof *trace.is_read);
+    trace.is_read[bench->steps] = is_read;
+}
+
+static bool trace_end(void *bench, json_t *result, size_t done, size_t total) {
+    (void)result, (void)done, (void)total;
+    trace.through_case = ((struct bench *)bench)->steps;
+    return true;
+}
+
+static void start_again(struct bench *bench) {
+    char path[PATH_MAX];
+    struct store store = use_folder(sweep.run_folder, bench);
+    unlink(store_path(&store, "journal", path));
+    sim_expander_start(&bench->expander, &bench->settings.expander);
+}
+
+static void take_trace(struct bench *bench, struct suite *suite) {
+    bench->on_step = trace_step;
+    /* The suite remembers what it learns in a first run, so only later ones are alike. */
+    for (int i = 0; i < 2; i++) {
+        start_again(bench);
+        require(run(bench, suite, (struct suite_listener){trace_end, bench}),
+                "a run is incomplete");
+    }
+    bench->on_step = NULL;
+    trace.before_case = sweep.steps_at_last_note;
+}
+
+static bool case_writes(void) {
+    for (uint64_t step = trace.before_case + 1; step <= trace.through_case; step++)
+        if (!trace.is_read[step])
+            return true;
+    return false;
+}
+
+static void break_link(struct bench *bench, struct suite *suite, uint64_t step, bool delivered) {
+    start_again(bench);
+    bench->break_next_at = step;
+    bench->break_after_delivery = delivered;
+    run(bench, suite, (struct suite_listener){0});
+    require(bench->steps >= step, "a run ended before its cut");
+    judge_cut(bench, step, delivered);
+}
+
+/* The start and the finish of a run are the same around every case, and are cut with the first. */
+static void sweep_case(struct bench *bench, const char *id) {
+    struct suite *suite = load(bench, id);
+    take_trace(bench, suite);
+    uint64_t first = sweep.cases ? trace.before_case + 1 : 1;
+    uint64_t last = !case_writes() ? 0 : sweep.cases ? trace.through_case : bench->steps;
+    for (uint64_t step = first; step <= last; step++) {
+        if (!trace.is_read[step] && is_chosen(sweep.one_step_in))
+            break_link(bench, suite, step, false);
+        if (is_chosen(sweep.one_step_in))
+            break_link(bench, suite, step, true);
+    }
+    sweep.cases += last > 0;
+    suite_close(suite);
+}
+
+/* Loading a case costs as much as many cuts, so a sample takes few cases and many of their steps.
+ */
+static void sweep_links(struct bench *bench) {
+    struct suite *suite = load(bench, "*");
+    json_t *plan = suite_plan(suite);
+    suite_close(suite);
+    size_t index;
+    json_t *entry;
+    sweep.one_step_in = sweep.one_in < 8 ? 1 : 8;
+    json_array_foreach (json_object_get(plan, "cases"), index, entry) {
+        if (is_chosen(sweep.one_in / sweep.one_step_in))
+            sweep_case(bench, json_string_value(json_object_get(entry, "id")));
+    }
+    json_decref(plan);
+    free(trace.is_read);
+}
+
+int main(int count, char **arguments) {
+    require(count == 6, "usage: custody_sweep kill|link PROFILE SIM-SETTINGS ONE-IN SEED");
+    sweep.one_in = strtoull(arguments[4], NULL, 10);
+    sweep.random = strtoull(arguments[5], NULL, 10);
+    require(sweep.one_in > 0, "ONE-IN is 1 for every step, or more for a sample");
+
+    struct bench *bench = bench_new(arguments[2], arguments[3]);
+    sweep.patient = bench_new(arguments[2], arguments[3]);
+    bench_keep_journals(bench);
+    sweep.patient->transport.ephemeral = false;
+    sweep.run_folder = memory_format("%s", getenv("XDG_STATE_HOME"));
+    sweep.recovery_folder = memory_format("%s/recovery", sweep.run_folder);
+    use_folder(sweep.recovery_folder, bench);
+    bench_recover(sweep.patient, 0); /* makes the folder */
+    use_folder(sweep.run_folder, bench);
+
+    (strcmp(arguments[1], "kill") == 0 ? sweep_kills : sweep_links)(bench);
+    printf("%" PRIu64 " cases, %" PRIu64 " cuts, %" PRIu64 " with the expander changed, %" PRIu64
+           " distinct recoveries, %" PRIu64 " failures\n",
+           sweep.cases, sweep.cuts, sweep.cuts_while_changed, sweep.recoveries, sweep.failures);
+    bench_free(bench);
+    bench_free(sweep.patient);
+    return sweep.failures == 0 && sweep.cuts_while_changed > 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
