@@ -63,6 +63,20 @@ END
     expect_text '# boot \x1b[2J'
 }
 
+test_exerciser_actions_pass_through_and_need_consent() {
+    local draft=(--profile draft-2005) expander=5000000a00000000
+    lines "phys $expander" "smp-to $expander 0 $(sealed 40000000)" watch "detach $expander 8" \
+        broadcasts 'detach 8' >requests
+    talk sim "${draft[@]}" <requests
+    expect_replies 'ok 0 1 *' 'frame 410000*' ok ok 'ok *:*' 'error not-sent: *'
+    mv output direct
+    serve socket sim "${draft[@]}"
+    lines 'hello 1' "detach $expander 8" | talk unix:socket "${draft[@]}"
+    expect_replies 'ok *domain=expanders,broadcasts' 'error not-sent: *--allow*'
+    talk unix:socket "${draft[@]}" --allow all --presence-command true <requests
+    cmp output direct
+}
+
 test_the_socket_replaces_only_a_dead_socket() {
     echo precious >file
     ln -s file link
