@@ -101,8 +101,10 @@ function domain.walk(t, sender, walk)
       domain.read_phys(sender, expander, walk.unmasked, walk.keep)
       expanders[#expanders + 1], known[expander.address or ""] = expander, true
       for _, phy in ipairs(t:has "expanders" and expander.phys or {}) do
-        if phy.device_type > domain.END_DEVICE and not known[phy.attached] and walk.leads_on(phy) then
-          queue[#queue + 1], known[phy.attached] = { address = phy.attached, parent = expander.address }, true
+        if phy.device_type > domain.END_DEVICE and not known[phy.attached] and walk.leads_on(phy)
+          and t:exerciser():reaches(sender, phy.attached) then
+          queue[#queue + 1] = { address = phy.attached, parent = expander.address }
+          known[phy.attached] = true
         end
       end
     end
@@ -180,6 +182,22 @@ function domain.beyond(expanders, port)
     end
   end
   return found
+end
+
+---Each device that a table-routing port must route to, by its lowest phy.
+---@param expanders smpcheck.Expander[]
+---@param port smpcheck.DomainPort
+---@return smpcheck.DomainPhy[]
+function domain.routed_by(expanders, port)
+  local routed, seen = {}, { [port.expander.address] = true, [port.address] = true }
+  for _, expander in ipairs(domain.beyond(expanders, port)) do
+    for _, phy in ipairs(expander.phys) do
+      if phy.attached and not seen[phy.attached] then
+        routed[#routed + 1], seen[phy.attached] = phy, true
+      end
+    end
+  end
+  return routed
 end
 
 ---Tries for a few seconds, because expanders discover the domain in their own time.

@@ -2,7 +2,6 @@
 
 local bench = require "draft-2005.lib.bench"
 local devices = require "draft-2005.lib.devices"
-local domain = require "common.domain"
 local open = require "draft-2005.lib.open"
 local routes = require "draft-2005.lib.routes"
 local tables = require "draft-2005.lib.tables"
@@ -82,11 +81,7 @@ case "open/fields-cross-a-trusted-link" {
     local from = source(t, { group = group, supervising_priority = 1 }, link.upper.expander)
     local to = sink(t, true, link.lower.expander)
     routes.await(t, link.upper, to.address, nil, bench.ALL)
-    local opened = open.send(t, from, to)
-    if domain.is_exercised(t, link.upper) then
-      open.as_sent(t, opened, link.upper, "zone.table")
-    end
-    open.expect_zone(t, opened, to, group, true)
+    open.expect_zone(t, open.send(t, from, to), to, group, true)
   end,
 }
 

@@ -12,16 +12,11 @@ local READING, PLUGGING = { "supervisor", "two-expanders" }, { "hot-plug", "two-
 local function each_routed(t, judge)
   local judged = false
   for _, link in ipairs(domain.links(t.device.expanders)) do
-    local entries, seen = routes.read(t, link.upper), { [link.upper.expander.address] = true }
-    for _, expander in ipairs(domain.beyond(t.device.expanders, link.upper)) do
-      seen[expander.address] = true
-      for _, phy in ipairs(expander.phys) do
-        if phy.attached and not seen[phy.attached] then
-          seen[phy.attached], judged = true, true
-          judge(routes.find(entries, phy.attached) or routes.await(t, link.upper, phy.attached,
-            "route.self-configured"), phy)
-        end
-      end
+    local entries = routes.read(t, link.upper)
+    for _, phy in ipairs(domain.routed_by(t.device.expanders, link.upper)) do
+      judged = true
+      judge(routes.find(entries, phy.attached)
+        or routes.await(t, link.upper, phy.attached, "route.self-configured"), phy)
     end
   end
   if not judged then

@@ -71,10 +71,17 @@ local function expect_flag(t, port, set, rule)
   bench.look(t, port):expect({ zone_violation = set }, rule)
 end
 
+---The run found the flag clear on each phy that cases use, so only a failed clearing leaves it set.
+local function require_clear(t, ...)
+  for _, port in ipairs { ... } do
+    expect_flag(t, port, false, "violation.cleared")
+  end
+end
+
 ---Two devices in group 0, the first of which has just been turned away.
 local function violate(t)
   local from, to = devices.in_group(t, 0), devices.in_group(t, 0)
-  expect_flag(t, from, false, "violation.only-sender")
+  require_clear(t, from, to)
   open.is_barred(t, from, to, "within group 0", "zone.group-0")
   expect_flag(t, from, true, "violation.zone")
   return from, to
@@ -89,7 +96,7 @@ case "violation/set-by-the-source-check" {
   needs = NEEDS,
   run = function(t)
     local from, to = pair(t, true)
-    expect_flag(t, from, false, "violation.only-sender")
+    require_clear(t, from)
     open.is_barred(t, from, to, "with another source", "source.mismatch", forged(from))
     expect_flag(t, from, true)
   end,

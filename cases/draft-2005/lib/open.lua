@@ -11,7 +11,6 @@ local domain = require "common.domain"
 ---@class smpcheck.Opened: smpcheck.Sightings
 ---@field frame string as it was sent
 ---@field title string
----@field from smpcheck.DomainPort
 
 local open = {}
 
@@ -37,7 +36,7 @@ function open.send(t, from, to, wish)
     (wish.access and 0x80 or 0) | (wish.group or 0), 0, 0, 0)
   local frame = body .. smp.crc(body)
   local opened = t:exerciser():send_frame(from.expander.address, from.phys[1], frame)
-  opened.frame, opened.from = frame, from
+  opened.frame = frame
   opened.title = ("an OPEN from %s to %s"):format(domain.name(from), to.address)
   return opened
 end
@@ -93,14 +92,13 @@ end
 ---@param t smpcheck.Context
 ---@param opened smpcheck.Opened
 ---@param port smpcheck.DomainPort
----@param rule? string what a missing frame breaks
 ---@return string
-function open.as_sent(t, opened, port, rule)
+function open.as_sent(t, opened, port)
   local sent = domain.sent_by(opened, port)[1]
   t:check(sent and sent.frame, {
     subject = opened.title, packet = opened.packet, expected = "the OPEN sent by " .. domain.name(port),
     got = "nothing there, and " .. ANSWERS[opened.answer],
-  }, rule or "zone.direct")
+  }, "zone.direct")
   return sent.frame
 end
 

@@ -59,6 +59,19 @@ function Exerciser.phys(_, expander)
   return phys
 end
 
+---Whether an initiator can open a connection to an expander. A request that cannot skips the case.
+---@param initiator smpcheck.Initiator
+---@param expander string
+---@return boolean
+function Exerciser.reaches(_, initiator, expander)
+  attempt.require_running()
+  local status, reason = core.exchange(initiator.number, expander, initiator:build "report_general", true)
+  if status ~= "unsupported" then
+    attempt.require_done(status, reason)
+  end
+  return status ~= "unsupported"
+end
+
 ---Sends an address frame into a phy. The result lists each appearance of an OPEN on its way.
 ---@param expander string
 ---@param phy integer

@@ -93,7 +93,9 @@ const struct sim_quirk sas2_domain_defects[] = {
      .configure = unlock_on_broadcast, CASCADE},
     {"routes-in-group-1", "domain.route-groups", "every route has the group of the link",
      SIM_REPORT_ROUTES, .handled = overwrite_in_routes, .a = 15, .b = 1, CASCADE},
-    {"routes-by-wrong-phys", "domain.routes", "the phy bitmap of a route has stray bits",
+    {"routes-misaddressed", "domain.routes", "a routed address loses its last byte",
+     SIM_REPORT_ROUTES, .handled = overwrite_in_routes, .a = 7, .b = 0, CASCADE},
+    {"routes-by-wrong-phys", "domain.route-phys", "the phy bitmap of a route has stray bits",
      SIM_REPORT_ROUTES, .handled = overwrite_in_routes, .a = 13, .b = 0xFF, CASCADE},
     {0},
 };

@@ -160,6 +160,11 @@ static void drop_access_inside(struct zoning_hop *hop) {
         rewrite(hop, 20, hop->zone & ZONING_ALL);
 }
 
+static void stamp_six_bits(struct zoning_hop *hop) {
+    if (!comes_trusted(hop) && (hop->zone & ZONING_ALL) != ZONING_ALL)
+        rewrite(hop, 20, hop->sent[20] & ~0x40U);
+}
+
 static void clobber_tag(struct zoning_hop *hop) {
     rewrite(hop, 2, 0xFF);
 }
@@ -180,6 +185,8 @@ const struct sim_quirk draft_2005_connection_defects[] = {
     {"access-for-smp-only", "open.untrusted-in",
      "a supervisor's phy sets ACCESS ZONE MANAGEMENT only in SMP connections",
      LINK_HOOKS(.admitted = grant_access_to_smp_only)},
+    {"stamps-six-bits", "open.untrusted-in", "a user group is put into an OPEN as six bits",
+     LINK_HOOKS(.leaving = stamp_six_bits)},
     {"restamps-trusted-open", "open.trusted",
      "a trusted phy puts its own group into an OPEN", LINK_HOOKS(.admitted = restamp_group)},
     {"trust-grants-access", "open.trusted",

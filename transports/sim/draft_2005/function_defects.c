@@ -157,6 +157,17 @@ static void unmute(struct sim_call *call) {
     call->expander->config.broadcast = sim_domain_originate;
 }
 
+/* Clears the flags `a` and the bits `b` of a user group, except on links to expanders. */
+static void lose_phy_bits(struct sim_call *call) {
+    for (unsigned phy = 0; phy < call->expander->config.phy_count; phy++) {
+        if (zoning_peer(call->expander, phy)->kind == PEER_EXPANDER)
+            continue;
+        now(call)->phy_flags[phy] &= (uint8_t)~call->quirk->a;
+        if (now(call)->phy_group[phy] != ZONING_ALL)
+            now(call)->phy_group[phy] &= (uint8_t)~call->quirk->b;
+    }
+}
+
 static void write_padding_too(struct sim_call *call) {
     unsigned next = sim_get8(call, 6) + sim_get8(call, 7);
     if (sim_accepted(call) && sim_get8(call, 7) % 2 &&
@@ -357,10 +368,11 @@ const struct sim_quirk draft_2005_function_defects[] = {
      SIM_DISCOVER, CLEARS_BITS(48, ZONING_SOURCE_CHECK),
      .unrestorable = true},
     {"priority-three-bits", "phy-zone.reported", "the top bit of a phy's priority is lost",
-     SIM_LOAD_PHYS, READS_ONLY(8, (uint8_t)~0x08)},
-    {"trusted-not-stored", "phy-zone.reported", "TRUSTED is lost in the first descriptor",
-     SIM_LOAD_PHYS, READS_ONLY(8, (uint8_t)~ZONING_TRUSTED),
-     .unrestorable = true},
+     SIM_LOAD_PHYS, .handled = lose_phy_bits, .a = 0x08},
+    {"trusts-only-expanders", "phy-zone.reported", "TRUSTED is kept only on links to expanders",
+     SIM_LOAD_PHYS, .handled = lose_phy_bits, .a = ZONING_TRUSTED},
+    {"group-six-bits", "phy-zone.reported", "user groups are stored in six bits", SIM_LOAD_PHYS,
+     .handled = lose_phy_bits, .b = 0x40},
     {"padding-is-descriptor", "phy-zone.range", "the padding of an odd list is written to a phy",
      SIM_LOAD_PHYS, .handled = write_padding_too},
     {"first-descriptor-only", "phy-zone.range", "only the first descriptor sets a group",

@@ -85,6 +85,14 @@ static void overlook_lower_expanders(struct zoning_candidate *candidate) {
     candidate->eligible &= candidate->at <= candidate->voter;
 }
 
+static void look_only_here(struct zoning_candidate *candidate) {
+    candidate->eligible &= candidate->at == candidate->voter;
+}
+
+static void bar_priority_1(struct zoning_candidate *candidate) {
+    candidate->eligible &= !candidate->peer || candidate->priority > 1;
+}
+
 static bool is_attached(const struct sim_domain *domain, uint64_t address) {
     for (unsigned i = 0; i < domain->fabric.topology->expander_count; i++)
         if (fabric_port(&domain->fabric, i, address) >= 0)
@@ -197,6 +205,10 @@ const struct sim_quirk draft_2005_survey_defects[] = {
      LINK_HOOKS(.nominated = bar_expanders)},
     {"election-looks-upstream", "election.agreed", "an expander overlooks candidates below it",
      LINK_HOOKS(.nominated = overlook_lower_expanders)},
+    {"election-is-local", "election.agreed", "an expander knows only its own candidates",
+     LINK_HOOKS(.nominated = look_only_here), .unrestorable = true},
+    {"priority-1-never-follows", "election.fail-over", "a host needs a priority above 1 to stand",
+     LINK_HOOKS(.nominated = bar_priority_1)},
     {"no-fail-over", "election.fail-over", "nobody follows a supervisor that is removed",
      LINK_HOOKS(.surveyed = leave_seat_empty)},
 
@@ -208,7 +220,7 @@ const struct sim_quirk draft_2005_survey_defects[] = {
      LINK_HOOKS(.copied = copy_to_neighbours)},
 
     {"routes-omit-expanders", "route.self-configured", "expanders get no route entry",
-     LINK_HOOKS(.listed = omit_expanders), .unrestorable = true},
+     LINK_HOOKS(.listed = omit_expanders)},
     {"routes-omit-newcomers", "route.follows-topology", "a device that is added gets no entry",
      LINK_HOOKS(.listed = omit_newcomers)},
     {"routes-keep-departed", "route.unused-disabled", "a removed device keeps its entry",

@@ -4,7 +4,10 @@
 #include <string.h>
 
 #include "harness/engine/custody/draft_2005/subsystem.h"
+#include "harness/engine/domain.h"
 #include "transports/base/memory.h"
+
+#define PASSER_BY UINT64_C(0x5000000e0000fffe)
 
 enum {
     PATIENCE_MS = 5000, /* for self-discovery and the election that is part of it */
@@ -38,10 +41,27 @@ static bool is_settled(struct ward *ward) {
     return true;
 }
 
-static void settle(struct ward *ward) {
-    for (unsigned waited = 0; waited < PATIENCE_MS && !is_settled(ward); waited += PAUSE_MS)
-        if (!channel_wait(&ward->channel, PAUSE_MS))
+static bool settle(struct ward *ward) {
+    for (unsigned waited = 0; !is_settled(ward); waited += PAUSE_MS)
+        if (waited >= PATIENCE_MS || !channel_wait(&ward->channel, PAUSE_MS))
+            return false;
+    return true;
+}
+
+/* An expander that missed one election may hold the next, which any link event starts. */
+static void call_election(struct ward *ward) {
+    struct session *session = ward->channel.session;
+    const struct member *target = &kept(ward)->members[0];
+    struct domain_request request = {DOMAIN_ATTACH, target->address, .address = PASSER_BY};
+    struct domain_reply reply;
+    for (; request.phy < target->phy_count && ward->channel.failure == SESSION_OK; request.phy++) {
+        if (!target->phys[request.phy].attached &&
+            channel_note(&ward->channel, session_domain_act(session, &request, &reply))) {
+            channel_note(&ward->channel, session_restore_links(session));
+            settle(ward);
             return;
+        }
+    }
 }
 
 /* A case may have had another of our initiators elected. */
@@ -206,7 +226,7 @@ static json_t *describe_phy(unsigned phy, const struct zone_setting *is,
 }
 
 static void compare(const struct ward *ward, size_t index, const struct member *found,
-                    json_t *differences) {
+                    bool with_violations, json_t *differences) {
     const struct member *wanted = &kept(ward)->members[index];
     if (found->priority != wanted->priority)
         note(differences, wanted,
@@ -215,7 +235,7 @@ static void compare(const struct ward *ward, size_t index, const struct member *
         if (phy_differs(wanted, found, phy))
             note(differences, wanted,
                  describe_phy(phy, &found->phys[phy].zone, &wanted->phys[phy].zone));
-        if (has_new_violation(ward, index, found, phy))
+        if (with_violations && has_new_violation(ward, index, found, phy))
             note(differences, wanted, json_sprintf("phy %u has ZONE VIOLATION set", phy));
     }
     unsigned entries = 0;
@@ -234,7 +254,6 @@ static void repair(struct ward *ward, size_t index, const struct member *found, 
         send_change(ward, &query);
     }
     write_table(ward, index, found, singly);
-    clear_violations(ward, index, found);
     write_phys(ward, index, found, singly);
 }
 
@@ -246,7 +265,7 @@ static bool holds_supervisor(const struct subsystem *subsystem, size_t index) {
     return false;
 }
 
-static void visit(struct ward *ward, size_t index, unsigned round, struct member *found,
+static void visit(struct ward *ward, size_t index, unsigned round, bool sure, struct member *found,
                   json_t *differences) {
     char outcome[QUERY_OUTCOME_SIZE];
     size_t before = json_array_size(differences);
@@ -259,24 +278,27 @@ static void visit(struct ward *ward, size_t index, unsigned round, struct member
         note(differences, found, json_sprintf("its zoning cannot be read: %s", outcome));
         return;
     }
-    compare(ward, index, found, differences);
+    /* A flag that will not clear harms nothing, so it stops no case: it is told of at the end. */
+    compare(ward, index, found, round == 0 || sure, differences);
     if (round < ROUNDS && json_array_size(differences) > before) {
+        if (round == 0)
+            clear_violations(ward, index, found);
         repair(ward, index, found, round % 2 == 1);
         settle(ward);
     }
 }
 
 void subsystem_restore(struct ward *ward, struct restore_effort effort, json_t *differences) {
-    (void)effort;
     struct member *found = memory_zeroed(1, sizeof *found);
-    settle(ward);
+    if (!settle(ward) && ward->domain.links_changed)
+        call_election(ward);
     for (unsigned round = 0; round <= ROUNDS; round++) {
         json_array_clear(differences);
         /* The supervisor's own priority falls last, when no rival is left to overtake it. */
         for (int last = 0; last < 2; last++)
             for (size_t i = 0; i < kept(ward)->count; i++)
                 if (holds_supervisor(kept(ward), i) == last)
-                    visit(ward, i, round, found, differences);
+                    visit(ward, i, round, effort.sure, found, differences);
         if (json_array_size(differences) == 0 || ward->channel.failure != SESSION_OK)
             break;
     }
