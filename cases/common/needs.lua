@@ -10,7 +10,7 @@ local PASSWORD_REMEDY = "--password-file with the expander's password"
 
 function needs.presence(t)
   if not t.device.presence_supported then
-    return "the expander does not support physical presence"
+    return "the expander does not support physical presence", false
   end
 end
 
@@ -53,7 +53,7 @@ end
 
 needs["128-groups"] = function(t)
   if t.device.groups ~= 128 then
-    return "with 256 zone groups, a byte cannot name a group that does not exist"
+    return "with 256 zone groups, a byte cannot name a group that does not exist", false
   end
 end
 
@@ -62,12 +62,12 @@ for part, slug in pairs {
 } do
   needs["saves-" .. slug] = function(t)
     if not t.device.can_save[part] then
-      return "the expander cannot save this kind of value"
+      return "the expander cannot save this kind of value", false
     end
   end
   needs["cannot-save-" .. slug] = function(t)
     if t.device.can_save[part] then
-      return "it applies only where saving is not supported"
+      return "it applies only where saving is not supported", false
     end
   end
 end

@@ -3,7 +3,9 @@
 local permissions = {}
 
 local FIXED = { [0] = true, [1] = true, [4] = true, [5] = true, [6] = true, [7] = true }
+local WRITABLE_OF_GROUPS_0_TO_7 = 0x0c
 local LIST_BYTES_IN_A_FRAME = 1008
+local REPORT_HEADER_BYTES = 16
 
 ---@param tbl string
 ---@return integer
@@ -81,24 +83,18 @@ end
 ---@param rows string[]
 ---@return string
 function permissions.after_write(tbl, first, rows)
-  local groups = permissions.groups(tbl)
-  local size = groups // 8
+  local size = permissions.groups(tbl) // 8
   local bytes = { tbl:byte(1, -1) }
   for index, row in ipairs(rows) do
     local source = first + index - 1
-    local row_end, column, column_bit = (source + 1) * size, size - source // 8, 1 << source % 8
-    local given = { row:byte(1, -1) }
-    for target = FIXED[source] and groups or 2, groups - 1 do
-      if not FIXED[target] then
-        local offset, bit = target // 8, 1 << target % 8
-        local across, down = row_end - offset, target * size + column
-        if given[size - offset] & bit ~= 0 then
-          bytes[across] = bytes[across] | bit
-          bytes[down] = bytes[down] | column_bit
-        else
-          bytes[across] = bytes[across] & ~bit
-          bytes[down] = bytes[down] & ~column_bit
-        end
+    local column, column_bit = size - source // 8, 1 << source % 8
+    for place = FIXED[source] and size + 1 or 1, size do
+      local writable = place == size and WRITABLE_OF_GROUPS_0_TO_7 or 0xff
+      local given, across = row:byte(place) & writable, source * size + place
+      bytes[across] = bytes[across] & ~writable | given
+      for bit = place == size and 2 or 0, place == size and 3 or 7 do
+        local down = ((size - place) * 8 + bit) * size + column
+        bytes[down] = given >> bit & 1 == 1 and bytes[down] | column_bit or bytes[down] & ~column_bit
       end
     end
   end
@@ -116,7 +112,8 @@ end
 ---@param expected string
 ---@param got string
 ---@return smpcheck.Evidence evidence
----@return integer source the first row that differs
+---@return integer source of the first entry that differs
+---@return integer target
 function permissions.difference(subject, expected, got)
   local groups = permissions.groups(expected)
   local count, source, target = 0, nil, nil
@@ -134,7 +131,15 @@ function permissions.difference(subject, expected, got)
     expected = permissions.reaches(expected, source, target),
     got = permissions.reaches(got, source, target),
     permissions = { groups = groups, expected = hex(expected), got = hex(got) },
-  }, source
+  }, source, target
+end
+
+---@param tbl string
+---@param index integer of a row in a report, from 0
+---@param target integer
+---@return integer byte of that frame which holds the entry
+function permissions.byte_in_report(tbl, index, target)
+  return REPORT_HEADER_BYTES + (index + 1) * permissions.groups(tbl) // 8 - 1 - target // 8
 end
 
 return permissions

@@ -18,6 +18,8 @@ for _, prefix in ipairs(PREFIXES) do
     PACKED[#PACKED + 1] = prefix .. name
   end
 end
+local LISTED = { "function_result", "phy", table.unpack(PACKED) }
+local ids ---@type integer[]?
 
 ---@param t smpcheck.Context
 ---@param reader smpcheck.Initiator
@@ -60,34 +62,44 @@ local unpacked = setmetatable({}, {
 })
 
 ---@param t smpcheck.Context
----@param reader smpcheck.Initiator
----@return table<integer, smpcheck.Response>
-local function discover_each(t, reader)
-  local found = {}
-  for _, phy in ipairs(t.device.phys) do
-    local response = reader:discover { phy = phy.id, ignore_zone_group = true }
-    found[phy.id] = response:given(response:is "PHY_VACANT" and "access.discover" or nil)
-  end
-  return found
+---@return integer[] ids of the phys that are not vacant
+local function phy_ids(t)
+  ids = ids or { t.device.phy_ids:byte(1, -1) }
+  return ids
 end
 
 ---@param t smpcheck.Context
 ---@param reader smpcheck.Initiator
----@return table<integer, smpcheck.Response>? found nil if the list leaves any doubt
+---@return table<integer, string> packed values by phy
+---@return table<integer, smpcheck.Response>
+local function discover_each(t, reader)
+  local found, responses = {}, {}
+  for _, id in ipairs(phy_ids(t)) do
+    local response = reader:discover { phy = id, ignore_zone_group = true }
+    response:given(response:is "PHY_VACANT" and "access.discover" or nil)
+    found[id], responses[id] = response:pack(PACKED), response
+  end
+  return found, responses
+end
+
+---@param t smpcheck.Context
+---@param reader smpcheck.Initiator
+---@return table<integer, string>? packed values by phy; nil if the list leaves any doubt
 local function discover_by_list(t, reader)
-  local found = {}
-  for _, phy in ipairs(t.device.phys) do
-    local id = phy.id
+  local found, size = {}, #LISTED
+  local request = { most_descriptors = LONG_DESCRIPTORS_IN_A_FRAME, ignore_zone_group = true }
+  for _, id in ipairs(phy_ids(t)) do
     if not found[id] then
-      local page = reader:discover_list {
-        first_phy = id, most_descriptors = LONG_DESCRIPTORS_IN_A_FRAME, ignore_zone_group = true,
-      }
-      if page.result ~= 0 or page.flaw or page.descriptor_type ~= 0 then
+      request.first_phy = id
+      local page = reader:discover_list(request)
+      if page.result ~= 0 or page.flaw or page:get "descriptor_type" ~= 0 then
         return nil
       end
-      for _, descriptor in ipairs(page.descriptors) do
-        if descriptor.function_result == 0 then
-          found[descriptor.phy] = descriptor
+      local packed = page:pack_list(LISTED)
+      for at = 1, #packed, size do
+        local result, phy = packed:byte(at, at + 1)
+        if result == 0 then
+          found[phy] = packed:sub(at + 2, at + size - 1)
         end
       end
       if not found[id] then
@@ -105,7 +117,7 @@ local function list_agrees(t, reader)
   return smp.functions.discover_list ~= nil and t:remember("DISCOVER LIST agrees", function()
     local listed = discover_by_list(t, reader)
     for id, single in pairs(listed and discover_each(t, reader) or {}) do
-      if single:pack(PACKED) ~= listed[id]:pack(PACKED) then
+      if single ~= listed[id] then
         return false
       end
     end
@@ -117,23 +129,24 @@ end
 ---@param reader smpcheck.Initiator
 ---@param surely? boolean use DISCOVER, although DISCOVER LIST would take fewer exchanges
 ---@return table<string, { phys: table<integer, integer>, enabled: boolean }> by kind
----@return table<integer, smpcheck.Response> responses by phy
+---@return table<integer, smpcheck.Response> responses by phy, if DISCOVER was used
 function readback.phys(t, reader, surely)
-  local found = not surely and list_agrees(t, reader) and discover_by_list(t, reader)
-    or discover_each(t, reader)
-  local current, shadow, saved, default, values = {}, {}, {}, {}, nil
-  for _, phy in ipairs(t.device.phys) do
-    local id = phy.id
-    local own = unpacked[found[id]:pack(PACKED)]
-    current[id], shadow[id], saved[id], default[id] = own.current, own.shadow, own.saved, own.default
-    values = values or own
+  local found, responses = not surely and list_agrees(t, reader) and discover_by_list(t, reader), {}
+  if not found then
+    found, responses = discover_each(t, reader)
   end
+  local current, shadow, saved, default = {}, {}, {}, {}
+  for _, id in ipairs(phy_ids(t)) do
+    local own = unpacked[found[id]]
+    current[id], shadow[id], saved[id], default[id] = own.current, own.shadow, own.saved, own.default
+  end
+  local enabled = unpacked[found[ids[1]]]
   return {
-    current = { phys = current, enabled = values[1] },
-    shadow = { phys = shadow, enabled = values[2] },
-    saved = { phys = saved, enabled = values[3] },
-    default = { phys = default, enabled = values[4] },
-  }, found
+    current = { phys = current, enabled = enabled[1] },
+    shadow = { phys = shadow, enabled = enabled[2] },
+    saved = { phys = saved, enabled = enabled[3] },
+    default = { phys = default, enabled = enabled[4] },
+  }, responses
 end
 
 return readback

@@ -183,7 +183,7 @@ end
 function scenes.prepare(t, subject, twist)
   local scene = subject.prepare(t, twist or {})
   if subject.optional and subject.optional(t, scenes.send(subject, scene)) then
-    t:skip("the expander does not offer " .. smp.functions[subject.name].title .. " here, as it need not")
+    t:inapplicable("the expander does not offer " .. smp.functions[subject.name].title .. " here, as it need not")
   end
   return scene
 end

@@ -11,6 +11,8 @@ local readback = require "common.readback"
 ---@field used table<integer, boolean>
 ---@field unused integer[] those without any permission first
 ---@field permissions string the current table, as the run found it
+---@field fixed string a row that marks the fixed groups
+---@field sensitive string a row that marks those, groups 2 and 3, and the used ones
 
 local spare = {}
 
@@ -88,7 +90,11 @@ local function classify_groups(t)
       empty[#empty + 1] = group
     end
   end
-  return { used = used, unused = empty, permissions = tbl }
+  return {
+    used = used, unused = empty, permissions = tbl,
+    fixed = permissions.make_row(t.device.groups, function(group) return permissions.is_fixed(group, group) end),
+    sensitive = permissions.make_row(t.device.groups, function(group) return used[group] or group < FIRST_ORDINARY_GROUP end),
+  }
 end
 
 ---@param t smpcheck.Context
@@ -119,23 +125,24 @@ function spare.row_at_start(t, source)
   return permissions.row(groups(t).permissions, source % t.device.groups)
 end
 
----A row for `source` that follows `wish`, but keeps what `tbl` holds wherever an entry is fixed,
----matters to a group in use, or lies among groups 2 and 3.
+---A row for `source` whose bytes come from `fill`, but which keeps what `tbl` holds wherever an
+---entry is fixed, matters to a group in use, or lies among groups 2 and 3.
 ---@param t smpcheck.Context
 ---@param tbl string
 ---@param source integer
----@param wish fun(target: integer): boolean
+---@param fill fun(first_target: integer): integer the entries for eight targets
 ---@return string
-function spare.row(t, tbl, source, wish)
-  local used, row = groups(t).used, permissions.row(tbl, source)
-  local source_matters = used[source] or source < FIRST_ORDINARY_GROUP
-  return permissions.make_row(t.device.groups, function(target)
-    if permissions.is_fixed(source, target)
-      or source_matters and (target < FIRST_ORDINARY_GROUP or used[target]) then
-      return permissions.in_row(row, target)
-    end
-    return wish(target)
-  end)
+function spare.row(t, tbl, source, fill)
+  local known, row = groups(t), permissions.row(tbl, source)
+  if permissions.is_fixed(source, source) then
+    return row
+  end
+  local kept = (known.used[source] or source < FIRST_ORDINARY_GROUP) and known.sensitive or known.fixed
+  local bytes = { row:byte(1, -1) }
+  for place, byte in ipairs(bytes) do
+    bytes[place] = byte & kept:byte(place) | fill(8 * (#row - place)) & ~kept:byte(place) & 0xff
+  end
+  return string.char(table.unpack(bytes))
 end
 
 return spare

@@ -17,7 +17,6 @@ local readback = require "common.readback"
 ---@field shadow smpcheck.Values
 ---@field saved smpcheck.Values
 ---@field default smpcheck.Values
----@field change_count integer
 ---@field seen table the responses that it came from
 ---@field reader smpcheck.Initiator
 ---@field with_defaults? boolean
@@ -29,7 +28,7 @@ local readback = require "common.readback"
 local state = {}
 
 state.STP_LIMITS = { "stp_bus_inactivity_limit", "stp_connect_time_limit", "stp_nexus_loss_time" }
-local LOCK_FIELDS = { "zone_locked", "active_zone_manager", "inactivity_limit" }
+local IN_REPORT_GENERAL = { "lock", "general" }
 local PARTS = { "enabled", "permissions", "phys", "password" }
 local SAME = { subject = "state" }
 
@@ -46,6 +45,16 @@ local function read_password(reader, kind)
 end
 
 ---@param t smpcheck.Context
+---@param response smpcheck.Response
+---@return integer count which is not zero
+function state.expect_change_count(t, response)
+  local count = response.change_count
+  local evidence = count == 0 and { subject = "CHANGE COUNT", expected = "1 or more", got = 0, response = response, field = "change_count" }
+  t:check(count ~= 0, evidence or SAME, "change-count.never-zero")
+  return count
+end
+
+---@param t smpcheck.Context
 ---@param options? { defaults: boolean?, surely: boolean?, reader: smpcheck.Initiator? }
 ---@return smpcheck.State
 function state.read(t, options)
@@ -56,7 +65,6 @@ function state.read(t, options)
   local found, by_phy = readback.phys(t, reader, options.surely)
   found.seen = { general = general, phys = by_phy, permissions = {}, password = {} }
   found.reader, found.with_defaults = reader, options.defaults
-  found.change_count = general.change_count
   found.lock = {
     zone_locked = locked,
     active_zone_manager = locked and general.active_zone_manager or nil,
@@ -84,9 +92,7 @@ function state.read(t, options)
       found[kind].password, found.seen.password[kind] = read_password(reader, kind)
     end
   end
-  t:check(found.change_count ~= 0, {
-    subject = "CHANGE COUNT", expected = "1 or more", got = 0, response = general, field = "change_count",
-  }, "change-count.never-zero")
+  state.expect_change_count(t, general)
   return found
 end
 
@@ -142,49 +148,57 @@ local function show_phy(setting)
   return table.concat(words, ", ")
 end
 
----Each gives evidence of how one part of two sets of values differs, or nil.
----@type table<string, fun(kind: string, wanted: any, got: any, seen: table): smpcheck.Evidence?>
-local differences = {}
-
-function differences.enabled(kind, wanted, got, seen)
-  local response = kind == "current" and seen.general or select(2, next(seen.phys))
-  return wanted ~= got and {
-    subject = kind .. " ZONING ENABLED", expected = wanted, got = got, response = response,
-    field = kind == "current" and "zoning_enabled" or kind .. "_zoning_enabled",
-  } or nil
+---@param wanted table<any, any>
+---@param got table<any, any>
+---@return any key the lowest under which they differ
+local function first_difference(wanted, got)
+  local first
+  for key, value in pairs(wanted) do
+    local other = got[key]
+    if other ~= value and other ~= nil and (not first or key < first) then
+      first = key
+    end
+  end
+  return first
 end
 
-function differences.permissions(kind, wanted, got, seen)
-  if wanted == got then
-    return nil
+---Each gives evidence of how one part of two sets of values differs.
+---@type table<string, fun(kind: string, wanted: any, got: any, seen: table): smpcheck.Evidence>
+local evidence_of = {}
+
+function evidence_of.enabled(kind, wanted, got, seen)
+  return {
+    subject = kind .. " ZONING ENABLED", expected = wanted, got = got,
+    response = kind == "current" and seen.general or select(2, next(seen.phys)),
+    field = kind == "current" and "zoning_enabled" or kind .. "_zoning_enabled",
+  }
+end
+
+function evidence_of.permissions(kind, wanted, got, seen)
+  local evidence, source, target = permissions.difference(kind .. " permission table", wanted, got)
+  local first = source
+  while not seen.permissions[kind][first] do
+    first = first - 1
   end
-  local evidence, row = permissions.difference(kind .. " permission table", wanted, got)
-  while not seen.permissions[kind][row] do
-    row = row - 1
-  end
-  evidence.response = seen.permissions[kind][row]
+  evidence.response = seen.permissions[kind][first]
+  evidence.byte = permissions.byte_in_report(got, source - first, target)
   return evidence
 end
 
-function differences.phys(kind, wanted, got, seen)
-  local first
-  for id, setting in pairs(wanted) do
-    if got[id] ~= setting and (not first or id < first) then
-      first = id
-    end
-  end
-  return first and {
-    subject = ("%s zone phy information of phy %d"):format(kind, first),
-    expected = show_phy(wanted[first]), got = show_phy(got[first]), response = seen.phys[first],
+function evidence_of.phys(kind, wanted, got, seen)
+  local id = first_difference(wanted, got)
+  return {
+    subject = ("%s zone phy information of phy %d"):format(kind, id),
+    expected = show_phy(wanted[id]), got = show_phy(got[id]), response = seen.phys[id],
     field = kind == "current" and "zone_group" or kind .. "_zone_group",
   }
 end
 
-function differences.password(kind, wanted, got, seen)
-  return wanted ~= got and {
+function evidence_of.password(kind, _, _, seen)
+  return {
     subject = kind .. " password", expected = "the one that was set last (masked)", got = "another",
     response = seen.password[kind], field = "password",
-  } or nil
+  }
 end
 
 ---@param blame smpcheck.Blame
@@ -205,33 +219,38 @@ local function blamed(blame, kind, part)
   return requirement == nil and blame[1] or requirement
 end
 
----Every judgement, as { requirement, evidence or nil, part }.
 ---@param wanted smpcheck.State
 ---@param got smpcheck.State
 ---@param blame smpcheck.Blame
----@return table[]
+---@return { requirement: string, evidence: smpcheck.Evidence, part: string? }[] differences
+---@return table<string, true> judged the requirements that had something to compare
 local function compare(wanted, got, blame)
-  local judgements = {}
-  for kind, names in pairs { lock = LOCK_FIELDS, general = state.STP_LIMITS } do
-    local evidence
-    for _, name in ipairs(names) do
-      local a, b = wanted[kind][name], got[kind][name]
-      if not evidence and a ~= nil and b ~= nil and a ~= b then
-        local subject = name:upper():gsub("_", " ")
-        evidence = { subject = subject, expected = a, got = b, response = got.seen.general, field = name }
-      end
+  local differences, judged = {}, {}
+  for _, kind in ipairs(IN_REPORT_GENERAL) do
+    local requirement, name = blamed(blame, kind), first_difference(wanted[kind], got[kind])
+    name = name and wanted[kind].zone_locked ~= got[kind].zone_locked and "zone_locked" or name
+    judged[requirement or false] = true
+    if requirement and name then
+      local evidence = {
+        subject = name:upper():gsub("_", " "), expected = wanted[kind][name], got = got[kind][name],
+        response = got.seen.general, field = name,
+      }
+      differences[#differences + 1] = { requirement = requirement, evidence = evidence }
     end
-    judgements[kind == "lock" and 1 or 2] = { blamed(blame, kind), evidence }
   end
   for _, kind in ipairs(readback.KINDS) do
+    local wanted_values, got_values = wanted[kind], got[kind]
     for _, part in ipairs(PARTS) do
-      local a, b = wanted[kind][part], got[kind][part]
-      if a ~= nil and b ~= nil then
-        judgements[#judgements + 1] = { blamed(blame, kind, part), differences[part](kind, a, b, got.seen), part }
+      local a, b = wanted_values[part], got_values[part]
+      local requirement = a ~= nil and b ~= nil and blamed(blame, kind, part)
+      judged[requirement or false] = true
+      if requirement and a ~= b and (part ~= "phys" or first_difference(a, b)) then
+        differences[#differences + 1] = { requirement = requirement, part = part, evidence = evidence_of[part](kind, a, b, got.seen) }
       end
     end
   end
-  return judgements
+  judged[false] = nil
+  return differences, judged
 end
 
 ---Judges every difference of `got` from `wanted`.
@@ -242,23 +261,21 @@ end
 ---@param after string what was just done, for the message
 ---@return smpcheck.State got
 function state.judge(t, wanted, got, blame, after)
-  local judgements = compare(wanted, got, blame)
-  for _, judgement in ipairs(judgements) do
+  local differences, judged = compare(wanted, got, blame)
+  for _, difference in ipairs(differences) do
     -- A fault of DISCOVER LIST is not to be blamed on another rule.
-    if judgement[1] and judgement[2] and (judgement[3] == "phys" or judgement[3] == "enabled") then
+    if difference.part == "phys" or difference.part == "enabled" then
       got = state.read(t, { defaults = got.with_defaults, reader = got.reader, surely = true })
-      judgements = compare(wanted, got, blame)
+      differences, judged = compare(wanted, got, blame)
       break
     end
   end
-  for _, judgement in ipairs(judgements) do
-    local requirement, evidence = judgement[1], judgement[2]
-    if evidence then
-      evidence.subject = ("after %s: %s"):format(after, evidence.subject)
-    end
-    if requirement then
-      t:check(not evidence, evidence or SAME, requirement)
-    end
+  for _, difference in ipairs(differences) do
+    difference.evidence.subject = ("after %s: %s"):format(after, difference.evidence.subject)
+    t:check(false, difference.evidence, difference.requirement)
+  end
+  for requirement in pairs(judged) do
+    t:check(true, SAME, requirement)
   end
   return got
 end

@@ -13,6 +13,7 @@
 ---@field phy_count integer
 ---@field phys smpcheck.Phy[] those that are not vacant, in order
 ---@field phy table<integer, smpcheck.Phy> the same, by identifier
+---@field phy_ids string their identifiers, a byte each
 ---@field zoning_enabled boolean
 ---@field self_configuring boolean
 ---@field presence_supported boolean
@@ -61,6 +62,7 @@ return function(t)
     phy_count = general.number_of_phys,
     phys = {},
     phy = {},
+    phy_ids = "",
     zoning_enabled = general.zoning_enabled,
     self_configuring = general.self_configuring,
     presence_supported = general.physical_presence_supported,
@@ -81,6 +83,7 @@ return function(t)
     if found:is "ACCEPTED" then
       device.phy[id] = describe_phy(id, found)
       table.insert(device.phys, device.phy[id])
+      device.phy_ids = device.phy_ids .. string.char(id)
     else
       refusal = found -- a case of its own judges it
     end

@@ -64,7 +64,7 @@ local function phy_report(name)
           break
         end
       end
-      t:skip("the expander does not offer " .. smp.functions[name].title .. " here, as it need not")
+      t:inapplicable("the expander does not offer " .. smp.functions[name].title .. " here, as it need not")
     end,
   }
 end

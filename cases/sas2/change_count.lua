@@ -4,6 +4,7 @@
 local access = require "common.access"
 local loads = require "common.loads"
 local scenes = require "common.scenes"
+local state = require "common.state"
 
 local TRIES = 12
 local LAST_COUNT = 0xffff
@@ -129,12 +130,7 @@ for _, kind in ipairs(loads.KINDS) do
   }
 end
 
-local function expect_nonzero(t, response)
-  t:check(response:given().change_count ~= 0, {
-    subject = "CHANGE COUNT", expected = "1 or more", got = 0, response = response, field = "change_count",
-  }, "change-count.never-zero")
-  return response.change_count
-end
+local expect_nonzero = state.expect_change_count
 
 case "change-count/is-not-zero" {
   checks = { "change-count.never-zero" },
@@ -157,7 +153,7 @@ case "change-count/wraps" {
     local manager = t:initiators()
     local count = expect_nonzero(t, manager:report_general())
     if count < LAST_COUNT - MOST_STEPS_TO_WRAP then
-      t:skip("the change count is too far from FFFFh to be driven past it")
+      t:inapplicable("the change count is too far from FFFFh to be driven past it")
     end
     local found = loads.lock(t)
     local there = loads.PERMISSIONS.make(t, found.current)

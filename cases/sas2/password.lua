@@ -166,7 +166,7 @@ password_case("disabled-with-presence", { "password.disabled-never-matches", "pa
   t:choice("password.disable", "result of disabling the password with physical presence", response)
   if not response:is "ACCEPTED" then
     response:expect("DISABLED_PASSWORD_NOT_SUPPORTED", "password.disable-code")
-    t:skip("the expander does not support a disabled password")
+    t:inapplicable("the expander does not support a disabled password")
   end
   presence.set(t, false)
   local disabled = { password = password.DISABLED, new_password = old }
@@ -207,7 +207,7 @@ for _, rights in ipairs { { slug = "without-access" }, { 3, slug = "with-access-
         for _, report_type in ipairs { 0, t.device.can_save.password and 2 or 0, 3 } do
           local response = zone.subject:report_zone_manager_password { report_type = report_type }
           if response:is "UNKNOWN_SMP_FUNCTION" then
-            t:skip("the expander does not offer REPORT ZONE MANAGER PASSWORD here, as it need not")
+            t:inapplicable("the expander does not offer REPORT ZONE MANAGER PASSWORD here, as it need not")
           end
           response:expect { "NO_MANAGEMENT_ACCESS_RIGHTS", "NO_PHYSICAL_PRESENCE" }
         end

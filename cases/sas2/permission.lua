@@ -6,9 +6,9 @@ local readback = require "common.readback"
 local spare = require "common.spare"
 local state = require "common.state"
 
-local function always() return true end
-local function never() return false end
-local function at_random() return math.random(0, 1) == 1 end
+local function always() return 0xff end
+local function never() return 0 end
+local function at_random() return math.random(0, 0xff) end
 
 local function rows_of(t, tbl, first, count, wish)
   local rows = {}
@@ -259,7 +259,7 @@ case "permission/short-rows-on-256-groups" {
   needs = { "configure" },
   run = function(t)
     if t.device.groups ~= 256 then
-      t:skip("it applies only to an expander with 256 zone groups")
+      t:inapplicable("it applies only to an expander with 256 zone groups")
     end
     local manager, found = t:initiators(), loads.lock(t)
     local load = loads.PERMISSIONS.make(t, found.current)

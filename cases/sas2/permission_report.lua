@@ -60,8 +60,8 @@ for _, kind in ipairs { "current", "shadow" } do
       for first = 8, t.device.groups - 1, 24 do
         local rows = {}
         for source = first, math.min(first + 23, t.device.groups - 1) do
-          rows[#rows + 1] = spare.row(t, found.current.permissions, source, function(target)
-            return target == source or target == source - 1
+          rows[#rows + 1] = spare.row(t, found.current.permissions, source, function(first_target)
+            return source // 8 * 8 == first_target and 1 << source % 8 or 0
           end)
         end
         loads.send(manager, loads.rows(first, rows)):given "permission.every-group"

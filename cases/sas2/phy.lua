@@ -134,7 +134,7 @@ case "phy/last-phy-exists" {
     for _, name in ipairs { "discover", "phy_control" } do
       local response = scene.sender:send(name, { phy = last })
       t:check(not response:is "PHY_DOES_NOT_EXIST", {
-        subject = "function result for the last phy, " .. last, response = response,
+        subject = "function result for the last phy, " .. last, response = response, field = "result",
         expected = "that it exists", got = smp.result_title(smp.results.PHY_DOES_NOT_EXIST),
       })
     end

@@ -51,7 +51,7 @@ local function judge_pair(t, row, won, rival, response)
   local first, second = kept and won or lost, kept and lost or won
   t:priority({ function_name = row[1], first = first, second = second }, kept)
   return kept, pair_rule(first, second), {
-    subject = "function result with both faults", response = response,
+    subject = "function result with both faults", response = response, field = "result",
     expected = ("%s, which outranks %s"):format(title(first), title(second)), got = title(won),
   }
 end

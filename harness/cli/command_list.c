@@ -140,7 +140,7 @@ static enum exit_status list_command(const struct arguments *arguments) {
 
 const struct command command_list = {
     .name = "list",
-    .summary = "Print the test plan, the T10 clauses, the functions or the simulator's variants",
+    .summary = "print the test plan, the T10 clauses, the functions or the simulator's variants",
     .operands = "[plan|cases|documents|functions|defects|personalities|json]",
     .most_operands = 1,
     .options = {profile_options, selection_options},

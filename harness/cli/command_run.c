@@ -137,7 +137,7 @@ static enum exit_status run_command(const struct arguments *arguments) {
 
 const struct command command_run = {
     .name = "run",
-    .summary = "Run the cases on a device, or on several at once",
+    .summary = "run the cases on a device, or on several at once",
     .operands = "TARGET...",
     .least_operands = 1,
     .most_operands = MOST_TARGETS,

@@ -83,9 +83,11 @@ static enum exit_status run_trial(void *context, size_t index) {
     const struct trial *trial = &selftest->trials[index];
     struct problem problem;
     struct suite *suite = selftest->suite;
-    if (trial->shuffled)
-        suite = suite_load(&selftest->profile,
-                           &(struct suite_selection){.shuffled = true, .seed = index}, &problem);
+    struct suite_selection selection = {.shuffled = trial->shuffled, .seed = index};
+    if (trial->defect && arguments_given(selftest->arguments, "quick"))
+        selection.requirement = trial->defect->requirement;
+    if (selection.shuffled || selection.requirement)
+        suite = suite_load(&selftest->profile, &selection, &problem);
     if (!suite)
         return command_fail(&problem);
 
@@ -186,13 +188,14 @@ static enum exit_status selftest_command(const struct arguments *arguments) {
 static const struct command_option options[] = {
     {"profile", "NAME", "only this profile, not all of them"},
     {"only", "GLOB", "only the defects and personalities whose names match", true},
+    {"quick", NULL, "on a defect, run only the cases that check the requirement it breaks"},
     {"mixtures", "N", "also run N seeded mixtures of personalities"},
     {0},
 };
 
 const struct command command_selftest = {
     .name = "selftest",
-    .summary = "Show that the suite catches each simulated defect and passes each personality",
+    .summary = "show that the suite catches each simulated defect and passes each personality",
     .operands = "",
     .options = {options},
     .example = "smpcheck selftest --profile sas2 --mixtures 200",

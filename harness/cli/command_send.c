@@ -191,7 +191,7 @@ static const struct command_option options[] = {
 
 const struct command command_send = {
     .name = "send",
-    .summary = "Send one request and decode the response; a write is not undone",
+    .summary = "send one request and decode the response; a write is not undone",
     .operands = "TARGET FUNCTION [FIELD=VALUE]...",
     .least_operands = 2,
     .most_operands = SIZE_MAX,

@@ -1,9 +1,7 @@
 #include "harness/lua/bridge.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
 #include "transports/base/clock.h"
+#include "transports/base/hex.h"
 #include "transports/base/memory.h"
 
 enum {
@@ -12,7 +10,8 @@ enum {
 };
 
 void bridge_open(lua_State *lua, struct bridge *bridge) {
-    const luaL_Reg *const parts[] = {profile_api, vendor_api, frame_api, session_api, domain_api};
+    const luaL_Reg *const parts[] = {profile_api,  vendor_api,  frame_api,
+                                     response_api, session_api, domain_api};
     *(struct bridge **)lua_getextraspace(lua) = bridge;
     lua_newtable(lua);
     for (size_t i = 0; i < COUNT_OF(parts); i++)
@@ -69,7 +68,10 @@ void bridge_set_boolean(lua_State *lua, const char *key, bool value) {
 }
 
 void bridge_push_address(lua_State *lua, uint64_t address) {
-    char text[17];
-    snprintf(text, sizeof text, "%016" PRIx64, address);
+    uint8_t bytes[8];
+    char text[2 * sizeof bytes + 1];
+    for (size_t i = sizeof bytes; i-- > 0; address >>= 8)
+        bytes[i] = (uint8_t)address;
+    hex_encode(bytes, sizeof bytes, text);
     lua_pushstring(lua, text);
 }

@@ -21,6 +21,7 @@ struct bridge {
 extern const luaL_Reg profile_api[];
 extern const luaL_Reg vendor_api[];
 extern const luaL_Reg frame_api[];
+extern const luaL_Reg response_api[];
 extern const luaL_Reg session_api[];
 extern const luaL_Reg domain_api[];
 

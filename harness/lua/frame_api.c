@@ -1,15 +1,10 @@
-/* Building requests from Lua tables, and reading responses, which are Lua strings. */
+/* Building requests from Lua tables. */
 #include <string.h>
 
 #include "harness/lua/bridge.h"
 #include "harness/smp/build.h"
-#include "harness/smp/decode.h"
 #include "transports/base/hex.h"
 #include "transports/base/suggest.h"
-
-enum {
-    MOST_PACKED_FIELDS = 64
-};
 
 /* These read the value on top of the stack. */
 static uint64_t check_number(lua_State *lua, const char *name) {
@@ -134,87 +129,4 @@ static int api_crc(lua_State *lua) {
     return 1;
 }
 
-/* Arguments `index` to `index + 2` are a frame, an offset into it and a length. */
-static struct smp_view check_view(lua_State *lua, int index) {
-    size_t size = 0;
-    const uint8_t *bytes = (const uint8_t *)luaL_checklstring(lua, index, &size);
-    size_t offset = (size_t)luaL_checkinteger(lua, index + 1);
-    size_t length = (size_t)luaL_checkinteger(lua, index + 2);
-    luaL_argcheck(lua, offset <= size && length <= size - offset, index, "outside the frame");
-    return (struct smp_view){bytes + offset, length};
-}
-
-/* read(field, frame, offset, length): the value, or nothing past the end. */
-static int api_read(lua_State *lua) {
-    const struct smp_field *field = lua_touserdata(lua, 1);
-    struct smp_view view = check_view(lua, 2);
-    if (!smp_view_holds(view, field))
-        return 0;
-    uint64_t value = 0;
-    smp_read(view, field, &value);
-    char text[SMP_VALUE_SIZE];
-    if (field->kind == SMP_NUMBER)
-        lua_pushinteger(lua, (lua_Integer)value);
-    else if (field->kind == SMP_FLAG)
-        lua_pushboolean(lua, value != 0);
-    else if (field->kind == SMP_ADDRESS)
-        bridge_push_address(lua, value);
-    else if (field->kind == SMP_TEXT)
-        lua_pushstring(lua, smp_format_field(view, field, text));
-    else
-        lua_pushlstring(lua, (const char *)view.bytes + field->byte, field->bits / 8);
-    return 1;
-}
-
-/* span(field): its first byte, how many it touches, and whether it is a password. */
-static int api_span(lua_State *lua) {
-    luaL_checktype(lua, 1, LUA_TLIGHTUSERDATA);
-    const struct smp_field *field = lua_touserdata(lua, 1);
-    lua_pushinteger(lua, field->byte);
-    lua_pushinteger(lua, (lua_Integer)(smp_field_end(field) - field->byte));
-    lua_pushboolean(lua, field->kind == SMP_PASSWORD);
-    return 3;
-}
-
-/* pack(fields, frame, offset, length): the low byte of each field; nothing if one is missing. */
-static int api_pack(lua_State *lua) {
-    size_t count = lua_rawlen(lua, 1);
-    struct smp_view view = check_view(lua, 2);
-    char packed[MOST_PACKED_FIELDS];
-    luaL_argcheck(lua, count <= sizeof packed, 1, "too many fields");
-    for (size_t i = 0; i < count; i++) {
-        uint64_t value = 0;
-        lua_rawgeti(lua, 1, (lua_Integer)i + 1);
-        if (!smp_read(view, lua_touserdata(lua, -1), &value))
-            return 0;
-        packed[i] = (char)value;
-        lua_pop(lua, 1);
-    }
-    lua_pushlstring(lua, packed, count);
-    return 1;
-}
-
-/* list(code, frame): the list's offset, its stride, the whole descriptors, and their format. */
-static int api_list(lua_State *lua) {
-    const struct smp_layout *layout = &bridge_check_function(lua, 1)->response;
-    size_t length = 0;
-    const uint8_t *bytes = (const uint8_t *)luaL_checklstring(lua, 2, &length);
-    struct smp_descriptors list;
-    if (!smp_read_list(layout, smp_view_frame(layout, bytes, length), &list))
-        return 0;
-    lua_pushinteger(lua, list.bytes - bytes);
-    lua_pushinteger(lua, (lua_Integer)list.stride);
-    lua_pushinteger(lua, (lua_Integer)list.whole);
-    lua_pushinteger(lua, list.format - layout->list->formats + 1);
-    return 4;
-}
-
-const luaL_Reg frame_api[] = {
-    {"build", api_build},
-    {"crc", api_crc},
-    {"read", api_read},
-    {"span", api_span},
-    {"pack", api_pack},
-    {"list", api_list},
-    {0},
-};
+const luaL_Reg frame_api[] = {{"build", api_build}, {"crc", api_crc}, {0}};

@@ -4,13 +4,11 @@
 #include "transports/base/memory.h"
 #include "transports/base/suggest.h"
 
-/* A table from each field's name to a handle for frame_api.c. */
+/* The fields' names, as a set. */
 static void push_fields(lua_State *lua, const struct smp_field *field) {
     lua_newtable(lua);
-    for (; field && field->name; field++) {
-        lua_pushlightuserdata(lua, (void *)field);
-        lua_setfield(lua, -2, field->name);
-    }
+    for (; field && field->name; field++)
+        bridge_set_boolean(lua, field->name, true);
 }
 
 static void push_layout(lua_State *lua, const struct smp_layout *layout) {

@@ -65,6 +65,7 @@ static void push_sources(lua_State *lua, const struct sources *sources) {
 static int start_main_module(lua_State *lua) {
     struct runner *runner = lua_touserdata(lua, 1);
     open_libraries(lua);
+    lua_gc(lua, LUA_GCGEN, 0, 0); /* nearly everything dies with its exchange */
     luaL_getsubtable(lua, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
     bridge_open(lua, &runner->bridge);
     push_sources(lua, &runner->sources);

@@ -45,7 +45,8 @@ static bool is_selected(const json_t *entry, const struct suite_selection *selec
     bool selected = selection->pattern_count == 0 || member_flag(entry, "unloaded");
     for (size_t i = 0; i < selection->pattern_count && !selected; i++)
         selected = matches(selection->patterns[i], member_text(entry, "id"));
-    return selected;
+    return selected && (!selection->requirement ||
+                        member_lists(member(entry, "requirements"), selection->requirement));
 }
 
 static bool select_cases(json_t *plan, const struct suite_selection *selection,

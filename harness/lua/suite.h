@@ -15,6 +15,7 @@ struct suite_selection {
     size_t pattern_count;
     bool shuffled;
     uint64_t seed;
+    const char *requirement; /* NULL, or only the cases that check it */
 };
 
 /* Adds the functions that user files declare to `profile`, which must outlive the suite. */

@@ -16,7 +16,7 @@ local attempt = {
 }
 
 local entry ---@type smpcheck.Entry
-local declared, verified, findings, counts, ending
+local declared, verified, findings, counts, ending, last_warning
 local blamed = {} -- a rule that cases meet in passing is reported by the first of them only
 local newly_blamed = {}
 
@@ -26,7 +26,7 @@ function attempt.begin(next_entry, again)
   for _, key in ipairs(again and newly_blamed or {}) do
     blamed[key] = nil
   end
-  entry, ending = next_entry, nil
+  entry, ending, last_warning = next_entry, nil, nil
   declared, verified, findings, counts, newly_blamed = {}, {}, {}, {}, {}
   for _, id in ipairs(entry.requirements) do
     declared[id] = true
@@ -54,9 +54,12 @@ function attempt.crash(message)
 end
 
 ---@param reason string
----@param remedy? string
+---@param remedy? string|false false if the device is such that the case can never apply
 function attempt.skip(reason, remedy)
-  attempt.stop { verdict = "skip", message = reason, remedy = remedy ~= "" and remedy or nil }
+  attempt.stop {
+    verdict = "skip", message = reason, inapplicable = remedy == false or nil,
+    remedy = remedy ~= "" and remedy or nil,
+  }
 end
 
 ---@param requirement string
@@ -117,6 +120,7 @@ function attempt.broken(finding)
   local requirement = catalogue.get(finding.requirement)
   record(finding, requirement.id)
   if requirement.level == "warn" then
+    last_warning = requirement.id
     return
   elseif declared[requirement.id] then
     attempt.stop { verdict = "pass" } -- judging the record turns the finding into the verdict
@@ -153,6 +157,9 @@ end
 
 ---@return table
 local function ending_without_checks()
+  if last_warning then
+    return { verdict = "skip", message = "blocked by " .. last_warning, blocked_by = last_warning }
+  end
   for id in pairs(declared) do
     if ENGINE_RULES[id] then
       return { verdict = "skip", message = "no exchange on this path could show " .. id }
@@ -163,10 +170,13 @@ end
 
 ---@return table result as the record holds it
 function attempt.result()
-  local own_findings = #findings
+  local found_own = false
+  for id in pairs(counts) do
+    found_own = found_own or declared[id]
+  end
   attempt.collect_violations()
   local result = ending or { verdict = "pass" }
-  if not ending and next(declared) and not next(verified) and own_findings == 0 then
+  if not ending and next(declared) and not next(verified) and not found_own then
     result = ending_without_checks()
   end
   result.id, result.location, result.requirements = entry.id, entry.location, entry.requirements

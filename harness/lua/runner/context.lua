@@ -33,7 +33,8 @@ local response = require "runner.response"
 ---@field expected any
 ---@field got any
 ---@field response? smpcheck.Response where it was seen
----@field field? string the field of that response to mark
+---@field field? string the field of that response to mark, or "result"
+---@field byte? integer or else the byte to mark
 ---@field packet? integer where it was seen, if that is an exerciser's action
 ---@field permissions? { groups: integer, expected: string, got: string } whole tables, as hex
 
@@ -50,12 +51,13 @@ local remembered = {}
 
 function metatable.__index(t, name)
   if name == "path" then
-    return core.path() -- not kept: locking can reveal that two initiators are one
+    t.path = core.path()
+    return t.path
   elseif name == "terms" then
     attempt.require_running()
     local status, terms = core.prepare()
     attempt.require_done(status, terms)
-    t.terms = terms
+    t.terms, t.path = terms, nil -- locking can reveal that two initiators are one
     return terms
   elseif name == "password" then
     return t.path.configure and t.terms.password or ""
@@ -65,11 +67,11 @@ end
 
 ---@return smpcheck.Initiator ... every initiator of the path
 function Context:initiators()
-  local list = {}
-  for number = 0, self.path.initiators - 1 do
+  local list, count = self.known_initiators, self.path.initiators
+  for number = #list, count - 1 do
     list[number + 1] = initiator.new(self, number)
   end
-  return table.unpack(list)
+  return table.unpack(list, 1, count)
 end
 
 ---@return smpcheck.Exerciser
@@ -82,6 +84,12 @@ end
 ---@param remedy? string what would enable it
 function Context.skip(_, reason, remedy)
   attempt.skip(tostring(reason), remedy and tostring(remedy))
+end
+
+---Ends the case, because it is about something that this device lawfully lacks.
+---@param reason string
+function Context.inapplicable(_, reason)
+  attempt.skip(tostring(reason), false)
 end
 
 ---Ends the case as not tested, because the device broke this requirement during set-up.
@@ -127,6 +135,7 @@ function Context.check(_, holds, evidence, requirement)
       permissions = tables and {
         groups = math.tointeger(tables.groups), expected = tostring(tables.expected), got = tostring(tables.got),
       },
+      bytes = evidence.byte and { math.tointeger(evidence.byte), 1 },
     }
     attempt.broken(evidence.response and response.locate(evidence.response, finding, evidence.field) or finding)
   end
@@ -212,5 +221,5 @@ end
 ---@param device table
 ---@return smpcheck.Context
 return function(id, device)
-  return setmetatable({ id = id, device = device }, metatable)
+  return setmetatable({ id = id, device = device, known_initiators = {} }, metatable)
 end

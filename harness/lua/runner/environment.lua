@@ -21,9 +21,9 @@ local SHARED = {
   tonumber = tonumber, tostring = tostring, type = type, xpcall = xpcall,
 }
 
--- The runner's objects decide what they show, through __pairs.
+-- So that it also works on the read-only tables, which show their members through __pairs.
 function SHARED.next(value, key)
-  return (type(getmetatable(value)) == "string" and pairs(value) or next)(value, key)
+  return (getmetatable(value) == "frozen" and pairs(value) or next)(value, key)
 end
 
 -- A finaliser would run during some later case, outside any limit.

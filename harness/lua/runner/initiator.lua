@@ -3,7 +3,6 @@
 local attempt = require "runner.attempt"
 local core = require "core"
 local layouts = require "runner.layouts"
-local response = require "runner.response"
 
 -- A run that is killed must not leave the expander locked for ever.
 local DEFAULT_INACTIVITY_LIMIT = 600
@@ -13,7 +12,7 @@ local NO_FIELDS = {}
 ---@class smpcheck.Initiator
 ---@field address? string its SAS address; nil until something reveals it
 ---@field number integer from 0
----@field expander? string where its requests go, if not to the target itself
+---@field expander string|false where its requests go, if not to the target itself
 ---@field t smpcheck.Context
 ---@field [string] fun(self: smpcheck.Initiator, fields?: table): smpcheck.Response
 local Initiator = {}
@@ -26,7 +25,7 @@ local initiator = {}
 ---@param expander? string
 ---@return smpcheck.Initiator
 function initiator.new(t, number, expander)
-  return setmetatable({ t = t, number = number, expander = expander }, metatable)
+  return setmetatable({ t = t, number = number, expander = expander or false }, metatable)
 end
 
 ---@param t smpcheck.Context
@@ -63,16 +62,13 @@ end
 ---@return smpcheck.Response
 local function exchange(self, frame, patient)
   attempt.require_running()
-  local status, bytes, packet, flawed = core.exchange(self.number, self.expander, frame, patient)
-  local origin = { code = frame:byte(2), initiator = self.number }
-  if flawed then
-    origin.flaw = attempt.collect_violations(packet)
-  end
+  local status, bytes, packet, flawed = core.exchange(self.number, self.expander or nil, frame, patient)
+  local flaw = flawed and attempt.collect_violations(packet) or nil
   if status ~= "ok" then
     attempt.require_done(status, bytes)
     bytes = nil
   end
-  return response.new(origin, bytes, packet)
+  return core.response(frame, self.number, bytes, packet, flaw)
 end
 
 ---Sends a function by name, and again for a few seconds while the answer is BUSY.
@@ -103,8 +99,6 @@ end
 function metatable.__index(self, name)
   if name == "address" then
     return (core.initiator_address(self.number))
-  elseif name == "expander" then
-    return nil
   elseif not Initiator[name] then
     layouts.function_named(name)
     Initiator[name] = function(sender, fields)

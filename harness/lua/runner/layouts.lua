@@ -5,8 +5,8 @@ local freeze = require "runner.frozen"
 
 ---@class smpcheck.Layout
 ---@field dwords integer between header and CRC, without the list
----@field fields table<string, lightuserdata>
----@field formats? table<string, lightuserdata>[] the fields of a descriptor, if there is a list
+---@field fields table<string, true>
+---@field formats? table<string, true>[] the fields of a descriptor, if there is a list
 ---@field has_reserved_bits boolean
 
 ---@class smpcheck.Function
@@ -31,8 +31,6 @@ local freeze = require "runner.frozen"
 local layouts = {
   ---@type table<string, smpcheck.Function>
   by_name = {},
-  ---@type table<integer, smpcheck.Function>
-  by_code = {},
   ---@type table<string, integer>
   results = core.results(),
 }
@@ -43,7 +41,6 @@ function layouts.refresh()
   local codes = {}
   for _, described in ipairs(core.functions()) do
     layouts.by_name[described.name] = described
-    layouts.by_code[described.code] = described
     codes[described.code] = described.name
   end
   ---@type smpcheck.Smp

@@ -3,8 +3,9 @@
 local core = require "core"
 local profile = require "runner.profile"
 
----Gives nothing if it is met; else the reason, and what would change that.
----@alias smpcheck.Need fun(t: smpcheck.Context): string?, string?
+---Gives nothing if it is met; else the reason, and what would change that: false if nothing could,
+---because the device lawfully lacks what the case is about.
+---@alias smpcheck.Need fun(t: smpcheck.Context): string?, string|false|nil
 
 ---@param level string
 ---@param reason string
@@ -109,7 +110,7 @@ end
 ---@param t smpcheck.Context
 ---@param name string
 ---@return string? reason nil if the need is met
----@return string? remedy
+---@return string|false|nil remedy
 function needs.unmet(t, name)
   needs.check_name(name)
   return known[name](t)

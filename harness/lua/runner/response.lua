@@ -4,8 +4,8 @@ local attempt = require "runner.attempt"
 local core = require "core"
 local layouts = require "runner.layouts"
 
-local CRC_BYTES = 4
 local RESULT_BYTE = 2
+local ACCEPTANCE = { "ACCEPTED" }
 
 ---A result's name or code; "REFUSED" for any but acceptance; "NO_RESPONSE".
 ---@alias smpcheck.Outcome string|integer
@@ -17,26 +17,16 @@ local RESULT_BYTE = 2
 ---@field flaw? string a framing requirement that the engine found it to break
 ---@field descriptors smpcheck.Response[] the whole descriptors of its list, read in the same way
 ---@field list_bytes string those descriptors as one string
+---@field get fun(self, name: string): any a field, also of a refusal; nil past the frame's end
+---@field pack fun(self, names: string[]): string the low bytes of many fields, to compare quickly
+---@field pack_list fun(self, names: string[]): string the same of each descriptor in turn
 ---@field [string] any
 local Response = {}
 
--- A response's private slots. Cases cannot list them: `pairs` gives nothing and `next` honours it.
-local FIELDS, OFFSET, LENGTH, ORIGIN = {}, {}, {}, {}
-local NO_FIELDS = {}
-local MEMBERS = {
-  result = true, bytes = true, packet = true, flaw = true, descriptors = true, list_bytes = true,
-}
-
-local function nothing() end
-local metatable = { __metatable = "response", __pairs = function() return nothing end }
-
 ---@param value any
----@param secret? boolean
 ---@return string
-local function show(value, secret)
-  if secret then
-    return "a password (masked)"
-  elseif type(value) == "boolean" then
+local function show(value)
+  if type(value) == "boolean" then
     return value and "1" or "0"
   elseif math.type(value) == "integer" and value > 9 then
     return ("%d (%02Xh)"):format(value, value)
@@ -49,123 +39,65 @@ end
 ---Adds to a finding where it was seen.
 ---@param self smpcheck.Response
 ---@param finding table
----@param field? string
+---@param field? string "result", or a field's name
 ---@return table
 local function locate(self, finding, field)
-  local origin = self[ORIGIN]
+  local origin = core.origin(self)
+  local span = origin.fields[field]
   finding["function"] = origin.code and core.function_title(origin.code)
   finding.initiator = core.initiator_address(origin.initiator)
   finding.packet = self.packet
-  if self[FIELDS][field] then
-    local first, count = core.span(self[FIELDS][field])
-    finding.bytes = { self[OFFSET] + first, count }
+  if field == "result" and self.result then
+    finding.bytes = { RESULT_BYTE, 1 }
+  elseif span then
+    finding.bytes = { span.first, span.count }
   end
   return finding
 end
 
 ---@param self smpcheck.Response
 ---@param requirement string
----@param expected string
-local function wrong_result(self, requirement, expected)
+---@param outcomes smpcheck.Outcome[]
+local function wrong_result(self, requirement, outcomes)
+  local titles = {}
+  for index, outcome in ipairs(outcomes) do
+    titles[index] = outcome == "NO_RESPONSE" and "no response" or outcome == "REFUSED" and "a refusal"
+      or core.result_title(layouts.results[outcome] or outcome)
+  end
   local got = self.result and core.result_title(self.result)
     or self.bytes and ("a frame of %d bytes"):format(#self.bytes) or "no response"
-  attempt.broken(locate(self, {
-    requirement = requirement, subject = "function result", expected = expected, got = got,
-    bytes = self.result and { RESULT_BYTE, 1 },
-  }))
+  local finding = { requirement = requirement, subject = "function result", expected = table.concat(titles, " or "), got = got }
+  attempt.broken(locate(self, finding, "result"))
 end
 
 ---A case that needs what a faulty response lacks is blocked by that fault.
 ---@param self smpcheck.Response
 ---@param name string
-local function lacks(self, name)
-  local flaw = self[ORIGIN].flaw
-  if self.result ~= 0 and self[OFFSET] == 0 then
+---@param known boolean the layout has it
+local function explain_absence(self, name, known)
+  if not known then
+    error(("the response has no '%s'%s"):format(name, core.suggest(name, core.origin(self).fields)))
+  elseif self.result ~= 0 then
     self:given()
-  elseif flaw then
-    attempt.block(flaw)
+  elseif self.flaw then
+    attempt.block(self.flaw)
   end
   error(("the response ends before '%s'; use get() for a field that may be absent"):format(name))
 end
 
 ---@param self smpcheck.Response
----@param name string
----@return integer offset, integer stride, integer count, integer format
-local function read_list(self, name)
-  local described = layouts.by_code[self[ORIGIN].code]
-  if not described or not described.response.formats or self[OFFSET] > 0 then
-    error("this response has no list of descriptors")
+---@param outcome smpcheck.Outcome
+---@return boolean
+local function matches(self, outcome)
+  local code = layouts.results[outcome]
+  if code then
+    return self.result == code
+  elseif outcome == "NO_RESPONSE" then
+    return not self.bytes
+  elseif outcome == "REFUSED" then
+    return (self.result or 0) ~= 0
   end
-  local offset, stride, count, format = core.list(described.code, self.bytes or "")
-  if self.result ~= 0 or not offset or (self[ORIGIN].flaw and count < self.descriptor_count) then
-    lacks(self, name)
-  end
-  return offset, stride, count, format
-end
-
----@param self smpcheck.Response
----@return smpcheck.Response[]
-local function read_descriptors(self)
-  local offset, stride, count, format = read_list(self, "descriptors")
-  local origin, bytes, packet = self[ORIGIN], self.bytes, self.packet
-  local fields = layouts.by_code[origin.code].response.formats[format]
-  local descriptors = {}
-  for index = 1, count do
-    descriptors[index] = setmetatable({
-      result = 0, bytes = bytes, packet = packet, [ORIGIN] = origin,
-      [FIELDS] = fields, [OFFSET] = offset + (index - 1) * stride, [LENGTH] = stride,
-    }, metatable)
-  end
-  return descriptors
-end
-
-function metatable.__index(self, name)
-  local field = self[FIELDS][name]
-  if field then
-    local value = core.read(field, self.bytes or "", self[OFFSET], self[LENGTH])
-    if value == nil or self.result ~= 0 then
-      lacks(self, name)
-    end
-    return value
-  elseif name == "descriptors" then
-    self.descriptors = read_descriptors(self)
-    return self.descriptors
-  elseif name == "list_bytes" then
-    local offset, stride, count = read_list(self, name)
-    return self.bytes:sub(offset + 1, offset + stride * count)
-  elseif name == "flaw" then
-    return self[ORIGIN].flaw
-  elseif MEMBERS[name] then
-    return nil
-  end
-  return Response[name] or error(("the response has no field '%s'%s"):format(
-    tostring(name), core.suggest(name, self[FIELDS])))
-end
-
----A field, or nil if the frame ends before it. Unlike a member, it also reads from a refusal.
----@param name string
----@return any
-function Response:get(name)
-  local field = self[FIELDS][name] or self[name]
-  return (core.read(field, self.bytes or "", self[OFFSET], self[LENGTH]))
-end
-
-local handles = setmetatable({}, { __mode = "k" })
-
----The low bytes of many fields as one string: a quick way to compare or look up descriptors.
----@param names string[]
----@return string
-function Response:pack(names)
-  local fields, known = self[FIELDS], handles[names]
-  if not known or known.fields ~= fields then
-    known = { fields = fields }
-    for index, name in ipairs(names) do
-      known[index] = fields[name] or self[name]
-    end
-    handles[names] = known
-  end
-  return self.result == 0 and core.pack(known, self.bytes, self[OFFSET], self[LENGTH])
-    or lacks(self, names[#names])
+  return self.result == (math.type(outcome) == "integer" and outcome or layouts.result_named(outcome))
 end
 
 ---Whether the response is one of these outcomes. It judges nothing.
@@ -173,52 +105,35 @@ end
 ---@param ... smpcheck.Outcome
 ---@return boolean
 function Response:is(outcome, ...)
-  local result, matches = self.result, nil
-  if outcome == "NO_RESPONSE" then
-    matches = not self.bytes
-  elseif outcome == "REFUSED" then
-    matches = result ~= nil and result ~= 0
-  else
-    matches = result == (math.type(outcome) == "integer" and outcome or layouts.result_named(outcome))
-  end
-  return (... ~= nil and self:is(...)) or matches
-end
-
----@param outcomes smpcheck.Outcome[]
----@return string
-local function describe(outcomes)
-  local titles = {}
-  for index, outcome in ipairs(outcomes) do
-    titles[index] = outcome == "NO_RESPONSE" and "no response" or outcome == "REFUSED" and "a refusal"
-      or core.result_title(layouts.results[outcome] or outcome)
-  end
-  return table.concat(titles, " or ")
+  local first = matches(self, outcome) -- every name is looked up, so that a misspelt one shows
+  return ... ~= nil and self:is(...) or first
 end
 
 ---@param self smpcheck.Response
 ---@param wanted table
 ---@param requirement string
 local function expect_fields(self, wanted, requirement)
-  local wrong = {}
+  local wrong
   for name, value in pairs(wanted) do
     if type(name) == "string" then
       local got = self:get(name)
       if got == nil and self.result == 0 then
-        lacks(self, name)
+        explain_absence(self, name, true)
       end
       -- A flag may be given as 0 or 1.
       if got ~= value and not (type(got) == "boolean" and value == (got and 1 or 0)) then
-        wrong[#wrong + 1] = name
+        wrong = (not wrong or name < wrong) and name or wrong
       end
     end
   end
-  table.sort(wrong)
-  for _, name in ipairs(wrong) do
-    local secret = select(3, core.span(self[FIELDS][name]))
+  if wrong then
+    local secret, got = core.origin(self).fields[wrong].secret, self:get(wrong)
     attempt.broken(locate(self, {
-      requirement = requirement, subject = name:upper():gsub("_", " "),
-      expected = show(wanted[name], secret), got = secret and "another" or show(self:get(name)),
-    }, name))
+      requirement = requirement,
+      subject = wrong:upper():gsub("_", " "),
+      expected = secret and "a password (masked)" or show(wanted[wrong]),
+      got = got == nil and "a frame that ends before it" or secret and "another" or show(got),
+    }, wrong))
   end
 end
 
@@ -229,14 +144,19 @@ end
 ---@return smpcheck.Response self
 function Response:expect(wanted, requirement)
   requirement = requirement or attempt.main_requirement()
-  if wanted == nil or (type(wanted) == "table" and pairs(wanted)(wanted) == nil) then
+  if type(wanted) ~= "table" then
+    if not matches(self, wanted) then
+      wrong_result(self, requirement, { wanted })
+    end
+  elseif pairs(wanted)(wanted) == nil then
     error("expect() needs an outcome or a field")
-  end
-  local outcomes = type(wanted) ~= "table" and { wanted } or wanted[1] and wanted or { "ACCEPTED" }
-  if not self:is(table.unpack(outcomes)) then
-    wrong_result(self, requirement, describe(outcomes))
-  elseif type(wanted) == "table" then
-    expect_fields(self, wanted, requirement)
+  else
+    local outcomes = wanted[1] and wanted or ACCEPTANCE
+    if self:is(table.unpack(outcomes)) then
+      expect_fields(self, wanted, requirement)
+    else
+      wrong_result(self, requirement, outcomes)
+    end
   end
   attempt.kept(requirement)
   return self
@@ -248,35 +168,24 @@ end
 function Response:given(requirement)
   requirement = requirement or attempt.SET_UP
   if self.result ~= 0 then
-    if not self.result and self[ORIGIN].flaw then
-      attempt.block(self[ORIGIN].flaw)
+    if not self.result and self.flaw then
+      attempt.block(self.flaw)
     end
-    wrong_result(self, requirement, describe { "ACCEPTED" })
+    wrong_result(self, requirement, ACCEPTANCE)
     attempt.block(requirement)
   end
   attempt.kept(requirement)
   return self
 end
 
-local response = { locate = locate, show = show }
+core.define_responses(Response, explain_absence)
 
----@param origin { code: integer?, initiator: integer, flaw: string? }
----@param bytes? string
----@param packet integer
----@return smpcheck.Response
-function response.new(origin, bytes, packet)
-  local described = layouts.by_code[origin.code]
-  return setmetatable({
-    result = bytes and bytes:byte(RESULT_BYTE + 1), bytes = bytes, packet = packet,
-    [ORIGIN] = origin, [FIELDS] = described and described.response.fields or NO_FIELDS,
-    [OFFSET] = 0, [LENGTH] = bytes and math.max(#bytes - CRC_BYTES, 0) or 0,
-  }, metatable)
-end
+local response = { locate = locate, show = show }
 
 ---@param name string
 ---@return boolean
 function response.is_reserved_name(name)
-  return MEMBERS[name] or Response[name] ~= nil
+  return Response[name] ~= nil
 end
 
 return response
