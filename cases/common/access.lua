@@ -138,8 +138,10 @@ function access.arrange(t, wish)
   if risky then
     t:need "password"
     if not t.path.disrupt then
-      t:skip("faulty firmware could lock a lone initiator out until a power cycle",
-        "--second TARGET, or --allow configure,disrupt")
+      t:skip(
+        "faulty firmware could lock a lone initiator out until a power cycle",
+        "--second TARGET, or --allow configure,disrupt"
+      )
     end
   end
   presence.withdraw(t)
@@ -152,7 +154,10 @@ function access.arrange(t, wish)
     manager:zone_unlock():given()
   end
   return {
-    subject = second or manager, manager = manager, state = found, held = held,
+    subject = second or manager,
+    manager = manager,
+    state = found,
+    held = held,
     group = spare.group(t, SUBJECT_GROUP),
   }
 end
@@ -167,7 +172,9 @@ function access.entitled(t, right)
     return sender
   end
   local port = t.device.zoning_enabled and access.port_of(t, sender)
-  if port and permissions.in_row(spare.row_at_start(t, t.device.phy[port.phys[1]].group), right) then
+  if
+    port and permissions.in_row(spare.row_at_start(t, t.device.phy[port.phys[1]].group), right)
+  then
     return sender
   end
   return access.arrange(t, { rights = { 2, 3 } }).subject

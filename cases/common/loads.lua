@@ -21,7 +21,8 @@ local state = require "common.state"
 
 local loads = {}
 
-loads.RULES = { enabled = "enable.values", permissions = "permission.row-and-column", phys = "phy.load" }
+loads.RULES =
+  { enabled = "enable.values", permissions = "permission.row-and-column", phys = "phy.load" }
 loads.ZONE_GROUP_PERSISTENT = 1 << 8
 
 local ENABLE, DISABLE = 1, 2
@@ -30,7 +31,8 @@ local ENABLE, DISABLE = 1, 2
 ---@return smpcheck.Load
 function loads.zoning(enabled)
   return {
-    name = "enable_disable_zoning", part = "enabled",
+    name = "enable_disable_zoning",
+    part = "enabled",
     fields = { enable_disable_zoning = enabled and ENABLE or DISABLE },
     apply = function() return enabled end,
   }
@@ -41,7 +43,8 @@ end
 ---@return smpcheck.Load
 function loads.rows(first, rows)
   return {
-    name = "configure_zone_permission_table", part = "permissions",
+    name = "configure_zone_permission_table",
+    part = "permissions",
     fields = { first_group = first, descriptors = rows },
     apply = function(tbl) return permissions.after_write(tbl, first, rows) end,
   }
@@ -67,7 +70,12 @@ function loads.ports(settings)
     end
     return after
   end
-  return { name = "configure_zone_phy_information", part = "phys", fields = { descriptors = descriptors }, apply = apply }
+  return {
+    name = "configure_zone_phy_information",
+    part = "phys",
+    fields = { descriptors = descriptors },
+    apply = apply,
+  }
 end
 
 ---The port with its flags as they are, in another group.
@@ -81,30 +89,41 @@ end
 
 ---@type smpcheck.LoadKind
 loads.PERMISSIONS = {
-  slug = "permission-table", name = "configure_zone_permission_table", part = "permissions",
+  slug = "permission-table",
+  name = "configure_zone_permission_table",
+  part = "permissions",
   needs = { "configure" },
   -- An entry on the diagonal, so that a device that skips columns still gets these cases.
   make = function(t, base, number)
     local group = spare.group(t, number or 1)
     local row = permissions.row(base.permissions, group)
-    return loads.rows(group, { permissions.edit_row(row, { [group] = not permissions.in_row(row, group) }) })
+    return loads.rows(
+      group,
+      { permissions.edit_row(row, { [group] = not permissions.in_row(row, group) }) }
+    )
   end,
 }
 
 ---@type smpcheck.LoadKind
 loads.PHYS = {
-  slug = "phy-information", name = "configure_zone_phy_information", part = "phys",
+  slug = "phy-information",
+  name = "configure_zone_phy_information",
+  part = "phys",
   needs = { "configure" },
   make = function(t, base, number)
     local port = spare.port(t, number)
     local setting = base.phys[port.phys[1]] ~ loads.ZONE_GROUP_PERSISTENT
-    return loads.ports { { port, port.attached and setting or setting & ~0xff | spare.group(t, number or 1) } }
+    return loads.ports {
+      { port, port.attached and setting or setting & ~0xff | spare.group(t, number or 1) },
+    }
   end,
 }
 
 ---@type smpcheck.LoadKind
 loads.ENABLED = {
-  slug = "zoning-enabled", name = "enable_disable_zoning", part = "enabled",
+  slug = "zoning-enabled",
+  name = "enable_disable_zoning",
+  part = "enabled",
   needs = { "configure", "toggle-zoning" },
   make = function(_, base) return loads.zoning(not base.enabled) end,
 }
@@ -181,8 +200,11 @@ end
 function loads.activate(t, manager, before, rule)
   manager:zone_activate():given(rule)
   return state.expect(t, state.activated(before), {
-    rule or "lock.activate", lock = "lock.activate-repeats", shadow = "lock.activate-repeats",
-    saved = "save.targets", default = "save.defaults-fixed",
+    rule or "lock.activate",
+    lock = "lock.activate-repeats",
+    shadow = "lock.activate-repeats",
+    saved = "save.targets",
+    default = "save.defaults-fixed",
   }, "ZONE ACTIVATE")
 end
 

@@ -38,7 +38,7 @@ end
 needs["attached-initiators"] = function(t)
   for _, initiator in ipairs { t:initiators() } do
     if not access.port_of(t, initiator) then
-      return "an initiator is not attached to this expander itself, so its zone group is not ours to set",
+      return "an initiator is not attached to this expander, so its zone group cannot be set",
         "a cable from the HBA straight to this expander"
     end
   end
@@ -58,7 +58,10 @@ needs["128-groups"] = function(t)
 end
 
 for part, slug in pairs {
-  enabled = "zoning-enabled", permissions = "permission-table", phys = "phy-information", password = "password",
+  enabled = "zoning-enabled",
+  permissions = "permission-table",
+  phys = "phy-information",
+  password = "password",
 } do
   needs["saves-" .. slug] = function(t)
     if not t.device.can_save[part] then

@@ -32,7 +32,9 @@ end
 ---@param value string
 function password.change(t, value)
   t:need "password-change"
-  t:initiators():configure_zone_manager_password { new_password = value }:given "password.change-rights"
+  t:initiators()
+    :configure_zone_manager_password { new_password = value }
+    :given "password.change-rights"
   t.password = value
 end
 
@@ -56,7 +58,8 @@ end
 ---@param candidate string
 ---@return smpcheck.Response
 function password.try(t, candidate)
-  return t:initiators():configure_zone_manager_password { password = candidate, new_password = t.password }
+  return t:initiators()
+    :configure_zone_manager_password { password = candidate, new_password = t.password }
 end
 
 return password

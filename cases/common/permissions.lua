@@ -94,7 +94,8 @@ function permissions.after_write(tbl, first, rows)
       bytes[across] = bytes[across] & ~writable | given
       for bit = place == size and 2 or 0, place == size and 3 or 7 do
         local down = ((size - place) * 8 + bit) * size + column
-        bytes[down] = given >> bit & 1 == 1 and bytes[down] | column_bit or bytes[down] & ~column_bit
+        bytes[down] = given >> bit & 1 == 1 and bytes[down] | column_bit
+          or bytes[down] & ~column_bit
       end
     end
   end
@@ -131,7 +132,9 @@ function permissions.difference(subject, expected, got)
     expected = permissions.reaches(expected, source, target),
     got = permissions.reaches(got, source, target),
     permissions = { groups = groups, expected = hex(expected), got = hex(got) },
-  }, source, target
+  },
+    source,
+    target
 end
 
 ---@param tbl string

@@ -9,8 +9,10 @@ function presence.set(t, asserted)
   t:set_presence(asserted)
   -- It is the user's rig that does this, so its failure is no verdict on the expander.
   if t:initiators():report_general().physical_presence_asserted ~= asserted then
-    t:skip("the expander does not report the physical presence that was set",
-      "a --presence-command that works")
+    t:skip(
+      "the expander does not report the physical presence that was set",
+      "a --presence-command that works"
+    )
   end
 end
 

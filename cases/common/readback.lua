@@ -31,13 +31,19 @@ function readback.permissions(t, reader, kind)
   local parts, pages, first = {}, {}, 0
   while first < groups do
     local most = math.min(permissions.rows_in_a_frame(groups), groups - first)
-    local page = reader:report_zone_permission_table {
-      report_type = readback.REPORT_TYPE[kind], first_group = first, most_descriptors = most,
-    }:given "permission.report"
+    local page = reader
+      :report_zone_permission_table {
+        report_type = readback.REPORT_TYPE[kind],
+        first_group = first,
+        most_descriptors = most,
+      }
+      :given "permission.report"
     local rows, count = page.list_bytes, page.descriptor_count
     if count < 1 or count > most or #rows ~= count * groups // 8 then
       t:check(false, {
-        subject = ("rows from group %d"):format(first), response = page, field = "descriptor_count",
+        subject = ("rows from group %d"):format(first),
+        response = page,
+        field = "descriptor_count",
         expected = ("1 to %d rows of %d bytes"):format(most, groups // 8),
         got = ("%d rows in %d bytes"):format(count, #rows),
       }, "permission.report")
@@ -114,15 +120,16 @@ end
 ---@param reader smpcheck.Initiator
 ---@return boolean
 local function list_agrees(t, reader)
-  return smp.functions.discover_list ~= nil and t:remember("DISCOVER LIST agrees", function()
-    local listed = discover_by_list(t, reader)
-    for id, single in pairs(listed and discover_each(t, reader) or {}) do
-      if single ~= listed[id] then
-        return false
+  return smp.functions.discover_list ~= nil
+    and t:remember("DISCOVER LIST agrees", function()
+      local listed = discover_by_list(t, reader)
+      for id, single in pairs(listed and discover_each(t, reader) or {}) do
+        if single ~= listed[id] then
+          return false
+        end
       end
-    end
-    return listed ~= nil
-  end)
+      return listed ~= nil
+    end)
 end
 
 ---@param t smpcheck.Context
@@ -138,7 +145,8 @@ function readback.phys(t, reader, surely)
   local current, shadow, saved, default = {}, {}, {}, {}
   for _, id in ipairs(phy_ids(t)) do
     local own = unpacked[found[id]]
-    current[id], shadow[id], saved[id], default[id] = own.current, own.shadow, own.saved, own.default
+    current[id], shadow[id], saved[id], default[id] =
+      own.current, own.shadow, own.saved, own.default
   end
   local enabled = unpacked[found[ids[1]]]
   return {
@@ -146,7 +154,8 @@ function readback.phys(t, reader, surely)
     shadow = { phys = shadow, enabled = enabled[2] },
     saved = { phys = saved, enabled = enabled[3] },
     default = { phys = default, enabled = enabled[4] },
-  }, responses
+  },
+    responses
 end
 
 return readback

@@ -45,8 +45,12 @@ local function define(name, needs, prepare, optional)
   local described = smp.functions[name]
   if described then
     scenes.of[name] = {
-      name = name, slug = name:gsub("_", "-"), needs = needs, writes = described.code >= 0x80,
-      prepare = prepare, optional = optional,
+      name = name,
+      slug = name:gsub("_", "-"),
+      needs = needs,
+      writes = described.code >= 0x80,
+      prepare = prepare,
+      optional = optional,
     }
     table.insert(scenes.list, scenes.of[name])
   end
@@ -71,23 +75,32 @@ end
 define("report_general", NO_NEEDS, plain {})
 define("report_manufacturer_information", NO_NEEDS, plain {}, if_unknown)
 define("report_zone_permission_table", NO_NEEDS, plain { most_descriptors = 3 })
-define("report_zone_manager_password", NO_NEEDS, plain {}, function(_, response)
-  return response:is "REFUSED"
-end)
+define(
+  "report_zone_manager_password",
+  NO_NEEDS,
+  plain {},
+  function(_, response) return response:is "REFUSED" end
+)
 define("report_broadcast", NO_NEEDS, plain {}, if_unknown)
 define("discover", NO_NEEDS, function(t, twist)
   if twist.deprived then
     return { sender = deprive(t), fields = { phy = spare.port(t).phys[1] } }
   end
-  return { sender = t:initiators(), fields = { phy = t.device.phys[1].id, ignore_zone_group = true } }
+  return {
+    sender = t:initiators(),
+    fields = { phy = t.device.phys[1].id, ignore_zone_group = true },
+  }
 end)
 define("discover_list", NO_NEEDS, function(t)
   local fields = { first_phy = t.device.phys[1].id, most_descriptors = 2, ignore_zone_group = true }
   return { sender = t:initiators(), fields = fields }
 end)
-define("report_expander_route_table_list", NO_NEEDS, plain { most_descriptors = 3 }, function(_, response)
-  return response:is("UNKNOWN_SMP_FUNCTION", "INDEX_DOES_NOT_EXIST")
-end)
+define(
+  "report_expander_route_table_list",
+  NO_NEEDS,
+  plain { most_descriptors = 3 },
+  function(_, response) return response:is("UNKNOWN_SMP_FUNCTION", "INDEX_DOES_NOT_EXIST") end
+)
 
 ---A longer limit than the present one, which cannot hurt a SATA disk.
 ---@param limit integer
@@ -97,13 +110,18 @@ function scenes.other_stp_limit(limit)
 end
 
 define("configure_general", CONFIGURE, function(t, twist)
-  local sender = twist.deprived and access.arrange(t, { rights = { 3 } }).subject or access.entitled(t, 2)
+  local sender = twist.deprived and access.arrange(t, { rights = { 3 } }).subject
+    or access.entitled(t, 2)
   local limit = scenes.other_stp_limit(sender:report_general().stp_nexus_loss_time)
-  return { sender = sender, fields = { update_stp_nexus_loss_time = true, stp_nexus_loss_time = limit } }
+  return {
+    sender = sender,
+    fields = { update_stp_nexus_loss_time = true, stp_nexus_loss_time = limit },
+  }
 end)
 
 define("zoned_broadcast", CONFIGURE, function(t, twist)
-  local sender = twist.deprived and access.arrange(t, { rights = { 2 } }).subject or access.entitled(t, 3)
+  local sender = twist.deprived and access.arrange(t, { rights = { 2 } }).subject
+    or access.entitled(t, 3)
   return { sender = sender, fields = { descriptors = { { zone_group = spare.group(t, 1) } } } }
 end)
 
@@ -114,7 +132,8 @@ end)
 
 define("zone_lock", CONFIGURE, function(t, twist)
   local first, second = t:initiators()
-  local scene = { sender = twist.lock == "other" and second or first, fields = { inactivity_limit = 700 } }
+  local scene =
+    { sender = twist.lock == "other" and second or first, fields = { inactivity_limit = 700 } }
   if twist.deprived then
     password.secure(t)
     scene.sender = access.arrange(t, { lock = "released" }).subject
@@ -136,14 +155,19 @@ local function under_lock(t, twist, pending)
   local scene = { sender = twist.lock == "other" and second or first, holder = first, fields = {} }
   scene.state = loads.lock(t)
   if pending then
-    scene.state = loads.stage(t, first, scene.state, { loads.PERMISSIONS.make(t, scene.state.current) })
+    scene.state =
+      loads.stage(t, first, scene.state, { loads.PERMISSIONS.make(t, scene.state.current) })
   end
   -- The sender is then the last holder, which firmware is apt to remember.
   if twist.lock == "none" then
     first:zone_unlock():given()
     scene.holder = nil
-    scene.state = state.expect(t, state.unlocked(scene.state),
-      { "lock.unactivated-dropped", lock = "lock.unlock" }, "ZONE UNLOCK")
+    scene.state = state.expect(
+      t,
+      state.unlocked(scene.state),
+      { "lock.unactivated-dropped", lock = "lock.unlock" },
+      "ZONE UNLOCK"
+    )
   end
   return scene
 end
@@ -183,7 +207,9 @@ end
 function scenes.prepare(t, subject, twist)
   local scene = subject.prepare(t, twist or {})
   if subject.optional and subject.optional(t, scenes.send(subject, scene)) then
-    t:inapplicable("the expander does not offer " .. smp.functions[subject.name].title .. " here, as it need not")
+    t:inapplicable(
+      "the expander does not offer " .. smp.functions[subject.name].title .. " here, as it need not"
+    )
   end
   return scene
 end

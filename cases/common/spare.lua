@@ -91,9 +91,17 @@ local function classify_groups(t)
     end
   end
   return {
-    used = used, unused = empty, permissions = tbl,
-    fixed = permissions.make_row(t.device.groups, function(group) return permissions.is_fixed(group, group) end),
-    sensitive = permissions.make_row(t.device.groups, function(group) return used[group] or group < FIRST_ORDINARY_GROUP end),
+    used = used,
+    unused = empty,
+    permissions = tbl,
+    fixed = permissions.make_row(
+      t.device.groups,
+      function(group) return permissions.is_fixed(group, group) end
+    ),
+    sensitive = permissions.make_row(
+      t.device.groups,
+      function(group) return used[group] or group < FIRST_ORDINARY_GROUP end
+    ),
   }
 end
 
@@ -137,7 +145,8 @@ function spare.row(t, tbl, source, fill)
   if permissions.is_fixed(source, source) then
     return row
   end
-  local kept = (known.used[source] or source < FIRST_ORDINARY_GROUP) and known.sensitive or known.fixed
+  local kept = (known.used[source] or source < FIRST_ORDINARY_GROUP) and known.sensitive
+    or known.fixed
   local bytes = { row:byte(1, -1) }
   for place, byte in ipairs(bytes) do
     bytes[place] = byte & kept:byte(place) | fill(8 * (#row - place)) & ~kept:byte(place) & 0xff

@@ -49,7 +49,14 @@ end
 ---@return integer count which is not zero
 function state.expect_change_count(t, response)
   local count = response.change_count
-  local evidence = count == 0 and { subject = "CHANGE COUNT", expected = "1 or more", got = 0, response = response, field = "change_count" }
+  local evidence = count == 0
+    and {
+      subject = "CHANGE COUNT",
+      expected = "1 or more",
+      got = 0,
+      response = response,
+      field = "change_count",
+    }
   t:check(count ~= 0, evidence or SAME, "change-count.never-zero")
   return count
 end
@@ -82,7 +89,8 @@ function state.read(t, options)
     end
   end
 
-  local has_table = { current = true, shadow = locked, saved = can_save.permissions, default = options.defaults }
+  local has_table =
+    { current = true, shadow = locked, saved = can_save.permissions, default = options.defaults }
   local has_password = { current = true, saved = can_save.password, default = options.defaults }
   for _, kind in ipairs(readback.KINDS) do
     if has_table[kind] then
@@ -168,7 +176,9 @@ local evidence_of = {}
 
 function evidence_of.enabled(kind, wanted, got, seen)
   return {
-    subject = kind .. " ZONING ENABLED", expected = wanted, got = got,
+    subject = kind .. " ZONING ENABLED",
+    expected = wanted,
+    got = got,
     response = kind == "current" and seen.general or select(2, next(seen.phys)),
     field = kind == "current" and "zoning_enabled" or kind .. "_zoning_enabled",
   }
@@ -189,15 +199,20 @@ function evidence_of.phys(kind, wanted, got, seen)
   local id = first_difference(wanted, got)
   return {
     subject = ("%s zone phy information of phy %d"):format(kind, id),
-    expected = show_phy(wanted[id]), got = show_phy(got[id]), response = seen.phys[id],
+    expected = show_phy(wanted[id]),
+    got = show_phy(got[id]),
+    response = seen.phys[id],
     field = kind == "current" and "zone_group" or kind .. "_zone_group",
   }
 end
 
 function evidence_of.password(kind, _, _, seen)
   return {
-    subject = kind .. " password", expected = "the one that was set last (masked)", got = "another",
-    response = seen.password[kind], field = "password",
+    subject = kind .. " password",
+    expected = "the one that was set last (masked)",
+    got = "another",
+    response = seen.password[kind],
+    field = "password",
   }
 end
 
@@ -232,8 +247,11 @@ local function compare(wanted, got, blame)
     judged[requirement or false] = true
     if requirement and name then
       local evidence = {
-        subject = name:upper():gsub("_", " "), expected = wanted[kind][name], got = got[kind][name],
-        response = got.seen.general, field = name,
+        subject = name:upper():gsub("_", " "),
+        expected = wanted[kind][name],
+        got = got[kind][name],
+        response = got.seen.general,
+        field = name,
       }
       differences[#differences + 1] = { requirement = requirement, evidence = evidence }
     end
@@ -245,7 +263,11 @@ local function compare(wanted, got, blame)
       local requirement = a ~= nil and b ~= nil and blamed(blame, kind, part)
       judged[requirement or false] = true
       if requirement and a ~= b and (part ~= "phys" or first_difference(a, b)) then
-        differences[#differences + 1] = { requirement = requirement, part = part, evidence = evidence_of[part](kind, a, b, got.seen) }
+        differences[#differences + 1] = {
+          requirement = requirement,
+          part = part,
+          evidence = evidence_of[part](kind, a, b, got.seen),
+        }
       end
     end
   end

@@ -17,8 +17,14 @@ function timer.expect_expiry(t, limit)
   t:wait(timer.deadline(limit))
   local general = t:initiators():report_general()
   t:check(not general.zone_locked, {
-    subject = ("ZONE LOCKED, %d ms into a limit of %d ms"):format(timer.deadline(limit), 100 * limit),
-    expected = false, got = true, response = general, field = "zone_locked",
+    subject = ("ZONE LOCKED, %d ms into a limit of %d ms"):format(
+      timer.deadline(limit),
+      100 * limit
+    ),
+    expected = false,
+    got = true,
+    response = general,
+    field = "zone_locked",
   }, "lock.expiry")
 end
 
@@ -47,8 +53,13 @@ function timer.expect_held(t, limit, since, requirement)
   end
   return t:check(general.zone_locked, {
     subject = ("ZONE LOCKED, at most %d ms into a limit of %s"):format(
-      math.ceil(most), limit > 0 and 100 * limit .. " ms" or "0, which is none"),
-    expected = true, got = false, response = general, field = "zone_locked",
+      math.ceil(most),
+      limit > 0 and 100 * limit .. " ms" or "0, which is none"
+    ),
+    expected = true,
+    got = false,
+    response = general,
+    field = "zone_locked",
   }, requirement)
 end
 

@@ -13,7 +13,11 @@ local function hidden_from(t, sender, values)
   local group = values.phys[access.port_of(t, sender).phys[1]] & 0xff
   local hidden = {}
   for id, setting in pairs(values.phys) do
-    hidden[id] = not permissions.reaches(values.permissions, group % t.device.groups, (setting & 0xff) % t.device.groups)
+    hidden[id] = not permissions.reaches(
+      values.permissions,
+      group % t.device.groups,
+      (setting & 0xff) % t.device.groups
+    )
   end
   return hidden
 end
@@ -28,11 +32,16 @@ local function expect_discover(t, sender, hidden)
 end
 
 local function expect_lists(t, sender, hidden)
-  local later = sender:discover_list { phy_filter = discovery.END_DEVICES, most_descriptors = 1 }
+  local last_filter = discovery.last_filter(t)
   for descriptor_type = discovery.LONG, discovery.SHORT do
-    for filter = discovery.ALL, later:is "ACCEPTED" and discovery.END_DEVICES or discovery.ATTACHED do
+    for filter = discovery.ALL, last_filter do
       for _, ignore in ipairs { false, true } do
-        local request = { descriptor_type = descriptor_type, phy_filter = filter, most_descriptors = 255, ignore_zone_group = ignore }
+        local request = {
+          descriptor_type = descriptor_type,
+          phy_filter = filter,
+          most_descriptors = 255,
+          ignore_zone_group = ignore,
+        }
         discovery.expect_list(t, sender, request, ignore and NOTHING_HIDDEN or hidden)
       end
     end
@@ -40,7 +49,12 @@ local function expect_lists(t, sender, hidden)
   -- From a hidden phy, the list must still say that it is there.
   for _, phy in ipairs(t.device.phys) do
     if hidden[phy.id] then
-      return discovery.expect_page(t, sender, { first_phy = phy.id, most_descriptors = 1, descriptor_type = discovery.SHORT }, hidden)
+      return discovery.expect_page(
+        t,
+        sender,
+        { first_phy = phy.id, most_descriptors = 1, descriptor_type = discovery.SHORT },
+        hidden
+      )
     end
   end
 end
@@ -55,14 +69,21 @@ end
 -- Spare phys take turns in groups of every sort, as many at a time as there are.
 local function each_sort_of_group(t, look, rights)
   local near, last = spare.group(t, 1), t.device.groups - 1
-  local reach = { [near] = true, [last] = spare.is_unused(t, last) or nil, [last - 1] = not spare.is_unused(t, last - 1) and nil }
-  local groups, count = { near, access.hidden_group(t), 0, 1, last, last - 1, near | last // 2 + 1 }, #spare.ports(t)
+  local reach = {
+    [near] = true,
+    [last] = spare.is_unused(t, last) or nil,
+    [last - 1] = not spare.is_unused(t, last - 1) and nil,
+  }
+  local groups, count =
+    { near, access.hidden_group(t), 0, 1, last, last - 1, near | last // 2 + 1 }, #spare.ports(t)
   for first = 1, #groups, math.max(count, 1) do
     local ports = {}
     for index = first, math.min(first + math.max(count, 1) - 1, #groups) do
       ports[#ports + 1] = { spare.port(t, index), groups[index] }
     end
-    look(access.arrange(t, { rights = rights, reach = reach, ports = ports, isolated = true }).state)
+    look(
+      access.arrange(t, { rights = rights, reach = reach, ports = ports, isolated = true }).state
+    )
   end
 end
 
@@ -70,7 +91,10 @@ zoning("ordinary-group", function(t, look) each_sort_of_group(t, look, {}) end)
 zoning("with-access-to-group-2", function(t, look) each_sort_of_group(t, look, { 2, 3 }) end)
 
 local function with_hidden_port(t)
-  return access.arrange(t, { ports = { { spare.port(t), access.hidden_group(t) } }, isolated = true, lock = "held" })
+  return access.arrange(
+    t,
+    { ports = { { spare.port(t), access.hidden_group(t) } }, isolated = true, lock = "held" }
+  )
 end
 
 -- Only current values count, and a change counts from its activation.
@@ -93,7 +117,10 @@ end)
 -- Sharing a group is not access: that takes the entry on the diagonal.
 zoning("own-group-unreachable", function(t, look)
   local zone = with_hidden_port(t)
-  local row = permissions.edit_row(permissions.row(zone.state.current.permissions, zone.group), { [zone.group] = false })
+  local row = permissions.edit_row(
+    permissions.row(zone.state.current.permissions, zone.group),
+    { [zone.group] = false }
+  )
   local port = loads.ports { loads.regrouped(zone.state.current, spare.port(t), zone.group) }
   look(loads.commit(t, zone.manager, zone.state, { port, loads.rows(zone.group, { row }) }))
 end)
@@ -129,7 +156,7 @@ case "access/nothing-hidden-with-zoning-disabled" {
   run = function(t)
     local zone = with_hidden_port(t)
     local found = loads.commit(t, zone.manager, zone.state, { loads.zoning(false) })
-    loads.stage(t, zone.manager, found, { loads.zoning(true) }) -- waiting to be enabled is not enabled
+    loads.stage(t, zone.manager, found, { loads.zoning(true) }) -- loaded is not enabled
     expect_discover(t, zone.subject, NOTHING_HIDDEN)
     expect_lists(t, zone.subject, NOTHING_HIDDEN)
     zone.subject:configure_general():expect("ACCEPTED", "function.accepted")
@@ -144,45 +171,70 @@ case "access/as-found" {
     if t.device.zoning_enabled and not access.port_of(t, sender) then
       t:skip("the initiator's zone group is not known", "--allow configure")
     end
-    local hidden = t.device.zoning_enabled and hidden_from(t, sender, state.read(t).current) or NOTHING_HIDDEN
+    local hidden = t.device.zoning_enabled and hidden_from(t, sender, state.read(t).current)
+      or NOTHING_HIDDEN
     for _, phy in ipairs(t.device.phys) do
-      sender:discover { phy = phy.id }:expect(hidden[phy.id] and "PHY_VACANT" or "ACCEPTED",
-        t.device.zoning_enabled and "access.discover" or "access.unzoned-hides-nothing")
+      sender:discover { phy = phy.id }:expect(
+        hidden[phy.id] and "PHY_VACANT" or "ACCEPTED",
+        t.device.zoning_enabled and "access.discover" or "access.unzoned-hides-nothing"
+      )
     end
   end,
 }
 
 local GUARDED = {
   {
-    name = "configure_general", right = 2, rule = "access.configure-general", refusals = { "SMP_ZONE_VIOLATION" },
+    name = "configure_general",
+    right = 2,
+    rule = "access.configure-general",
+    refusals = { "SMP_ZONE_VIOLATION" },
     fields = function() return {} end,
   },
   {
-    name = "phy_control", right = 2, rule = "access.phy-control", refusals = { "SMP_ZONE_VIOLATION", "PHY_VACANT" },
+    name = "phy_control",
+    right = 2,
+    rule = "access.phy-control",
+    refusals = { "SMP_ZONE_VIOLATION", "PHY_VACANT" },
     fields = function(t) return { phy = spare.port(t).phys[1] } end,
   },
   {
-    name = "zoned_broadcast", right = 3, rule = "access.zoned-broadcast", refusals = { "SMP_ZONE_VIOLATION" },
+    name = "zoned_broadcast",
+    right = 3,
+    rule = "access.zoned-broadcast",
+    refusals = { "SMP_ZONE_VIOLATION" },
     fields = function(t) return { descriptors = { { zone_group = spare.group(t, 1) } } } end,
   },
 }
 
 local function arrange_rights(t, rights, lock)
-  return access.arrange(t, { rights = rights, ports = { { spare.port(t), access.hidden_group(t) } }, lock = lock })
+  return access.arrange(
+    t,
+    { rights = rights, ports = { { spare.port(t), access.hidden_group(t) } }, lock = lock }
+  )
 end
 
 for _, guarded in ipairs(GUARDED) do
   family("access/" .. guarded.name:gsub("_", "-") .. "/", function(prefix)
     local function declare(slug, run)
-      case(prefix .. slug) { checks = { guarded.rule }, needs = { "configure", "attached-initiators" }, run = run }
+      case(prefix .. slug) {
+        checks = { guarded.rule },
+        needs = { "configure", "attached-initiators" },
+        run = run,
+      }
     end
     local function expect(t, sender, allowed)
       local before = state.read(t)
-      sender:send(guarded.name, guarded.fields(t)):expect(allowed and "ACCEPTED" or guarded.refusals)
+      sender
+        :send(guarded.name, guarded.fields(t))
+        :expect(allowed and "ACCEPTED" or guarded.refusals)
       state.expect(t, before, allowed and guarded.rule or "refusal.no-effect", "the request")
     end
 
-    for _, rights in ipairs { { slug = "neither-group" }, { 2, slug = "group-2" }, { 3, slug = "group-3" } } do
+    for _, rights in ipairs {
+      { slug = "neither-group" },
+      { 2, slug = "group-2" },
+      { 3, slug = "group-3" },
+    } do
       declare("with-access-to-" .. rights.slug, function(t)
         local zone = arrange_rights(t, rights)
         expect(t, zone.subject, rights[1] == guarded.right)
@@ -197,7 +249,10 @@ for _, guarded in ipairs(GUARDED) do
         zone.manager:zone_unlock():given()
         zone.state = loads.lock(t, zone.subject)
       end
-      local row = permissions.edit_row(permissions.row(zone.state.current.permissions, zone.group), { [guarded.right] = true })
+      local row = permissions.edit_row(
+        permissions.row(zone.state.current.permissions, zone.group),
+        { [guarded.right] = true }
+      )
       local staged = loads.stage(t, zone.subject, zone.state, { loads.rows(zone.group, { row }) })
       expect(t, zone.subject, false)
       loads.activate(t, zone.subject, staged)
@@ -214,7 +269,9 @@ case "access/zoned-broadcast/types-and-lists" {
     -- Not Zone Activate, which would set off other expanders. The groups have no phys to hear it.
     for count, broadcast_type in ipairs { 0, 3, 4, 5, 0 } do
       descriptors[count] = { zone_group = spare.group(t, 6 + count) }
-      sender:zoned_broadcast { broadcast_type = broadcast_type, descriptors = descriptors }:expect "ACCEPTED"
+      sender
+        :zoned_broadcast { broadcast_type = broadcast_type, descriptors = descriptors }
+        :expect "ACCEPTED"
     end
   end,
 }

@@ -12,7 +12,12 @@ end
 
 local ENDINGS = {
   { slug = "unlock", finish = unlock, title = "ZONE UNLOCK", stays = "lock.activated-stays" },
-  { slug = "expiry", finish = timer.expire, title = "the expiry", stays = "lock.activated-survives-expiry" },
+  {
+    slug = "expiry",
+    finish = timer.expire,
+    title = "the expiry",
+    stays = "lock.activated-survives-expiry",
+  },
 }
 
 local function declare_endings(prefix, kind, ending)
@@ -23,12 +28,22 @@ local function declare_endings(prefix, kind, ending)
       local manager, found = t:initiators(), access.lock_for(t, kind)
       loads.stage(t, manager, found, { kind.make(t, found.current) })
       ending.finish(t, manager)
-      state.expect(t, state.unlocked(found), { "lock.unactivated-dropped", lock = "lock.unlock" }, ending.title)
+      state.expect(
+        t,
+        state.unlocked(found),
+        { "lock.unactivated-dropped", lock = "lock.unlock" },
+        ending.title
+      )
       -- A later lock that loads something else must not bring it back.
       local later = loads.lock(t)
       local other = kind == loads.PERMISSIONS and loads.PHYS or loads.PERMISSIONS
       for _, list in ipairs { {}, { other.make(t, later.current, 2) } } do
-        later = loads.activate(t, manager, loads.stage(t, manager, later, list), "lock.unactivated-dropped")
+        later = loads.activate(
+          t,
+          manager,
+          loads.stage(t, manager, later, list),
+          "lock.unactivated-dropped"
+        )
       end
     end,
   }
@@ -75,7 +90,13 @@ for _, kind in ipairs(loads.KINDS) do
         local manager, found = t:initiators(), access.lock_for(t, kind)
         found = loads.commit(t, manager, found, { kind.make(t, found.current) })
         for number = 2, 3 do
-          found = loads.stage(t, manager, found, { kind.make(t, found.current, number) }, "lock.activate-repeats")
+          found = loads.stage(
+            t,
+            manager,
+            found,
+            { kind.make(t, found.current, number) },
+            "lock.activate-repeats"
+          )
           found = loads.activate(t, manager, found, "lock.activate-repeats")
         end
         loads.activate(t, manager, found, "lock.activate-repeats") -- with nothing new to activate
@@ -90,7 +111,12 @@ for _, kind in ipairs(loads.KINDS) do
         local active = loads.commit(t, manager, found, { kind.make(t, found.current) })
         loads.stage(t, manager, active, { kind.make(t, active.current, 2) })
         unlock(t, manager)
-        state.expect(t, state.unlocked(active), { "lock.unactivated-dropped", lock = "lock.unlock" }, "ZONE UNLOCK")
+        state.expect(
+          t,
+          state.unlocked(active),
+          { "lock.unactivated-dropped", lock = "lock.unlock" },
+          "ZONE UNLOCK"
+        )
         loads.activate(t, manager, loads.lock(t), "lock.unactivated-dropped")
       end,
     }
@@ -121,7 +147,12 @@ case "activate/all-kinds-at-once" {
     -- In both orders, and twice each: a later load must not undo an earlier one.
     for _, order in ipairs { { 1, 2, 3, 1, 2 }, { 3, 2, 1 } } do
       for number, index in ipairs(order) do
-        found = loads.stage(t, manager, found, { loads.KINDS[index].make(t, found.shadow, number % 3 + 1) })
+        found = loads.stage(
+          t,
+          manager,
+          found,
+          { loads.KINDS[index].make(t, found.shadow, number % 3 + 1) }
+        )
       end
       found = loads.activate(t, manager, found)
     end

@@ -19,8 +19,11 @@ local function sweep(t, subject)
     local response = scenes.send(subject, scene, { allocation = dwords, most_descriptors = most })
     response:given "framing.small-allocation"
     if subject.name == "report_zone_permission_table" and dwords == 13 then
-      t:choice("allocation.list", "a small allocation shortens a list, rather than cutting it",
-        (response:get "descriptor_count" or 0) <= 2)
+      t:choice(
+        "allocation.list",
+        "a small allocation shortens a list, rather than cutting it",
+        (response:get "descriptor_count" or 0) <= 2
+      )
     end
   end
 end
@@ -53,7 +56,9 @@ end
 -- The long form shows whether the device offers the function, and for which phy.
 local function phy_report(name)
   return {
-    name = name, slug = name:gsub("_", "-"), needs = {},
+    name = name,
+    slug = name:gsub("_", "-"),
+    needs = {},
     prepare = function(t)
       local sender = t:initiators()
       for _, phy in ipairs(t.device.phys) do
@@ -64,14 +69,20 @@ local function phy_report(name)
           break
         end
       end
-      t:inapplicable("the expander does not offer " .. smp.functions[name].title .. " here, as it need not")
+      t:inapplicable(
+        "the expander does not offer " .. smp.functions[name].title .. " here, as it need not"
+      )
     end,
   }
 end
 
 for _, subject in ipairs {
-  scenes.of.report_general, scenes.of.report_manufacturer_information, scenes.of.phy_control,
-  phy_report "discover", phy_report "report_phy_error_log", phy_report "report_phy_sata",
+  scenes.of.report_general,
+  scenes.of.report_manufacturer_information,
+  scenes.of.phy_control,
+  phy_report "discover",
+  phy_report "report_phy_error_log",
+  phy_report "report_phy_sata",
   phy_report "report_route_information",
 } do
   family("sas11/" .. subject.slug .. "/", function(prefix)
@@ -82,8 +93,16 @@ for _, subject in ipairs {
         response:expect({ long_response = true }, "framing.long-response")
       end
     end
-    case(prefix .. "accepted") { checks = { "framing.sas11-accepted" }, needs = subject.needs, run = run }
-    case(prefix .. "size") { checks = { "framing.sas11-size" }, needs = scenes.needs(subject, "length"), run = run }
+    case(prefix .. "accepted") {
+      checks = { "framing.sas11-accepted" },
+      needs = subject.needs,
+      run = run,
+    }
+    case(prefix .. "size") {
+      checks = { "framing.sas11-size" },
+      needs = scenes.needs(subject, "length"),
+      run = run,
+    }
     case(prefix .. "padded") {
       checks = { "framing.request-length" },
       needs = scenes.needs(subject, "malformed"),

@@ -78,8 +78,11 @@ for _, subject in ipairs(scenes.list) do
         checks = { "change-count.expected" },
         needs = subject.needs,
         run = function(t)
-          local response = scenes.send(subject, scenes.prepare(t, subject), { expected_change_count = 0 })
-          response:given(response:is "INVALID_EXPANDER_CHANGE_COUNT" and "change-count.expected" or nil)
+          local response =
+            scenes.send(subject, scenes.prepare(t, subject), { expected_change_count = 0 })
+          response:given(
+            response:is "INVALID_EXPANDER_CHANGE_COUNT" and "change-count.expected" or nil
+          )
           response:expect "ACCEPTED"
         end,
       }
@@ -106,8 +109,11 @@ end
 local function expect_moved(t, before, manager)
   local after, general = read_count(manager)
   t:check(after ~= before, {
-    subject = "CHANGE COUNT after lock, load, activate and unlock", response = general,
-    field = "change_count", expected = "other than " .. before, got = after,
+    subject = "CHANGE COUNT after lock, load, activate and unlock",
+    response = general,
+    field = "change_count",
+    expected = "other than " .. before,
+    got = after,
   }, "change-count.moves")
   return after
 end
@@ -140,7 +146,10 @@ case "change-count/is-not-zero" {
     expect_nonzero(t, sender:report_general())
     expect_nonzero(t, sender:report_zone_permission_table { most_descriptors = 1 })
     expect_nonzero(t, sender:discover { phy = phy, ignore_zone_group = true })
-    expect_nonzero(t, sender:discover_list { first_phy = phy, most_descriptors = 1, ignore_zone_group = true })
+    expect_nonzero(
+      t,
+      sender:discover_list { first_phy = phy, most_descriptors = 1, ignore_zone_group = true }
+    )
   end,
 }
 

@@ -70,16 +70,21 @@ case "discard/crc/covers-the-whole-frame" {
     local sender = t:initiators()
     local frame = sender:build("discover_list", { most_descriptors = 1 })
     for byte = 2, #frame - 4 do
-      local spoilt = frame:sub(1, byte - 1) .. string.char(frame:byte(byte) ~ 2) .. frame:sub(byte + 1)
+      local spoilt = frame:sub(1, byte - 1)
+        .. string.char(frame:byte(byte) ~ 2)
+        .. frame:sub(byte + 1)
       sender:send_raw(spoilt):expect "NO_RESPONSE"
     end
     sender:send_raw(frame)
   end,
 }
 
-declare("discard/size/under-8-bytes", general, "framing.bad-size-ignored", function()
-  return { { truncate = 1 }, { truncate = 2 }, { truncate = 3 }, { truncate = 4 } }
-end)
+declare(
+  "discard/size/under-8-bytes",
+  general,
+  "framing.bad-size-ignored",
+  function() return { { truncate = 1 }, { truncate = 2 }, { truncate = 3 }, { truncate = 4 } } end
+)
 
 case "discard/size/header-only" {
   checks = { "framing.bad-size-ignored", "framing.answered" },
@@ -91,9 +96,12 @@ case "discard/size/header-only" {
   end,
 }
 
-declare("discard/size/far-over", general, "framing.bad-size-ignored", function(size)
-  return { { pad = 1040 - size }, { pad = 2048 - size }, { pad = 2056 - size } }
-end)
+declare(
+  "discard/size/far-over",
+  general,
+  "framing.bad-size-ignored",
+  function(size) return { { pad = 1040 - size }, { pad = 2048 - size }, { pad = 2056 - size } } end
+)
 
 local function wrong_types()
   local variants = { { frame_type = 0xff } }
@@ -104,6 +112,9 @@ local function wrong_types()
 end
 
 declare("discard/frame-type/read", general, "framing.bad-type-ignored", wrong_types)
-declare("discard/frame-type/write", scenes.of.zone_lock, "framing.bad-type-ignored", function()
-  return { { frame_type = 0x41 } }
-end)
+declare(
+  "discard/frame-type/write",
+  scenes.of.zone_lock,
+  "framing.bad-type-ignored",
+  function() return { { frame_type = 0x41 } } end
+)

@@ -23,15 +23,22 @@ case "discover/every-phy" {
 
 local function request(descriptor_type, most, more)
   local fields = more or {}
-  fields.descriptor_type, fields.most_descriptors, fields.ignore_zone_group = descriptor_type, most, true
+  fields.descriptor_type, fields.most_descriptors, fields.ignore_zone_group =
+    descriptor_type, most, true
   return fields
 end
 
 local function expect_fields_agree(t, descriptor_type, locked)
   local sender, names = t:initiators(), discovery.comparable_fields(t, descriptor_type, locked)
-  discovery.expect_list(t, sender, request(descriptor_type, 255), NOTHING_HIDDEN, function(descriptor)
-    discovery.expect_same_as_discover(sender, descriptor, descriptor_type, names)
-  end)
+  discovery.expect_list(
+    t,
+    sender,
+    request(descriptor_type, 255),
+    NOTHING_HIDDEN,
+    function(descriptor)
+      discovery.expect_same_as_discover(sender, descriptor, descriptor_type, names)
+    end
+  )
 end
 
 -- Current and shadow values that differ from each other and from phy to phy.
@@ -41,7 +48,8 @@ local function vary_the_phys(t)
     local settings = {}
     for index = 1, math.max(#spare.ports(t), 1) do
       local port = spare.port(t, index)
-      local group = port.attached and found.current.phys[port.phys[1]] & 0xff or t.device.groups - 1 - index - 8 * round
+      local group = port.attached and found.current.phys[port.phys[1]] & 0xff
+        or t.device.groups - 1 - index - 8 * round
       settings[index] = { port, (index + 3 * round) % 8 << 8 | group }
     end
     loads.send(manager, loads.ports(settings)):given()
@@ -75,7 +83,12 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
         local sender, names = t:initiators(), discovery.comparable_fields(t, descriptor_type, false)
         for first = 0, t.device.phy_count - 1 do
           for _, most in ipairs { 1, 255 } do
-            local accepted = discovery.expect_page(t, sender, request(descriptor_type, most, { first_phy = first }), NOTHING_HIDDEN)
+            local accepted = discovery.expect_page(
+              t,
+              sender,
+              request(descriptor_type, most, { first_phy = first }),
+              NOTHING_HIDDEN
+            )
             if accepted[1] then
               discovery.expect_same_as_discover(sender, accepted[#accepted], descriptor_type, names)
             end
@@ -97,11 +110,14 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
       checks = checks,
       run = function(t)
         local sender = t:initiators()
-        local later = sender:discover_list(request(descriptor_type, 1, { phy_filter = discovery.END_DEVICES }))
-        t:choice("discover.end-device-filter", "result of phy filter 3, which later revisions add", later)
-        for filter = discovery.EXPANDERS, later:is "UNKNOWN_PHY_FILTER" and discovery.ATTACHED or discovery.END_DEVICES do
+        for filter = discovery.EXPANDERS, discovery.last_filter(t) do
           for _, most in ipairs { 1, 3, 255 } do
-            discovery.expect_list(t, sender, request(descriptor_type, most, { phy_filter = filter }), NOTHING_HIDDEN)
+            discovery.expect_list(
+              t,
+              sender,
+              request(descriptor_type, most, { phy_filter = filter }),
+              NOTHING_HIDDEN
+            )
           end
         end
       end,
@@ -110,8 +126,20 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
 end
 
 for _, unknown in ipairs {
-  { slug = "types", field = "descriptor_type", first = 2, result = "UNKNOWN_DESCRIPTOR_TYPE", rule = "discover.unknown-type" },
-  { slug = "filters", field = "phy_filter", first = 4, result = "UNKNOWN_PHY_FILTER", rule = "discover.unknown-filter" },
+  {
+    slug = "types",
+    field = "descriptor_type",
+    first = 2,
+    result = "UNKNOWN_DESCRIPTOR_TYPE",
+    rule = "discover.unknown-type",
+  },
+  {
+    slug = "filters",
+    field = "phy_filter",
+    first = 4,
+    result = "UNKNOWN_PHY_FILTER",
+    rule = "discover.unknown-filter",
+  },
 } do
   case("discover-list/unknown-" .. unknown.slug) {
     checks = { unknown.rule },

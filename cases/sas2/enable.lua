@@ -11,10 +11,21 @@ local function expect_reports_agree(t, enabled)
   for _, reader in ipairs { t:initiators() } do
     reader:report_general():expect { zoning_enabled = enabled }
     for _, phy in ipairs { t.device.phys[1], t.device.phys[#t.device.phys] } do
-      reader:discover { phy = phy.id, ignore_zone_group = true }:given():expect { zoning_enabled = enabled }
+      reader
+        :discover { phy = phy.id, ignore_zone_group = true }
+        :given()
+        :expect { zoning_enabled = enabled }
       for descriptor_type = 0, 1 do
-        local fields = { first_phy = phy.id, most_descriptors = 1, ignore_zone_group = true, descriptor_type = descriptor_type }
-        local page = reader:discover_list(fields):given():expect { zoning_supported = true, zoning_enabled = enabled }
+        local fields = {
+          first_phy = phy.id,
+          most_descriptors = 1,
+          ignore_zone_group = true,
+          descriptor_type = descriptor_type,
+        }
+        local page = reader
+          :discover_list(fields)
+          :given()
+          :expect { zoning_supported = true, zoning_enabled = enabled }
         local long = descriptor_type == 0 and page.descriptor_type == 0 and page.descriptors[1]
         if long and long.function_result == 0 then
           long:expect { zoning_enabled = enabled }
@@ -45,11 +56,27 @@ case "enable/zero-changes-nothing" {
   needs = NEEDS,
   run = function(t)
     local manager, found = t:initiators(), access.lock_for(t, loads.ENABLED)
-    local nothing = { name = "enable_disable_zoning", part = "enabled", fields = {}, apply = function(value) return value end }
+    local nothing = {
+      name = "enable_disable_zoning",
+      part = "enabled",
+      fields = {},
+      apply = function(value) return value end,
+    }
     for _ = 1, 2 do
-      found = loads.activate(t, manager, loads.stage(t, manager, found, { nothing }, "enable.values"), "enable.values")
+      found = loads.activate(
+        t,
+        manager,
+        loads.stage(t, manager, found, { nothing }, "enable.values"),
+        "enable.values"
+      )
       -- Nor does it take back a change that is waiting.
-      found = loads.stage(t, manager, found, { loads.zoning(not found.current.enabled), nothing }, "enable.values")
+      found = loads.stage(
+        t,
+        manager,
+        found,
+        { loads.zoning(not found.current.enabled), nothing },
+        "enable.values"
+      )
       found = loads.activate(t, manager, found, "enable.values")
     end
   end,
@@ -62,7 +89,9 @@ case "enable/three-is-refused" {
     local manager, found = t:initiators(), loads.lock(t)
     for _, enabled in ipairs { true, false } do
       found = loads.stage(t, manager, found, { loads.zoning(enabled) })
-      manager:enable_disable_zoning { enable_disable_zoning = 3 }:expect "UNKNOWN_ENABLE_DISABLE_ZONING_VALUE"
+      manager
+        :enable_disable_zoning { enable_disable_zoning = 3 }
+        :expect "UNKNOWN_ENABLE_DISABLE_ZONING_VALUE"
       state.expect(t, found, "refusal.no-effect", "the refused request")
     end
   end,
@@ -73,8 +102,11 @@ case "enable/off-keeps-the-configuration" {
   needs = NEEDS,
   run = function(t)
     local manager, found = t:initiators(), access.lock_for(t, loads.ENABLED)
-    found = loads.commit(t, manager, found,
-      { loads.PERMISSIONS.make(t, found.current), loads.PHYS.make(t, found.current), loads.zoning(true) })
+    found = loads.commit(t, manager, found, {
+      loads.PERMISSIONS.make(t, found.current),
+      loads.PHYS.make(t, found.current),
+      loads.zoning(true),
+    })
     local blame = { "enable.keeps-configuration", enabled = "enable.values", lock = false }
     for _, enabled in ipairs { false, true } do
       loads.send(manager, loads.zoning(enabled)):given()
@@ -97,7 +129,8 @@ case "general/update-bits-select-the-limits" {
     for selected = 0, #state.STP_LIMITS do
       local fields, wanted = {}, state.copy(found)
       for index, name in ipairs(state.STP_LIMITS) do
-        fields[name], fields["update_" .. name] = scenes.other_stp_limit(found.general[name]) ~ index, index == selected
+        fields[name], fields["update_" .. name] =
+          scenes.other_stp_limit(found.general[name]) ~ index, index == selected
         wanted.general[name] = index == selected and fields[name] or found.general[name]
       end
       sender:configure_general(fields):given()

@@ -41,8 +41,16 @@ local function provoke_refusals(t)
 end
 
 case "framing/refusals/header" { checks = HEADER, run = provoke_refusals }
-case "framing/refusals/crc" { checks = { "framing.response-crc" }, needs = { "crc" }, run = provoke_refusals }
-case "framing/refusals/size" { checks = { "framing.response-size" }, needs = { "length" }, run = provoke_refusals }
+case "framing/refusals/crc" {
+  checks = { "framing.response-crc" },
+  needs = { "crc" },
+  run = provoke_refusals,
+}
+case "framing/refusals/size" {
+  checks = { "framing.response-size" },
+  needs = { "length" },
+  run = provoke_refusals,
+}
 
 case "framing/lists/empty-to-full" {
   checks = { "framing.list-length", "framing.response-length", "framing.response-size" },
@@ -51,11 +59,18 @@ case "framing/lists/empty-to-full" {
     local sender = t:initiators()
     for _, most in ipairs { 0, 1, 2, 8, 9, 10, 31, 32, 40, 41, 62, 63, 64, 255 } do
       sender:report_zone_permission_table { most_descriptors = most }
-      sender:report_zone_permission_table { most_descriptors = most, first_group = t.device.groups - 2 }
+      sender:report_zone_permission_table {
+        most_descriptors = most,
+        first_group = t.device.groups - 2,
+      }
       sender:report_expander_route_table_list { most_descriptors = most }
       for descriptor_type = 0, 1 do
         for _, first in ipairs { 0, t.device.phy_count - 1 } do
-          sender:discover_list { most_descriptors = most, descriptor_type = descriptor_type, first_phy = first }
+          sender:discover_list {
+            most_descriptors = most,
+            descriptor_type = descriptor_type,
+            first_phy = first,
+          }
         end
       end
     end

@@ -5,16 +5,36 @@ local scenes = require "common.scenes"
 local spare = require "common.spare"
 
 local ODDITIES = {
-  { slug = "reserved-bits", text = "a request with reserved bits set", fields = { reserved_bits = true } },
-  { slug = "longer", text = "a self-consistent request that is a dword longer", fields = { resize = 1 } },
-  { slug = "shorter", text = "a self-consistent request that is a dword shorter", fields = { resize = -1 } },
-  { slug = "allocation-zero", text = "an allocation of 00h on a SAS-2 function", fields = { allocation = 0 } },
+  {
+    slug = "reserved-bits",
+    text = "a request with reserved bits set",
+    fields = { reserved_bits = true },
+  },
+  {
+    slug = "longer",
+    text = "a self-consistent request that is a dword longer",
+    fields = { resize = 1 },
+  },
+  {
+    slug = "shorter",
+    text = "a self-consistent request that is a dword shorter",
+    fields = { resize = -1 },
+  },
+  {
+    slug = "allocation-zero",
+    text = "an allocation of 00h on a SAS-2 function",
+    fields = { allocation = 0 },
+  },
 }
 
 -- Later revisions keep settings in the reserved bits of CONFIGURE GENERAL and PHY CONTROL.
 local SUBJECTS = {
-  "discover_list", "report_zone_permission_table", "zone_activate", "zone_unlock",
-  "configure_zone_permission_table", "configure_zone_phy_information",
+  "discover_list",
+  "report_zone_permission_table",
+  "zone_activate",
+  "zone_unlock",
+  "configure_zone_permission_table",
+  "configure_zone_phy_information",
 }
 
 for _, oddity in ipairs(ODDITIES) do
@@ -43,8 +63,11 @@ case "free/one-length-byte-zero" {
     local sender, phy = t:initiators(), t.device.phys[1].id
     for _, byte in ipairs { "allocation", "request_length" } do
       local response = sender:discover { phy = phy, ignore_zone_group = true, [byte] = 0 }
-      t:choice("request.only-" .. byte:gsub("_", "-") .. "-zero",
-        ("result of DISCOVER with only its %s zero"):format((byte:gsub("_", " "))), response)
+      t:choice(
+        "request.only-" .. byte:gsub("_", "-") .. "-zero",
+        ("result of DISCOVER with only its %s zero"):format((byte:gsub("_", " "))),
+        response
+      )
     end
   end,
 }
@@ -57,15 +80,28 @@ case "free/reports" {
     if t.path.length and refusal.bytes then
       t:choice("refusal.size", "bytes in a refusal", #refusal.bytes)
     end
-    t:choice("password.readable", "result of reading the password as the expander was found",
-      sender:report_zone_manager_password())
-    t:choice("permission.shadow-unlocked", "result of a shadow report while unlocked",
-      sender:report_zone_permission_table { report_type = 1, most_descriptors = 1 })
+    t:choice(
+      "password.readable",
+      "result of reading the password as the expander was found",
+      sender:report_zone_manager_password()
+    )
+    t:choice(
+      "permission.shadow-unlocked",
+      "result of a shadow report while unlocked",
+      sender:report_zone_permission_table { report_type = 1, most_descriptors = 1 }
+    )
     if not t.device.can_save.permissions then
-      t:choice("permission.saved-unsupported", "result of a saved report where saving is not supported",
-        sender:report_zone_permission_table { report_type = 2, most_descriptors = 1 })
+      t:choice(
+        "permission.saved-unsupported",
+        "result of a saved report where saving is not supported",
+        sender:report_zone_permission_table { report_type = 2, most_descriptors = 1 }
+      )
     end
-    t:choice("discover.vacant-phys", "phys that are vacant whatever the zoning", t.device.phy_count - #t.device.phys)
+    t:choice(
+      "discover.vacant-phys",
+      "phys that are vacant whatever the zoning",
+      t.device.phy_count - #t.device.phys
+    )
   end,
 }
 
@@ -77,7 +113,10 @@ case "free/zoned-broadcast-unzoned" {
       t:skip("zoning is enabled, and this case is not worth disabling it")
     end
     local descriptors = { { zone_group = spare.group(t, 1) } }
-    t:choice("broadcast.unzoned", "result of ZONED BROADCAST with zoning disabled",
-      t:initiators():zoned_broadcast { descriptors = descriptors })
+    t:choice(
+      "broadcast.unzoned",
+      "result of ZONED BROADCAST with zoning disabled",
+      t:initiators():zoned_broadcast { descriptors = descriptors }
+    )
   end,
 }

@@ -7,7 +7,9 @@ local state = require "common.state"
 local function expect_locked_by(t, holder, limit)
   for _, reader in ipairs { t:initiators() } do
     reader:report_general():expect {
-      zone_locked = true, active_zone_manager = holder.address, inactivity_limit = limit,
+      zone_locked = true,
+      active_zone_manager = holder.address,
+      inactivity_limit = limit,
     }
     for _, kind in ipairs { "current", "shadow", "default" } do
       local fields = { report_type = readback.REPORT_TYPE[kind], most_descriptors = 1 }
@@ -18,7 +20,9 @@ end
 
 local function lock_is_reported(t, holder)
   local wanted = state.read(t)
-  holder:zone_lock { inactivity_limit = 0x0234 }:given "lock.credentials"
+  holder
+    :zone_lock { inactivity_limit = 0x0234 }
+    :given "lock.credentials"
     :expect { active_zone_manager = holder.address }
   expect_locked_by(t, holder, 0x0234)
   wanted.lock = { zone_locked = true }
@@ -64,7 +68,9 @@ case "lock/again-by-the-holder" {
     local manager = t:initiators()
     local wanted = loads.lock(t)
     for _, limit in ipairs { 0x0345, 0x0123, 0x0123 } do
-      manager:zone_lock { inactivity_limit = limit }:expect "ACCEPTED"
+      manager
+        :zone_lock { inactivity_limit = limit }
+        :expect "ACCEPTED"
         :expect({ active_zone_manager = manager.address }, "lock.reported")
       wanted.lock.inactivity_limit = limit
       state.expect(t, wanted, "lock.reported", "locking again")
@@ -82,8 +88,12 @@ for _, kind in ipairs(loads.KINDS) do
       local manager, found = t:initiators(), loads.lock(t)
       local staged = loads.stage(t, manager, found, { kind.make(t, found.current) })
       manager:zone_lock():given "lock.relock"
-      state.expect(t, staged, { "lock.unactivated-dropped", shadow = "lock.relock-keeps-shadow", lock = "lock.reported" },
-        "locking again")
+      state.expect(
+        t,
+        staged,
+        { "lock.unactivated-dropped", shadow = "lock.relock-keeps-shadow", lock = "lock.reported" },
+        "locking again"
+      )
     end,
   }
 end
@@ -95,12 +105,22 @@ case "lock/unlock" {
     local manager, locked = t:initiators(), loads.lock(t)
     manager:zone_unlock():given()
     state.expect(t, state.unlocked(locked), "lock.unlock", "ZONE UNLOCK")
-    manager:report_zone_permission_table { most_descriptors = 1 }:given():expect { zone_locked = false }
+    manager
+      :report_zone_permission_table { most_descriptors = 1 }
+      :given()
+      :expect { zone_locked = false }
     manager:zone_unlock():expect("ZONE_LOCK_VIOLATION", "lock.required")
     local general = manager:report_general()
-    t:choice("lock.manager-unlocked", "the last manager's address stays while unlocked",
-      general.active_zone_manager == manager.address)
-    t:choice("lock.limit-unlocked", "the last inactivity limit stays while unlocked", general.inactivity_limit ~= 0)
+    t:choice(
+      "lock.manager-unlocked",
+      "the last manager's address stays while unlocked",
+      general.active_zone_manager == manager.address
+    )
+    t:choice(
+      "lock.limit-unlocked",
+      "the last inactivity limit stays while unlocked",
+      general.inactivity_limit ~= 0
+    )
     manager:zone_lock():expect "ACCEPTED"
   end,
 }

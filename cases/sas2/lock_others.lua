@@ -10,7 +10,11 @@ local state = require "common.state"
 local ROLES = {
   { slug = "with-the-password", needs = { "password" }, take = function() end },
   { slug = "with-presence", needs = { "presence" }, take = function(t) presence.set(t, true) end },
-  { slug = "with-access-to-group-2", needs = {}, take = function(t) access.arrange(t, { rights = { 2, 3 } }) end },
+  {
+    slug = "with-access-to-group-2",
+    needs = {},
+    take = function(t) access.arrange(t, { rights = { 2, 3 } }) end,
+  },
   { slug = "without-access", needs = { "password" }, take = function(t) access.arrange(t, {}) end },
 }
 
@@ -25,7 +29,12 @@ for _, role in ipairs(ROLES) do
         role.take(t)
         local scene = scenes.of.zone_activate.prepare(t, { lock = "other" })
         scene.sender:zone_lock { inactivity_limit = 0x0456 }:expect "ZONE_LOCK_VIOLATION"
-        state.expect(t, scene.state, { "refusal.no-effect", lock = "lock.exclusive" }, "the refused request")
+        state.expect(
+          t,
+          scene.state,
+          { "refusal.no-effect", lock = "lock.exclusive" },
+          "the refused request"
+        )
         scene.holder:zone_unlock():expect "ACCEPTED"
       end,
     }
@@ -38,7 +47,9 @@ for _, role in ipairs(ROLES) do
         local scene = scenes.of.zone_activate.prepare(t, { lock = "other" })
         for _, kind in ipairs(loads.KINDS) do
           if kind ~= loads.ENABLED or t:has "toggle-zoning" then
-            loads.send(scene.sender, kind.make(t, scene.state.current, 2)):expect "ZONE_LOCK_VIOLATION"
+            loads
+              .send(scene.sender, kind.make(t, scene.state.current, 2))
+              :expect "ZONE_LOCK_VIOLATION"
           end
         end
         scene.sender:zone_activate():expect "ZONE_LOCK_VIOLATION"
@@ -71,7 +82,9 @@ case "lock/refusal-names-the-holder" {
   run = function(t)
     local manager, other = t:initiators()
     manager:zone_lock():given "lock.credentials"
-    other:zone_lock():expect("ZONE_LOCK_VIOLATION", "lock.exclusive")
+    other
+      :zone_lock()
+      :expect("ZONE_LOCK_VIOLATION", "lock.exclusive")
       :expect { "ZONE_LOCK_VIOLATION", active_zone_manager = manager.address }
   end,
 }
@@ -99,7 +112,9 @@ case "lock/passes-between-initiators" {
       local before = state.read(t)
       former:zone_lock():expect("ZONE_LOCK_VIOLATION", "lock.exclusive")
       for _, kind in ipairs { loads.PERMISSIONS, loads.PHYS } do
-        loads.send(former, kind.make(t, before.current)):expect("ZONE_LOCK_VIOLATION", "lock.holder-only")
+        loads
+          .send(former, kind.make(t, before.current))
+          :expect("ZONE_LOCK_VIOLATION", "lock.holder-only")
       end
       for _, name in ipairs { "enable_disable_zoning", "zone_activate", "zone_unlock" } do
         former:send(name):expect("ZONE_LOCK_VIOLATION", "lock.holder-only")

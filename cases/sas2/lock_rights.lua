@@ -19,8 +19,16 @@ case "lock/with-the-password" {
 local function expect_can_manage(t, subject, fields)
   subject:zone_lock(fields):expect "ACCEPTED"
   local found = state.read(t, { reader = subject })
-  found.seen.general:expect({ zone_locked = true, active_zone_manager = subject.address }, "lock.reported")
-  loads.commit(t, subject, found, { loads.PERMISSIONS.make(t, found.current), loads.PHYS.make(t, found.current) })
+  found.seen.general:expect(
+    { zone_locked = true, active_zone_manager = subject.address },
+    "lock.reported"
+  )
+  loads.commit(
+    t,
+    subject,
+    found,
+    { loads.PERMISSIONS.make(t, found.current), loads.PHYS.make(t, found.current) }
+  )
   subject:zone_unlock():given()
 end
 
@@ -104,10 +112,14 @@ case "lock/refused-with-zoning-disabled" {
   run = function(t)
     password.secure(t)
     -- Access to group 2 counts only while zoning is enabled.
-    local sender, zone = t:initiators(), t:has "attached-initiators" and access.arrange(t, { rights = { 2 }, lock = "held" })
+    local sender, zone =
+      t:initiators(),
+      t:has "attached-initiators" and access.arrange(t, { rights = { 2 }, lock = "held" })
     loads.commit(t, sender, zone and zone.state or loads.lock(t), { loads.zoning(false) })
     sender:zone_unlock():given()
     local subject = zone and zone.subject or sender
-    subject:zone_lock { password = password.flipped(t.password, 0) }:expect "NO_MANAGEMENT_ACCESS_RIGHTS"
+    subject
+      :zone_lock { password = password.flipped(t.password, 0) }
+      :expect "NO_MANAGEMENT_ACCESS_RIGHTS"
   end,
 }

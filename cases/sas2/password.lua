@@ -6,16 +6,8 @@ local password = require "common.password"
 local presence = require "common.presence"
 local state = require "common.state"
 
-local function password_case(slug, checks, needs, run)
-  case("password/" .. slug) {
-    checks = checks,
-    needs = { "persist", "password-change", table.unpack(needs) },
-    run = function(t)
-      password.secure(t)
-      run(t, (t:initiators()))
-    end,
-  }
-end
+local NEEDS = { "persist", "password-change" }
+local WITH_PRESENCE = { "persist", "password-change", "presence" }
 
 local function expect_changed(t, before, old)
   local wanted = state.copy(before)
@@ -25,48 +17,81 @@ local function expect_changed(t, before, old)
   password.try(t, t.password):expect("ACCEPTED", "password.takes-effect")
 end
 
-password_case("changes-with-the-old-one", { "password.change-rights", "password.takes-effect" }, {}, function(t)
-  -- Back to the first, too: a device must not cling to, or balk at, an earlier password.
-  for _, new in ipairs { password.sample(2), password.sample(3), t.password } do
+case "password/changes-with-the-old-one" {
+  checks = { "password.change-rights", "password.takes-effect" },
+  needs = NEEDS,
+  run = function(t)
+    password.secure(t)
+    -- Back to the first, too: a device must not cling to, or balk at, an earlier password.
+    for _, new in ipairs { password.sample(2), password.sample(3), t.password } do
+      local before, old = loads.lock(t), t.password
+      password.change(t, new)
+      expect_changed(t, before, old)
+    end
+  end,
+}
+
+case "password/changes-with-presence" {
+  checks = { "password.change-rights", "password.takes-effect" },
+  needs = WITH_PRESENCE,
+  run = function(t)
+    password.secure(t)
+    local manager = t:initiators()
     local before, old = loads.lock(t), t.password
-    password.change(t, new)
-    expect_changed(t, before, old)
-  end
-end)
-
-password_case("changes-with-presence", { "password.change-rights", "password.takes-effect" }, { "presence" }, function(t, manager)
-  local before, old = loads.lock(t), t.password
-  presence.set(t, true)
-  manager:configure_zone_manager_password { password = password.flipped(old, 3), new_password = password.sample(2) }:expect "ACCEPTED"
-  t.password = password.sample(2)
-  presence.set(t, false)
-  expect_changed(t, before, old)
-end)
-
-password_case("changes-without-a-lock", { "password.no-lock-needed" }, {}, function(t, manager)
-  local before, old = state.read(t), t.password
-  if manager:configure_zone_manager_password { new_password = password.sample(2) }:expect "ACCEPTED":is "ACCEPTED" then
+    presence.set(t, true)
+    manager
+      :configure_zone_manager_password {
+        password = password.flipped(old, 3),
+        new_password = password.sample(2),
+      }
+      :expect "ACCEPTED"
     t.password = password.sample(2)
+    presence.set(t, false)
     expect_changed(t, before, old)
-    password.try(t, old):expect("REFUSED", "password.change-rights")
-  end
-end)
+  end,
+}
 
-password_case("changes-without-access", { "password.change-rights" }, {}, function(t)
-  local zone = access.arrange(t, { lock = "held" })
-  if zone.subject.number ~= zone.manager.number then
-    zone.manager:zone_unlock():given()
-    zone.subject:zone_lock():given "lock.credentials"
-  end
-  zone.subject:configure_zone_manager_password { new_password = t.password }:expect "ACCEPTED"
-end)
+case "password/changes-without-a-lock" {
+  checks = { "password.no-lock-needed" },
+  needs = NEEDS,
+  run = function(t)
+    password.secure(t)
+    local manager = t:initiators()
+    local before, old = state.read(t), t.password
+    if
+      manager
+        :configure_zone_manager_password { new_password = password.sample(2) }
+        :expect "ACCEPTED"
+        :is "ACCEPTED"
+    then
+      t.password = password.sample(2)
+      expect_changed(t, before, old)
+      password.try(t, old):expect("REFUSED", "password.change-rights")
+    end
+  end,
+}
+
+case "password/changes-without-access" {
+  checks = { "password.change-rights" },
+  needs = NEEDS,
+  run = function(t)
+    password.secure(t)
+    local zone = access.arrange(t, { lock = "held" })
+    if zone.subject.number ~= zone.manager.number then
+      zone.manager:zone_unlock():given()
+      zone.subject:zone_lock():given "lock.credentials"
+    end
+    zone.subject:configure_zone_manager_password { new_password = t.password }:expect "ACCEPTED"
+  end,
+}
 
 local REFUSAL = { "password.change-rights", "password.change-rights-code", "refusal.no-effect" }
 
 local function expect_change_refused(t, sender)
   local before = state.read(t)
   for _, wrong in ipairs { password.ZERO, password.DISABLED, password.sample(2) } do
-    local response = sender:configure_zone_manager_password { password = wrong, new_password = password.sample(2) }
+    local response =
+      sender:configure_zone_manager_password { password = wrong, new_password = password.sample(2) }
     response:expect "REFUSED":expect("NO_MANAGEMENT_ACCESS_RIGHTS", "password.change-rights-code")
   end
   state.expect(t, before, "refusal.no-effect", "the refused requests")
@@ -74,28 +99,52 @@ local function expect_change_refused(t, sender)
   password.try(t, t.password):expect("ACCEPTED", "refusal.no-effect")
 end
 
-password_case("refused-to-the-holder", REFUSAL, {}, function(t, manager)
-  loads.lock(t)
-  expect_change_refused(t, manager)
-end)
+case "password/refused-to-the-holder" {
+  checks = REFUSAL,
+  needs = NEEDS,
+  run = function(t)
+    password.secure(t)
+    local manager = t:initiators()
+    loads.lock(t)
+    expect_change_refused(t, manager)
+  end,
+}
 
-password_case("refused-with-access-to-group-2", REFUSAL, {}, function(t)
-  local zone = access.arrange(t, { rights = { 2, 3 }, lock = "held" })
-  expect_change_refused(t, zone.manager)
-end)
+case "password/refused-with-access-to-group-2" {
+  checks = REFUSAL,
+  needs = NEEDS,
+  run = function(t)
+    password.secure(t)
+    local zone = access.arrange(t, { rights = { 2, 3 }, lock = "held" })
+    expect_change_refused(t, zone.manager)
+  end,
+}
 
-password_case("refused-while-unlocked", { "password.change-rights", "refusal.no-effect" }, {}, function(t)
-  local before = state.read(t)
-  for _, sender in ipairs { t:initiators() } do
-    sender:configure_zone_manager_password { password = password.ZERO, new_password = password.sample(2) }:expect "REFUSED"
-  end
-  state.expect(t, before, "refusal.no-effect", "the refused requests")
-end)
+case "password/refused-while-unlocked" {
+  checks = { "password.change-rights", "refusal.no-effect" },
+  needs = NEEDS,
+  run = function(t)
+    password.secure(t)
+    local before = state.read(t)
+    for _, sender in ipairs { t:initiators() } do
+      sender
+        :configure_zone_manager_password {
+          password = password.ZERO,
+          new_password = password.sample(2),
+        }
+        :expect "REFUSED"
+    end
+    state.expect(t, before, "refusal.no-effect", "the refused requests")
+  end,
+}
 
 -- Zeros end a C string, and a comparison with zeros may stop short.
 local SHAPES = {
   { slug = "dense", value = password.sample(4) },
-  { slug = "with-zero-bytes", value = "\0" .. password.sample(5):sub(2, 9) .. "\0" .. password.sample(5):sub(11) },
+  {
+    slug = "with-zero-bytes",
+    value = "\0" .. password.sample(5):sub(2, 9) .. "\0" .. password.sample(5):sub(11),
+  },
   { slug = "zero-but-the-last-byte", value = password.ZERO:sub(2) .. "\x01" },
   { slug = "ff-but-the-last-byte", value = password.DISABLED:sub(2) .. "\x7e" },
 }
@@ -128,74 +177,118 @@ end
 
 for _, shape in ipairs(SHAPES) do
   -- Taken for the disabled value, a password could be undone only with presence.
-  local needs = { shape.value:byte(1) == 0xff and "presence" or nil }
+  local needs = shape.value:byte(1) == 0xff and WITH_PRESENCE or NEEDS
 
-  password_case("all-bytes-count-in-a-change/" .. shape.slug, { "password.all-bytes" }, needs, function(t)
-    store(t, shape.value)
-    for _, candidate in ipairs(near_misses(shape.value)) do
-      password.try(t, candidate):expect "REFUSED"
-    end
-  end)
+  case("password/all-bytes-count-in-a-change/" .. shape.slug) {
+    checks = { "password.all-bytes" },
+    needs = needs,
+    run = function(t)
+      password.secure(t)
+      store(t, shape.value)
+      for _, candidate in ipairs(near_misses(shape.value)) do
+        password.try(t, candidate):expect "REFUSED"
+      end
+    end,
+  }
 
-  password_case("all-bytes-count-in-a-lock/" .. shape.slug, { "password.all-bytes" }, needs, function(t, manager)
-    store(t, shape.value)
-    manager:zone_unlock():given()
-    local subject = access.arrange(t, { lock = "released" }).subject
-    subject:zone_lock { password = password.sample(9) }:expect("REFUSED", "lock.no-rights")
-    for _, candidate in ipairs(near_misses(shape.value)) do
-      subject:zone_lock { password = candidate }:expect "REFUSED"
-    end
-    subject:zone_lock():expect("ACCEPTED", "lock.credentials")
-  end)
+  case("password/all-bytes-count-in-a-lock/" .. shape.slug) {
+    checks = { "password.all-bytes" },
+    needs = needs,
+    run = function(t)
+      password.secure(t)
+      local manager = t:initiators()
+      store(t, shape.value)
+      manager:zone_unlock():given()
+      local subject = access.arrange(t, { lock = "released" }).subject
+      subject:zone_lock { password = password.sample(9) }:expect("REFUSED", "lock.no-rights")
+      for _, candidate in ipairs(near_misses(shape.value)) do
+        subject:zone_lock { password = candidate }:expect "REFUSED"
+      end
+      subject:zone_lock():expect("ACCEPTED", "lock.credentials")
+    end,
+  }
 end
 
-password_case("new-one-locks-and-old-one-does-not", { "password.takes-effect" }, {}, function(t, manager)
-  local zone, old = access.arrange(t, { lock = "released" }), t.password
-  manager:zone_lock():given "lock.credentials"
-  password.change(t, password.sample(2))
-  manager:zone_unlock():given()
-  zone.subject:zone_lock { password = old }:expect "REFUSED"
-  zone.subject:zone_lock():expect "ACCEPTED"
-end)
-
-password_case("disabled-with-presence", { "password.disabled-never-matches", "password.takes-effect" }, { "presence" }, function(t, manager)
-  local old = t.password
-  loads.lock(t)
-  presence.set(t, true)
-  local response = manager:configure_zone_manager_password { new_password = password.DISABLED }
-  t:choice("password.disable", "result of disabling the password with physical presence", response)
-  if not response:is "ACCEPTED" then
-    response:expect("DISABLED_PASSWORD_NOT_SUPPORTED", "password.disable-code")
-    t:inapplicable("the expander does not support a disabled password")
-  end
-  presence.set(t, false)
-  local disabled = { password = password.DISABLED, new_password = old }
-  manager:configure_zone_manager_password { password = old, new_password = old }:expect("REFUSED", "password.takes-effect")
-  if not manager:configure_zone_manager_password(disabled):expect "REFUSED":is "REFUSED" then
-    return
-  end
-  if not t.device.zoning_enabled then
+case "password/new-one-locks-and-old-one-does-not" {
+  checks = { "password.takes-effect" },
+  needs = NEEDS,
+  run = function(t)
+    password.secure(t)
+    local manager = t:initiators()
+    local zone, old = access.arrange(t, { lock = "released" }), t.password
+    manager:zone_lock():given "lock.credentials"
+    password.change(t, password.sample(2))
     manager:zone_unlock():given()
-    manager:zone_lock { password = password.DISABLED }:expect "REFUSED"
-  end
-  presence.set(t, true)
-  manager:zone_lock():given "lock.credentials"
-  manager:configure_zone_manager_password(disabled):expect("ACCEPTED", "password.change-rights")
-end)
+    zone.subject:zone_lock { password = old }:expect "REFUSED"
+    zone.subject:zone_lock():expect "ACCEPTED"
+  end,
+}
 
-password_case("not-disabled-without-presence", { "password.disable", "password.disable-code", "refusal.no-effect" }, { "presence" }, function(t, manager)
-  local before = t:has "attached-initiators" and access.arrange(t, { rights = { 2 }, lock = "held" }).state or loads.lock(t)
-  for value = 0, t.device.can_save.password and 3 or 0 do
-    manager:configure_zone_manager_password { new_password = password.DISABLED, save = value }:expect "REFUSED"
-      :expect({ "NO_PHYSICAL_PRESENCE", "DISABLED_PASSWORD_NOT_SUPPORTED" }, "password.disable-code")
-  end
-  state.expect(t, before, "refusal.no-effect", "the refused requests")
-  password.try(t, t.password):expect("ACCEPTED", "refusal.no-effect")
-end)
+case "password/disabled-with-presence" {
+  checks = { "password.disabled-never-matches", "password.takes-effect" },
+  needs = WITH_PRESENCE,
+  run = function(t)
+    password.secure(t)
+    local manager = t:initiators()
+    local old = t.password
+    loads.lock(t)
+    presence.set(t, true)
+    local response = manager:configure_zone_manager_password { new_password = password.DISABLED }
+    t:choice(
+      "password.disable",
+      "result of disabling the password with physical presence",
+      response
+    )
+    if not response:is "ACCEPTED" then
+      response:expect("DISABLED_PASSWORD_NOT_SUPPORTED", "password.disable-code")
+      t:inapplicable("the expander does not support a disabled password")
+    end
+    presence.set(t, false)
+    local disabled = { password = password.DISABLED, new_password = old }
+    manager
+      :configure_zone_manager_password { password = old, new_password = old }
+      :expect("REFUSED", "password.takes-effect")
+    if not manager:configure_zone_manager_password(disabled):expect "REFUSED":is "REFUSED" then
+      return
+    end
+    if not t.device.zoning_enabled then
+      manager:zone_unlock():given()
+      manager:zone_lock { password = password.DISABLED }:expect "REFUSED"
+    end
+    presence.set(t, true)
+    manager:zone_lock():given "lock.credentials"
+    manager:configure_zone_manager_password(disabled):expect("ACCEPTED", "password.change-rights")
+  end,
+}
 
-for _, rights in ipairs { { slug = "without-access" }, { 3, slug = "with-access-to-group-3-only" } } do
+case "password/not-disabled-without-presence" {
+  checks = { "password.disable", "password.disable-code", "refusal.no-effect" },
+  needs = WITH_PRESENCE,
+  run = function(t)
+    password.secure(t)
+    local manager = t:initiators()
+    local before = t:has "attached-initiators"
+        and access.arrange(t, { rights = { 2 }, lock = "held" }).state
+      or loads.lock(t)
+    for value = 0, t.device.can_save.password and 3 or 0 do
+      manager
+        :configure_zone_manager_password { new_password = password.DISABLED, save = value }
+        :expect "REFUSED"
+        :expect(
+          { "NO_PHYSICAL_PRESENCE", "DISABLED_PASSWORD_NOT_SUPPORTED" },
+          "password.disable-code"
+        )
+    end
+    state.expect(t, before, "refusal.no-effect", "the refused requests")
+    password.try(t, t.password):expect("ACCEPTED", "refusal.no-effect")
+  end,
+}
+
+for _, rights in ipairs { { slug = "without-access" }, { 3, slug = "with-group-3-only" } } do
   for _, lock in ipairs { "held", "released" } do
-    case(("password/not-reported-%s/%s"):format(rights.slug, lock == "held" and "locked" or "unlocked")) {
+    case(
+      ("password/not-reported-%s/%s"):format(rights.slug, lock == "held" and "locked" or "unlocked")
+    ) {
       checks = { "password.report-rights" },
       needs = { "configure" },
       run = function(t)
@@ -207,7 +300,9 @@ for _, rights in ipairs { { slug = "without-access" }, { 3, slug = "with-access-
         for _, report_type in ipairs { 0, t.device.can_save.password and 2 or 0, 3 } do
           local response = zone.subject:report_zone_manager_password { report_type = report_type }
           if response:is "UNKNOWN_SMP_FUNCTION" then
-            t:inapplicable("the expander does not offer REPORT ZONE MANAGER PASSWORD here, as it need not")
+            t:inapplicable(
+              "the expander does not offer REPORT ZONE MANAGER PASSWORD here, as it need not"
+            )
           end
           response:expect { "NO_MANAGEMENT_ACCESS_RIGHTS", "NO_PHYSICAL_PRESENCE" }
         end

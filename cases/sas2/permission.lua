@@ -6,9 +6,15 @@ local readback = require "common.readback"
 local spare = require "common.spare"
 local state = require "common.state"
 
-local function always() return 0xff end
-local function never() return 0 end
-local function at_random() return math.random(0, 0xff) end
+local function always()
+  return 0xff
+end
+local function never()
+  return 0
+end
+local function at_random()
+  return math.random(0, 0xff)
+end
 
 local function rows_of(t, tbl, first, count, wish)
   local rows = {}
@@ -45,7 +51,11 @@ for _, fixed in ipairs {
     case(prefix .. "as-reported") {
       checks = { fixed.rule },
       run = function(t)
-        for _, kind in ipairs { "current", "default", t.device.can_save.permissions and "saved" or nil } do
+        for _, kind in ipairs {
+          "current",
+          "default",
+          t.device.can_save.permissions and "saved" or nil,
+        } do
           expect_fixed(t, readback.permissions(t, t:initiators(), kind), fixed.groups, kind)
         end
       end,
@@ -58,7 +68,10 @@ for _, fixed in ipairs {
       run = function(t)
         local manager, found = t:initiators(), loads.lock(t)
         for _, group in ipairs(fixed.groups) do
-          local row = permissions.make_row(t.device.groups, function(target) return not fixed_value(group, target) end)
+          local row = permissions.make_row(
+            t.device.groups,
+            function(target) return not fixed_value(group, target) end
+          )
           found = loads.stage(t, manager, found, { loads.rows(group, { row }) }, fixed.rule)
         end
         loads.activate(t, manager, found, fixed.rule)
@@ -75,7 +88,10 @@ for _, fixed in ipairs {
           for _, group in ipairs(fixed.groups) do
             entries[group] = not fixed_value(source, group)
           end
-          list[index] = loads.rows(source, { permissions.edit_row(permissions.row(found.shadow.permissions, source), entries) })
+          list[index] = loads.rows(
+            source,
+            { permissions.edit_row(permissions.row(found.shadow.permissions, source), entries) }
+          )
         end
         loads.activate(t, manager, loads.stage(t, manager, found, list, fixed.rule), fixed.rule)
       end,
@@ -90,9 +106,17 @@ case "permission/groups-2-and-3/among-themselves" {
     local manager, found = t:initiators(), loads.lock(t)
     for _, entry in ipairs { { 2, 2 }, { 2, 3 }, { 3, 3 }, { 3, 2 } } do
       local row = permissions.row(found.shadow.permissions, entry[1])
-      local load = loads.rows(entry[1], { permissions.edit_row(row, { [entry[2]] = not permissions.in_row(row, entry[2]) }) })
+      local load = loads.rows(
+        entry[1],
+        { permissions.edit_row(row, { [entry[2]] = not permissions.in_row(row, entry[2]) }) }
+      )
       loads.send(manager, load):given "permission.management-groups"
-      found = state.expect(t, loads.applied(found, { load }), { ["shadow.permissions"] = "permission.management-groups" }, "the load")
+      found = state.expect(
+        t,
+        loads.applied(found, { load }),
+        { ["shadow.permissions"] = "permission.management-groups" },
+        "the load"
+      )
     end
   end,
 }
@@ -115,9 +139,7 @@ end
 
 local P3, P5 = "permission.row-and-column", "permission.every-group"
 
-write_case("row-sets-its-column", P3, function(t, write)
-  write(spare.group(t, 2), 1, always)
-end)
+write_case("row-sets-its-column", P3, function(t, write) write(spare.group(t, 2), 1, always) end)
 
 write_case("row-clears-its-column", P3, function(t, write)
   write(spare.group(t, 2), 1, always)
@@ -131,9 +153,11 @@ write_case("each-bit-lands-in-its-place", P3, function(t, write)
   end
 end)
 
-write_case("later-descriptors-win", P3, function(t, write)
-  write(spare.group(t, 1), 8, at_random)
-end)
+write_case(
+  "later-descriptors-win",
+  P3,
+  function(t, write) write(spare.group(t, 1), 8, at_random) end
+)
 
 write_case("groups-2-and-3/with-ordinary-groups", P3, function(t, write)
   write(2, 2, always)
@@ -164,9 +188,19 @@ write_case("each-bit-of-first-group-and-count", P5, function(t, write)
 end)
 
 local EXAMPLE = {
-  [0] = "0100000000000", "1111111111111", "0100000000100", "0100000000100", "0100000000000",
-  "0100000000000", "0100000000000", "0100000000000", "0100000000100", "0100000000100",
-  "0111000011101", "0100000000000", "0100000000100",
+  [0] = "0100000000000",
+  "1111111111111",
+  "0100000000100",
+  "0100000000100",
+  "0100000000000",
+  "0100000000000",
+  "0100000000000",
+  "0100000000000",
+  "0100000000100",
+  "0100000000100",
+  "0111000011101",
+  "0100000000000",
+  "0100000000100",
 }
 
 -- In the shadow table only: it starts by wiping out every permission.
@@ -177,7 +211,10 @@ case "permission/the-standards-example" {
     local manager, found, groups = t:initiators(), loads.lock(t), t.device.groups
     local zeros, ones, wipe = ("\0"):rep(groups // 8), ("\xff"):rep(groups // 8), {}
     for group = 8, groups - 1 do
-      if permissions.row(found.shadow.permissions, group) ~= permissions.row(found.shadow.permissions, 0) then
+      if
+        permissions.row(found.shadow.permissions, group)
+        ~= permissions.row(found.shadow.permissions, 0)
+      then
         wipe[#wipe + 1] = loads.rows(group, { zeros })
       end
     end
@@ -188,7 +225,11 @@ case "permission/the-standards-example" {
         local among_2_and_3 = source // 2 == 1 and (place - 1) // 2 == 1
         return not among_2_and_3 and (permissions.reaches(tbl, source, place - 1) and "1" or "0")
       end)
-      t:check(got == EXAMPLE[source], { subject = ("columns 0 to 12 of row %d"):format(source), expected = EXAMPLE[source], got = got })
+      t:check(got == EXAMPLE[source], {
+        subject = ("columns 0 to 12 of row %d"):format(source),
+        expected = EXAMPLE[source],
+        got = got,
+      })
     end
   end,
 }
@@ -197,13 +238,20 @@ case "permission/rows-beyond-the-count" {
   checks = { P3 },
   needs = { "configure" },
   run = function(t)
-    local manager, found, first = t:initiators(), loads.lock(t), math.min(spare.group(t, 1), t.device.groups - 2)
+    local manager, found, first =
+      t:initiators(), loads.lock(t), math.min(spare.group(t, 1), t.device.groups - 2)
     local rows = rows_of(t, found.shadow.permissions, first, 2, always)
     for count = 0, 1 do
       -- Such a frame is longer than it needs to be, which a device may refuse.
-      local accepted = loads.send(manager, loads.rows(first, rows), { descriptor_count = count }):is "ACCEPTED"
+      local accepted =
+        loads.send(manager, loads.rows(first, rows), { descriptor_count = count }):is "ACCEPTED"
       local counted = { loads.rows(first, { table.unpack(rows, 1, accepted and count or 0) }) }
-      found = state.expect(t, loads.applied(found, counted), accepted and P3 or "refusal.no-effect", "the load")
+      found = state.expect(
+        t,
+        loads.applied(found, counted),
+        accepted and P3 or "refusal.no-effect",
+        "the load"
+      )
     end
   end,
 }
@@ -217,9 +265,21 @@ case "permission/count-beyond-the-frame" {
     local manager, found = t:initiators(), loads.lock(t)
     local most = permissions.rows_in_a_frame(t.device.groups)
     -- Each is rows held, and rows claimed. 17 and 33 rows of 16 bytes wrap a byte.
-    for _, sizes in ipairs { { 0, 1 }, { 1, 2 }, { 2, 3 }, { 1, 17 }, { 1, 33 }, { 1, 65 }, { most, most + 1 } } do
+    for _, sizes in ipairs {
+      { 0, 1 },
+      { 1, 2 },
+      { 2, 3 },
+      { 1, 17 },
+      { 1, 33 },
+      { 1, 65 },
+      { most, most + 1 },
+    } do
       local load = loads.rows(8, rows_of(t, found.shadow.permissions, 8, sizes[1], always))
-      local size = { descriptor_count = sizes[2], descriptor_dwords = t.device.groups // 32, number_of_zone_groups = t.device.groups // 256 }
+      local size = {
+        descriptor_count = sizes[2],
+        descriptor_dwords = t.device.groups // 32,
+        number_of_zone_groups = t.device.groups // 256,
+      }
       loads.send(manager, load, size):expect "INCOMPLETE_DESCRIPTOR_LIST"
     end
     state.expect(t, found, PARTLY_VALID, "the refused requests")
@@ -228,16 +288,23 @@ case "permission/count-beyond-the-frame" {
 
 local function range_case(slug, needs, blame, spans_of)
   case("permission/" .. slug) {
-    checks = { "permission.write-range", "permission.write-range-code", blame["shadow.permissions"] or blame[1] },
+    checks = {
+      "permission.write-range",
+      "permission.write-range-code",
+      blame["shadow.permissions"] or blame[1],
+    },
     needs = needs,
     run = function(t)
       local manager, found = t:initiators(), loads.lock(t)
       for _, span in ipairs(spans_of(t.device.groups)) do
         local rows = {}
         for index = 1, span[2] do
-          rows[index] = spare.row(t, found.shadow.permissions, (span[1] + index - 1) % t.device.groups, always)
+          rows[index] =
+            spare.row(t, found.shadow.permissions, (span[1] + index - 1) % t.device.groups, always)
         end
-        loads.send(manager, loads.rows(span[1], rows)):expect "REFUSED"
+        loads
+          .send(manager, loads.rows(span[1], rows))
+          :expect "REFUSED"
           :expect("ZONE_GROUP_OUT_OF_RANGE", "permission.write-range-code")
       end
       state.expect(t, found, blame, "the refused requests")
@@ -250,9 +317,12 @@ range_case("write-runs-past-the-last-group", { "configure" }, PARTLY_VALID, func
   return { { groups - 1, 2 }, { groups - most + 1, most }, { groups - 1, most } }
 end)
 
-range_case("write-starts-past-the-last-group", { "configure", "128-groups" }, { "refusal.no-effect" }, function()
-  return { { 128, 1 }, { 140, 1 }, { 255, 1 }, { 255, 2 }, { 250, 20 } }
-end)
+range_case(
+  "write-starts-past-the-last-group",
+  { "configure", "128-groups" },
+  { "refusal.no-effect" },
+  function() return { { 128, 1 }, { 140, 1 }, { 255, 1 }, { 255, 2 }, { 250, 20 } } end
+)
 
 case "permission/short-rows-on-256-groups" {
   checks = { "refusal.no-effect", "framing.answered" },
@@ -263,8 +333,13 @@ case "permission/short-rows-on-256-groups" {
     end
     local manager, found = t:initiators(), loads.lock(t)
     local load = loads.PERMISSIONS.make(t, found.current)
-    local response = loads.send(manager, load, { descriptors = { load.fields.descriptors[1]:sub(17) } })
-    t:choice("permission.short-rows", "result of 16-byte descriptors on a 256-group expander", response)
+    local response =
+      loads.send(manager, load, { descriptors = { load.fields.descriptors[1]:sub(17) } })
+    t:choice(
+      "permission.short-rows",
+      "result of 16-byte descriptors on a 256-group expander",
+      response
+    )
     if response:is "REFUSED" then
       state.expect(t, found, "refusal.no-effect", "the refused request")
     end

@@ -85,8 +85,14 @@ case "phy/descriptors-beyond-the-count" {
   run = function(t)
     local manager, found = t:initiators(), loads.lock(t)
     -- Such a frame is longer than it needs to be, which a device may refuse.
-    local accepted = loads.send(manager, loads.PHYS.make(t, found.current), { descriptor_count = 0 }):is "ACCEPTED"
-    state.expect(t, found, accepted and "phy.load" or "refusal.no-effect", "a load with a count of 0")
+    local accepted =
+      loads.send(manager, loads.PHYS.make(t, found.current), { descriptor_count = 0 }):is "ACCEPTED"
+    state.expect(
+      t,
+      found,
+      accepted and "phy.load" or "refusal.no-effect",
+      "a load with a count of 0"
+    )
   end,
 }
 
@@ -109,7 +115,10 @@ local function range_case(name, field, rule)
       local scene = scenes.prepare(t, subject)
       local before = scenes.before(t, scene)
       for _, id in ipairs(missing_phys(t)) do
-        local fields = { [field] = field == "descriptors" and { { phy = id, zone_group = spare.group(t, 1) } } or id }
+        local fields = {
+          [field] = field == "descriptors" and { { phy = id, zone_group = spare.group(t, 1) } }
+            or id,
+        }
         scenes.send(subject, scene, fields):expect "PHY_DOES_NOT_EXIST"
         if name == "discover" then
           scene.sender:discover(fields):expect "PHY_DOES_NOT_EXIST" -- and without IGNORE ZONE GROUP
@@ -134,8 +143,11 @@ case "phy/last-phy-exists" {
     for _, name in ipairs { "discover", "phy_control" } do
       local response = scene.sender:send(name, { phy = last })
       t:check(not response:is "PHY_DOES_NOT_EXIST", {
-        subject = "function result for the last phy, " .. last, response = response, field = "result",
-        expected = "that it exists", got = smp.result_title(smp.results.PHY_DOES_NOT_EXIST),
+        subject = "function result for the last phy, " .. last,
+        response = response,
+        field = "result",
+        expected = "that it exists",
+        got = smp.result_title(smp.results.PHY_DOES_NOT_EXIST),
       })
     end
   end,
@@ -154,7 +166,13 @@ local function mixed_list_case(slug, checks, needs, bad_of, judge)
         local good = { loads.PHYS.make(t, found.current, 1), loads.PHYS.make(t, found.current, 2) }
         local descriptors = good[1].fields.descriptors
         if #spare.ports(t) > 2 then
-          table.move(good[2].fields.descriptors, 1, #good[2].fields.descriptors, #descriptors + 1, descriptors)
+          table.move(
+            good[2].fields.descriptors,
+            1,
+            #good[2].fields.descriptors,
+            #descriptors + 1,
+            descriptors
+          )
         end
         table.insert(descriptors, place == 3 and #descriptors + 1 or place, bad_of(t))
         judge(manager:configure_zone_phy_information { descriptors = descriptors })
@@ -165,17 +183,26 @@ local function mixed_list_case(slug, checks, needs, bad_of, judge)
 end
 
 local function expect_group_refused(response)
-  response:expect("REFUSED", "phy.group-range"):expect("ZONE_GROUP_OUT_OF_RANGE", "phy.group-range-code")
+  response
+    :expect("REFUSED", "phy.group-range")
+    :expect("ZONE_GROUP_OUT_OF_RANGE", "phy.group-range-code")
 end
 
-mixed_list_case("out-of-range/among-valid-descriptors", { "phy.range", "refusal.list-no-effect" }, { "configure" },
+mixed_list_case(
+  "out-of-range/among-valid-descriptors",
+  { "phy.range", "refusal.list-no-effect" },
+  { "configure" },
   function(t) return { phy = t.device.phy_count } end,
-  function(response) response:expect "PHY_DOES_NOT_EXIST" end)
+  function(response) response:expect "PHY_DOES_NOT_EXIST" end
+)
 
-mixed_list_case("no-such-group/among-valid-descriptors",
-  { "phy.group-range", "phy.group-range-code", "refusal.list-no-effect" }, { "configure", "128-groups" },
+mixed_list_case(
+  "no-such-group/among-valid-descriptors",
+  { "phy.group-range", "phy.group-range-code", "refusal.list-no-effect" },
+  { "configure", "128-groups" },
   function(t) return { phy = spare.port(t, 3).phys[1], zone_group = 128 } end,
-  expect_group_refused)
+  expect_group_refused
+)
 
 case "phy/no-such-group/alone" {
   checks = { "phy.group-range", "phy.group-range-code", "refusal.no-effect" },
@@ -183,7 +210,9 @@ case "phy/no-such-group/alone" {
   run = function(t)
     local manager, found = t:initiators(), loads.lock(t)
     for _, group in ipairs { 128, 129, 128 | spare.group(t, 1), 255 } do
-      expect_group_refused(loads.send(manager, loads.ports { { spare.port(t), loads.ZONE_GROUP_PERSISTENT | group } }))
+      expect_group_refused(
+        loads.send(manager, loads.ports { { spare.port(t), loads.ZONE_GROUP_PERSISTENT | group } })
+      )
     end
     state.expect(t, found, "refusal.no-effect", "the refused requests")
   end,
@@ -200,7 +229,9 @@ case "phy/count-beyond-the-frame" {
     for _, count in ipairs { held + 1, held + 2, held + 64, held + 128, 255 } do
       loads.send(manager, load, { descriptor_count = count }):expect "INCOMPLETE_DESCRIPTOR_LIST"
     end
-    manager:configure_zone_phy_information { descriptor_count = 1 }:expect "INCOMPLETE_DESCRIPTOR_LIST"
+    manager
+      :configure_zone_phy_information { descriptor_count = 1 }
+      :expect "INCOMPLETE_DESCRIPTOR_LIST"
     state.expect(t, found, PARTLY_VALID, "the refused requests")
   end,
 }
@@ -239,7 +270,8 @@ case "phy/refused-operation-is-not-carried-out" {
   checks = { "refusal.no-effect" },
   needs = { "configure", "disrupt" },
   run = function(t)
-    local subject, phy = scenes.of.phy_control, { phy = empty_port(t).phys[1], ignore_zone_group = true }
+    local subject, phy =
+      scenes.of.phy_control, { phy = empty_port(t).phys[1], ignore_zone_group = true }
     local deprived = t:has "attached-initiators"
     local scene = scenes.prepare(t, subject, { deprived = deprived })
     local before = scene.sender:discover(phy):given()

@@ -50,10 +50,15 @@ local function judge_pair(t, row, won, rival, response)
   local kept = ranks[won] < ranks[lost]
   local first, second = kept and won or lost, kept and lost or won
   t:priority({ function_name = row[1], first = first, second = second }, kept)
-  return kept, pair_rule(first, second), {
-    subject = "function result with both faults", response = response, field = "result",
-    expected = ("%s, which outranks %s"):format(title(first), title(second)), got = title(won),
-  }
+  return kept,
+    pair_rule(first, second),
+    {
+      subject = "function result with both faults",
+      response = response,
+      field = "result",
+      expected = ("%s, which outranks %s"):format(title(first), title(second)),
+      got = title(won),
+    }
 end
 
 local function judge_together(t, row, faults, response)
@@ -192,7 +197,11 @@ local function declare_at_once(prefix, row, faults)
       declare_all(prefix .. (slug and "all-but" or "all") .. suffix, row, { [slug] = true })
     end
     if count >= 4 then
-      declare_all(prefix .. "all-but-length" .. (slug and "-and" or "") .. suffix, row, { [slug] = true, length = true })
+      declare_all(
+        prefix .. "all-but-length" .. (slug and "-and" or "") .. suffix,
+        row,
+        { [slug] = true, length = true }
+      )
     end
   end
 end

@@ -28,12 +28,18 @@ local function save(t, kind, found, value, rule, number)
   local list = { kind.make(t, base, number) }
   loads.send(manager, list[1], { save = value }):given(rule)
   local wanted = value == SAVED_ONLY and found or loads.applied(found, list)
-  local blame = { rule, default = "save.defaults-fixed", current = "lock.load-is-shadow", saved = false }
+  local blame =
+    { rule, default = "save.defaults-fixed", current = "lock.load-is-shadow", saved = false }
   state.expect(t, wanted, blame, "a load with SAVE " .. value)
 
   manager:zone_activate():given()
   wanted = state.activated(value == SHADOW_ONLY and wanted or loads.applied(wanted, list, "saved"))
-  return state.expect(t, wanted, { rule, default = "save.defaults-fixed" }, ("SAVE %d and ZONE ACTIVATE"):format(value))
+  return state.expect(
+    t,
+    wanted,
+    { rule, default = "save.defaults-fixed" },
+    ("SAVE %d and ZONE ACTIVATE"):format(value)
+  )
 end
 
 local function expect_power_cycle(t, before)
@@ -43,7 +49,8 @@ local function expect_power_cycle(t, before)
   for _, part in ipairs { "enabled", "permissions", "phys", "password" } do
     wanted.current[part] = (t.device.can_save[part] and before.saved or before.default)[part]
   end
-  local blame = { "save.power-cycle", lock = "save.power-cycle-unlocks", default = "save.defaults-fixed" }
+  local blame =
+    { "save.power-cycle", lock = "save.power-cycle-unlocks", default = "save.defaults-fixed" }
   return state.expect(t, wanted, blame, "the power cycle")
 end
 
@@ -63,8 +70,12 @@ for _, kind in ipairs(loads.KINDS) do
         run = function(t)
           local found = save(t, kind, lock_for(t, kind), value, "save.targets")
           t:initiators():zone_unlock():given()
-          state.expect(t, state.unlocked(found), { "save.targets", default = "save.defaults-fixed", lock = false,
-            current = value ~= SAVED_ONLY and "lock.activated-stays" or nil }, "ZONE UNLOCK")
+          state.expect(t, state.unlocked(found), {
+            "save.targets",
+            default = "save.defaults-fixed",
+            lock = false,
+            current = value ~= SAVED_ONLY and "lock.activated-stays" or nil,
+          }, "ZONE UNLOCK")
           loads.activate(t, t:initiators(), loads.lock(t), "save.targets")
         end,
       }
@@ -88,7 +99,8 @@ for _, kind in ipairs(loads.KINDS) do
       needs = needs_for(kind, BOTH),
       run = function(t)
         local found = lock_for(t, kind)
-        for number, value in ipairs { SHADOW_ONLY, BOTH, SHADOW_ONLY, SAVED_ONLY, SAVED_IF_SUPPORTED } do
+        local values = { SHADOW_ONLY, BOTH, SHADOW_ONLY, SAVED_ONLY, SAVED_IF_SUPPORTED }
+        for number, value in ipairs(values) do
           found = save(t, kind, found, value, "save.targets", number)
         end
       end,
@@ -100,7 +112,9 @@ for _, kind in ipairs(loads.KINDS) do
       run = function(t)
         local found = lock_for(t, kind)
         for _, value in ipairs { SAVED_ONLY, BOTH } do
-          loads.send(t:initiators(), kind.make(t, found.current), { save = value }):expect "SAVING_NOT_SUPPORTED"
+          loads
+            .send(t:initiators(), kind.make(t, found.current), { save = value })
+            :expect "SAVING_NOT_SUPPORTED"
         end
         state.expect(t, found, "refusal.no-effect", "the refused requests")
         save(t, kind, found, SAVED_IF_SUPPORTED, "save.unsupported")
@@ -114,13 +128,19 @@ case "save/one-kind-saved-and-another-not" {
   needs = { "persist", "saves-permission-table", "saves-phy-information" },
   run = function(t)
     local manager, found = t:initiators(), loads.lock(t)
-    for number, kinds in ipairs { { loads.PERMISSIONS, loads.PHYS }, { loads.PHYS, loads.PERMISSIONS } } do
-      local volatile, lasting = kinds[1].make(t, found.shadow, number), kinds[2].make(t, found.shadow, number)
+    for number, kinds in ipairs {
+      { loads.PERMISSIONS, loads.PHYS },
+      { loads.PHYS, loads.PERMISSIONS },
+    } do
+      local volatile, lasting =
+        kinds[1].make(t, found.shadow, number), kinds[2].make(t, found.shadow, number)
       loads.send(manager, volatile):given()
       loads.send(manager, lasting, { save = BOTH }):given "save.targets"
       manager:zone_activate():given()
-      local wanted = loads.applied(loads.applied(found, { volatile, lasting }), { lasting }, "saved")
-      found = state.expect(t, state.activated(wanted), "save.targets", "SAVE 0, SAVE 3 and ZONE ACTIVATE")
+      local wanted =
+        loads.applied(loads.applied(found, { volatile, lasting }), { lasting }, "saved")
+      found =
+        state.expect(t, state.activated(wanted), "save.targets", "SAVE 0, SAVE 3 and ZONE ACTIVATE")
     end
   end,
 }
@@ -131,13 +151,20 @@ case "save/power-cycle-ends-the-lock" {
   run = function(t)
     local manager, found = t:initiators(), lock_for(t, loads.PERMISSIONS)
     manager:zone_activate():given()
-    found = loads.stage(t, manager, found, { loads.PERMISSIONS.make(t, found.current), loads.PHYS.make(t, found.current) })
+    found = loads.stage(
+      t,
+      manager,
+      found,
+      { loads.PERMISSIONS.make(t, found.current), loads.PHYS.make(t, found.current) }
+    )
     found = expect_power_cycle(t, found)
     manager:zone_activate():expect "ZONE_LOCK_VIOLATION"
     -- The saved password is current now, and need not be the one that we know.
     t.password = found.current.password or t.password
     if manager:zone_lock():is "ACCEPTED" then
-      manager:zone_unlock { activate_required = true }:expect("NOT_ACTIVATED", "lock.activate-required")
+      manager
+        :zone_unlock { activate_required = true }
+        :expect("NOT_ACTIVATED", "lock.activate-required")
       loads.activate(t, manager, loads.lock(t), "lock.unactivated-dropped")
     end
   end,
@@ -155,7 +182,12 @@ local function save_password(t, value, rule)
   if value ~= SHADOW_ONLY and t.device.can_save.password then
     wanted.saved.password = new
   end
-  state.expect(t, wanted, { rule, default = "save.defaults-fixed" }, ("SAVE %d and ZONE ACTIVATE"):format(value))
+  state.expect(
+    t,
+    wanted,
+    { rule, default = "save.defaults-fixed" },
+    ("SAVE %d and ZONE ACTIVATE"):format(value)
+  )
   password.try(t, value == SAVED_ONLY and new or old):expect("REFUSED", rule)
   password.try(t, t.password):expect("ACCEPTED", rule)
   return wanted
@@ -183,7 +215,10 @@ family("save/password/", function(prefix)
         -- For a device that does not show its password: try the one that it must have now.
         t.password = (can_save and saved.saved or saved.default).password or t.terms.password
         local lasted = can_save and value ~= SHADOW_ONLY
-        if lasted or t.password ~= password.ZERO and (saved.saved.password or saved.default.password) then
+        if
+          lasted
+          or t.password ~= password.ZERO and (saved.saved.password or saved.default.password)
+        then
           t:initiators():zone_lock():expect "ACCEPTED"
           password.try(t, t.password):expect "ACCEPTED"
           password.try(t, volatile):expect(volatile == t.password and "ACCEPTED" or "REFUSED")

@@ -13,7 +13,11 @@ local function lock(t, limit)
 end
 
 local function timer_case(slug, needs, run, rule)
-  case("timer/" .. slug) { checks = { rule or "lock.expiry" }, needs = { "configure", table.unpack(needs) }, run = run }
+  case("timer/" .. slug) {
+    checks = { rule or "lock.expiry" },
+    needs = { "configure", table.unpack(needs) },
+    run = run,
+  }
 end
 
 -- Long enough that a unit of 200 ms would be too late.
@@ -107,7 +111,10 @@ case "timer/expiry-ends-the-holders-rights" {
     for _, name in ipairs { "enable_disable_zoning", "zone_activate", "zone_unlock" } do
       manager:send(name):expect "ZONE_LOCK_VIOLATION"
     end
-    manager:report_zone_permission_table { most_descriptors = 1 }:given():expect { zone_locked = false }
+    manager
+      :report_zone_permission_table { most_descriptors = 1 }
+      :given()
+      :expect { zone_locked = false }
     state.expect(t, before, { "refusal.no-effect", lock = "lock.expiry" }, "the refused requests")
   end,
 }
@@ -169,7 +176,8 @@ end
 local function expect_ignored(t, requests)
   local limit = t.path.clock and 100 or 3
   lock(t, limit)
-  local since, general = t:stopwatch(), nil
+  local since = t:stopwatch()
+  local general
   repeat
     t:wait(20 * limit)
     requests(limit)

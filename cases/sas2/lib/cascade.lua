@@ -14,8 +14,10 @@ local WALK = {
   keep = { "zone_group" },
   leads_on = function(phy) return phy.smp_initiator end, -- as every zoning expander is
   describe = function(general)
-    return general:is "ACCEPTED" and general:get "zoning_supported"
-      and { self_configuring = not general.externally_configurable_route_table } or nil
+    return general:is "ACCEPTED"
+        and general:get "zoning_supported"
+        and { self_configuring = not general.externally_configurable_route_table }
+      or nil
   end,
 }
 
@@ -46,7 +48,9 @@ function cascade.spare_groups(t)
   for group = 127, FIRST_ORDINARY_GROUP, -1 do
     spare[#spare + 1] = not used[group] and group or nil
   end
-  return table.unpack(spare[3] and spare or t:skip("too few zone groups are unused", "a simpler zoning"))
+  return table.unpack(
+    spare[3] and spare or t:skip("too few zone groups are unused", "a simpler zoning")
+  )
 end
 
 ---@param sender smpcheck.Initiator
@@ -56,7 +60,9 @@ end
 ---@return smpcheck.Response report
 function cascade.row(sender, group, kind)
   local report = sender:report_zone_permission_table {
-    report_type = readback.REPORT_TYPE[kind], first_group = group, most_descriptors = 1,
+    report_type = readback.REPORT_TYPE[kind],
+    first_group = group,
+    most_descriptors = 1,
   }
   report:expect({ descriptor_count = 1 }, "function.accepted")
   return report.list_bytes, report
@@ -121,7 +127,8 @@ end
 ---@param port smpcheck.DomainPort
 ---@return boolean
 function cascade.is_inside(t, port)
-  return domain.via(t:initiators(), port.expander)
+  return domain
+    .via(t:initiators(), port.expander)
     :discover { phy = port.phys[1], ignore_zone_group = true }.inside_zpsds
 end
 

@@ -57,7 +57,8 @@ end
 ---@param slot? table
 ---@return string
 local function describe(slot)
-  return not slot and "no further phy" or ("phy %d%s"):format(slot.id, slot.shown and "" or " as PHY VACANT (16h)")
+  return not slot and "no further phy"
+    or ("phy %d%s"):format(slot.id, slot.shown and "" or " as PHY VACANT (16h)")
 end
 
 ---Judges a run of refused descriptors, which say nothing of which phy they are, up to the
@@ -68,10 +69,19 @@ local function match_run(t, page, slots, from, refused, id)
   while slots[index] and not slots[index].shown and slots[index].id ~= id do
     due, room, index = due + (slots[index].optional and 0 or 1), room + 1, index + 1
   end
-  local place = ("descriptors after phy %d"):format(from > 1 and slots[from - 1].id or slots[1] and slots[1].id - 1 or -1)
+  local place = ("descriptors after phy %d"):format(
+    from > 1 and slots[from - 1].id or slots[1] and slots[1].id - 1 or -1
+  )
   if refused > room then
     fail(t, page, place, describe(next_due(slots, index)), "PHY VACANT (16h)")
-  elseif id and (not slots[index] or slots[index].id ~= id or not (slots[index].shown or slots[index].optional)) then
+  elseif
+    id
+    and (
+      not slots[index]
+      or slots[index].id ~= id
+      or not (slots[index].shown or slots[index].optional)
+    )
+  then
     fail(t, page, place, describe(next_due(slots, index)), "phy " .. id)
   elseif id and refused < due then
     fail(t, page, place, describe(next_due(slots, from)), "phy " .. id)
@@ -94,7 +104,10 @@ function discovery.expect_page(t, sender, request, hidden)
   end
   page:expect { descriptor_type = request.descriptor_type, phy_filter = request.phy_filter }
   local descriptors, accepted, from, refused = page.descriptors, {}, 1, 0
-  if #descriptors > request.most_descriptors or #descriptors == 0 and next_due(slots, 1) and not first_is_vacant then
+  if
+    #descriptors > request.most_descriptors
+    or #descriptors == 0 and next_due(slots, 1) and not first_is_vacant
+  then
     fail(t, page, "DESCRIPTOR COUNT", ("1 to %d"):format(request.most_descriptors), #descriptors)
   end
   for _, descriptor in ipairs(descriptors) do
@@ -113,6 +126,20 @@ function discovery.expect_page(t, sender, request, hidden)
   end
   local due = next_due(slots, from)
   return accepted, due and math.max(due.id, request.first_phy + 1)
+end
+
+---Later revisions add the filter for end devices.
+---@param t smpcheck.Context
+---@return integer filter the highest that the device knows
+function discovery.last_filter(t)
+  local response = t:initiators():discover_list {
+    first_phy = t.device.phys[1].id,
+    phy_filter = discovery.END_DEVICES,
+    most_descriptors = 1,
+    ignore_zone_group = true,
+  }
+  t:choice("discover.end-device-filter", "result of phy filter 3", response)
+  return response:is "UNKNOWN_PHY_FILTER" and discovery.ATTACHED or discovery.END_DEVICES
 end
 
 ---Pages through the whole list.
@@ -140,8 +167,11 @@ end
 function discovery.comparable_fields(t, descriptor_type, locked)
   local names = {}
   for name in pairs(smp.functions.discover_list.response.formats[descriptor_type + 1]) do
-    local free = name == "function_result" or name == "change_count" or name:find "^shadow_" and not locked
-      or name:find "^saved_" and not t.device.can_save[name == "saved_zoning_enabled" and "enabled" or "phys"]
+    local free = name == "function_result"
+      or name == "change_count"
+      or name:find "^shadow_" and not locked
+      or name:find "^saved_"
+        and not t.device.can_save[name == "saved_zoning_enabled" and "enabled" or "phys"]
     names[#names + 1] = not free and name or nil
   end
   table.sort(names)
@@ -179,7 +209,12 @@ function discovery.expect_same_as_discover(sender, descriptor, descriptor_type, 
     if not (name:find "^attached_" or name == "link_rate" or name == "phy_change_count") then
       break
     end
-    local again = sender:discover_list { first_phy = id, most_descriptors = 1, descriptor_type = descriptor_type, ignore_zone_group = true }
+    local again = sender:discover_list {
+      first_phy = id,
+      most_descriptors = 1,
+      descriptor_type = descriptor_type,
+      ignore_zone_group = true,
+    }
     descriptor = again:given().descriptors[1] or first_seen
   end
   descriptor:expect(name and { [name] = single[name] } or { phy = id })

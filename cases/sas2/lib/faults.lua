@@ -14,33 +14,44 @@ local spare = require "common.spare"
 ---@field excludes? string the slug of a fault that cannot occur with it
 ---@field partial? boolean the list's valid descriptors may have been loaded: that only warns
 
-local BEYOND_THE_FRAME = 3 -- more descriptors than the padding of a length fault could hold
+local TOO_MANY = 3 -- more descriptors than the padding of a length fault could hold
 
 local length = {
-  slug = "length", results = { "INVALID_REQUEST_FRAME_LENGTH" }, rule = "framing.request-length",
+  slug = "length",
+  results = { "INVALID_REQUEST_FRAME_LENGTH" },
+  rule = "framing.request-length",
   needs = { "malformed" },
   spoil = function(_, fields) fields.pad = 4 end,
 }
 
 local change_count = {
-  slug = "change-count", results = { "INVALID_EXPANDER_CHANGE_COUNT" }, rule = "change-count.expected",
+  slug = "change-count",
+  results = { "INVALID_EXPANDER_CHANGE_COUNT" },
+  rule = "change-count.expected",
   spoil = function(t, fields)
     -- Far from the present count, which may move by itself.
-    fields.expected_change_count = (t:initiators():report_general().change_count + 0x7fff) % 0xffff + 1
+    fields.expected_change_count = (t:initiators():report_general().change_count + 0x7fff) % 0xffff
+      + 1
   end,
 }
 
 local unlocked = {
-  slug = "unlocked", results = { "ZONE_LOCK_VIOLATION" }, rule = "lock.required",
-  twist = { lock = "none" }, excludes = "other-holder",
+  slug = "unlocked",
+  results = { "ZONE_LOCK_VIOLATION" },
+  rule = "lock.required",
+  twist = { lock = "none" },
+  excludes = "other-holder",
 }
 
 ---@param rule string
 ---@return smpcheck.Fault
 local function other_holder(rule)
   return {
-    slug = "other-holder", results = { "ZONE_LOCK_VIOLATION" }, rule = rule,
-    needs = { "two-initiators" }, twist = { lock = "other" },
+    slug = "other-holder",
+    results = { "ZONE_LOCK_VIOLATION" },
+    rule = rule,
+    needs = { "two-initiators" },
+    twist = { lock = "other" },
   }
 end
 local not_holder = other_holder "lock.holder-only"
@@ -49,7 +60,9 @@ local not_holder = other_holder "lock.holder-only"
 ---@return smpcheck.Fault
 local function cannot_save(slug)
   return {
-    slug = "cannot-save", results = { "SAVING_NOT_SUPPORTED" }, rule = "save.unsupported",
+    slug = "cannot-save",
+    results = { "SAVING_NOT_SUPPORTED" },
+    rule = "save.unsupported",
     needs = { "cannot-save-" .. slug, "persist" },
     spoil = function(_, fields) fields.save = 3 end,
   }
@@ -60,8 +73,12 @@ end
 ---@return smpcheck.Fault
 local function no_access(rule, ...)
   return {
-    slug = "no-access", results = { ... }, rule = rule, twist = { deprived = true },
-    needs = { "configure", "attached-initiators" }, excludes = "no-such-phy",
+    slug = "no-access",
+    results = { ... },
+    rule = rule,
+    twist = { deprived = true },
+    needs = { "configure", "attached-initiators" },
+    excludes = "no-such-phy",
   }
 end
 
@@ -70,7 +87,9 @@ end
 ---@return smpcheck.Fault
 local function no_such_phy(rule, place)
   return {
-    slug = "no-such-phy", results = { "PHY_DOES_NOT_EXIST" }, rule = rule,
+    slug = "no-such-phy",
+    results = { "PHY_DOES_NOT_EXIST" },
+    rule = rule,
     spoil = function(t, fields) place(fields, t.device.phy_count) end,
   }
 end
@@ -88,7 +107,10 @@ end
 ---@return smpcheck.Fault
 local function bad_value(slug, result, rule, field, value, needs)
   return {
-    slug = slug, results = { result }, rule = rule, needs = needs,
+    slug = slug,
+    results = { result },
+    rule = rule,
+    needs = needs,
     spoil = function(_, fields) fields[field] = value end,
   }
 end
@@ -98,8 +120,11 @@ end
 ---@return smpcheck.Fault
 local function incomplete(rule)
   return {
-    slug = "incomplete-list", results = { "INCOMPLETE_DESCRIPTOR_LIST" }, rule = rule, partial = true,
-    spoil = function(_, fields) fields.descriptor_count = #fields.descriptors + BEYOND_THE_FRAME end,
+    slug = "incomplete-list",
+    results = { "INCOMPLETE_DESCRIPTOR_LIST" },
+    rule = rule,
+    partial = true,
+    spoil = function(_, fields) fields.descriptor_count = #fields.descriptors + TOO_MANY end,
   }
 end
 
@@ -114,14 +139,19 @@ local function in_each_descriptor(field)
 end
 
 local no_such_group = {
-  slug = "no-such-group", results = { "ZONE_GROUP_OUT_OF_RANGE" }, needs = { "128-groups" },
-  rule = "phy.group-range", code_rule = "phy.group-range-code",
+  slug = "no-such-group",
+  results = { "ZONE_GROUP_OUT_OF_RANGE" },
+  needs = { "128-groups" },
+  rule = "phy.group-range",
+  code_rule = "phy.group-range-code",
   spoil = function(t, fields) in_each_descriptor "zone_group"(fields, t.device.groups) end,
 }
 
 local past_last_group = {
-  slug = "past-last-group", results = { "ZONE_GROUP_OUT_OF_RANGE" },
-  rule = "permission.write-range", code_rule = "permission.write-range-code",
+  slug = "past-last-group",
+  results = { "ZONE_GROUP_OUT_OF_RANGE" },
+  rule = "permission.write-range",
+  code_rule = "permission.write-range-code",
   -- The valid row is the last one as it stands, so that loading it changes nothing.
   spoil = function(t, fields)
     fields.first_group = t.device.groups - 1
@@ -130,19 +160,26 @@ local past_last_group = {
 }
 
 local no_rights = {
-  slug = "no-rights", results = { "NO_MANAGEMENT_ACCESS_RIGHTS" }, rule = "lock.no-rights",
-  needs = { "attached-initiators", "wrong-password" }, twist = { deprived = true },
+  slug = "no-rights",
+  results = { "NO_MANAGEMENT_ACCESS_RIGHTS" },
+  rule = "lock.no-rights",
+  needs = { "attached-initiators", "wrong-password" },
+  twist = { deprived = true },
 }
 
 local wrong_password = {
-  slug = "wrong-password", results = { "NO_MANAGEMENT_ACCESS_RIGHTS" },
-  rule = "password.change-rights", code_rule = "password.change-rights-code",
+  slug = "wrong-password",
+  results = { "NO_MANAGEMENT_ACCESS_RIGHTS" },
+  rule = "password.change-rights",
+  code_rule = "password.change-rights-code",
   spoil = function(t, fields) fields.password = password.flipped(t.password, 0) end,
 }
 
 local disable = {
-  slug = "disable", results = { "NO_PHYSICAL_PRESENCE", "DISABLED_PASSWORD_NOT_SUPPORTED" },
-  rule = "password.disable", code_rule = "password.disable-code",
+  slug = "disable",
+  results = { "NO_PHYSICAL_PRESENCE", "DISABLED_PASSWORD_NOT_SUPPORTED" },
+  rule = "password.disable",
+  code_rule = "password.disable-code",
   needs = { "presence" }, -- the only way back if the device accepts it
   spoil = function(_, fields) fields.new_password = password.DISABLED end,
 }
@@ -152,40 +189,95 @@ local RESERVED_PHY_OPERATION = 0x04
 ---Each function's faults, in the order in which they are put into the request.
 ---@type table<string, smpcheck.Fault[]>
 return {
-  discover = { length, no_such_phy("phy.range", as_phy), no_access("access.discover", "PHY_VACANT") },
+  discover = {
+    length,
+    no_such_phy("phy.range", as_phy),
+    no_access("access.discover", "PHY_VACANT"),
+  },
   discover_list = {
     length,
     no_such_phy("phy.list-range", function(fields, phy) fields.first_phy = phy end),
-    bad_value("unknown-type", "UNKNOWN_DESCRIPTOR_TYPE", "discover.unknown-type", "descriptor_type", 15),
+    bad_value(
+      "unknown-type",
+      "UNKNOWN_DESCRIPTOR_TYPE",
+      "discover.unknown-type",
+      "descriptor_type",
+      15
+    ),
     bad_value("unknown-filter", "UNKNOWN_PHY_FILTER", "discover.unknown-filter", "phy_filter", 15),
   },
-  configure_general = { length, no_access("access.configure-general", "SMP_ZONE_VIOLATION"), change_count },
+  configure_general = {
+    length,
+    no_access("access.configure-general", "SMP_ZONE_VIOLATION"),
+    change_count,
+  },
   enable_disable_zoning = {
-    length, unlocked, not_holder,
-    bad_value("unknown-value", "UNKNOWN_ENABLE_DISABLE_ZONING_VALUE", "enable.unknown-value", "enable_disable_zoning", 3),
-    change_count, cannot_save "zoning-enabled",
+    length,
+    unlocked,
+    not_holder,
+    bad_value(
+      "unknown-value",
+      "UNKNOWN_ENABLE_DISABLE_ZONING_VALUE",
+      "enable.unknown-value",
+      "enable_disable_zoning",
+      3
+    ),
+    change_count,
+    cannot_save "zoning-enabled",
   },
   zoned_broadcast = { length, no_access("access.zoned-broadcast", "SMP_ZONE_VIOLATION") },
   zone_lock = { length, other_holder "lock.exclusive", no_rights, change_count },
   zone_activate = { length, unlocked, not_holder, change_count },
   zone_unlock = {
-    length, unlocked, not_holder,
-    bad_value("not-activated", "NOT_ACTIVATED", "lock.activate-required", "activate_required", true),
+    length,
+    unlocked,
+    not_holder,
+    bad_value(
+      "not-activated",
+      "NOT_ACTIVATED",
+      "lock.activate-required",
+      "activate_required",
+      true
+    ),
   },
-  configure_zone_manager_password = { length, change_count, wrong_password, disable, cannot_save "password" },
+  configure_zone_manager_password = {
+    length,
+    change_count,
+    wrong_password,
+    disable,
+    cannot_save "password",
+  },
   configure_zone_phy_information = {
-    length, no_such_phy("phy.range", in_each_descriptor "phy"), unlocked, not_holder, change_count,
-    cannot_save "phy-information", no_such_group, incomplete "phy.incomplete-list",
+    length,
+    no_such_phy("phy.range", in_each_descriptor "phy"),
+    unlocked,
+    not_holder,
+    change_count,
+    cannot_save "phy-information",
+    no_such_group,
+    incomplete "phy.incomplete-list",
   },
   configure_zone_permission_table = {
-    length, unlocked, not_holder, change_count, cannot_save "permission-table", past_last_group,
+    length,
+    unlocked,
+    not_holder,
+    change_count,
+    cannot_save "permission-table",
+    past_last_group,
     incomplete "permission.incomplete-list",
   },
   phy_control = {
-    length, no_such_phy("phy.range", as_phy),
+    length,
+    no_such_phy("phy.range", as_phy),
     no_access("access.phy-control", "SMP_ZONE_VIOLATION", "PHY_VACANT"),
-    bad_value("unknown-operation", "UNKNOWN_PHY_OPERATION", "phy.unknown-operation", "phy_operation",
-      RESERVED_PHY_OPERATION, { "disrupt" }),
+    bad_value(
+      "unknown-operation",
+      "UNKNOWN_PHY_OPERATION",
+      "phy.unknown-operation",
+      "phy_operation",
+      RESERVED_PHY_OPERATION,
+      { "disrupt" }
+    ),
     change_count,
   },
 }

@@ -43,8 +43,10 @@ end
 ---@param second string
 ---@return boolean
 local function is_impossible(first, second)
-  return second == "BUSY" or first == NO_PHY and (second == VACANT or second == ZONE)
-    or first == VACANT and second == ZONE or first == PRESENCE and second == DISABLED
+  return second == "BUSY"
+    or first == NO_PHY and (second == VACANT or second == ZONE)
+    or first == VACANT and second == ZONE
+    or first == PRESENCE and second == DISABLED
 end
 
 ---@return smpcheck.Priority[]
@@ -55,7 +57,9 @@ function priority_table.pairs()
       for low = high + 1, #row do
         local first = high == 1 and priority_table.LENGTH or row[high]
         list[#list + 1] = {
-          function_name = row[1], first = first, second = row[low],
+          function_name = row[1],
+          first = first,
+          second = row[low],
           impossible = is_impossible(first, row[low]),
         }
       end

@@ -57,14 +57,22 @@ end
 ---@param remedy? string|false false if the device is such that the case can never apply
 function attempt.skip(reason, remedy)
   attempt.stop {
-    verdict = "skip", message = reason, inapplicable = remedy == false or nil,
+    verdict = "skip",
+    message = reason,
+    inapplicable = remedy == false or nil,
     remedy = remedy ~= "" and remedy or nil,
   }
 end
 
 ---@param requirement string
+---@return table
+local function blocked_by(requirement)
+  return { verdict = "skip", message = "blocked by " .. requirement, blocked_by = requirement }
+end
+
+---@param requirement string
 function attempt.block(requirement)
-  attempt.stop { verdict = "skip", message = "blocked by " .. requirement, blocked_by = requirement }
+  attempt.stop(blocked_by(requirement))
 end
 
 ---Ends the case unless a step through the engine went ahead.
@@ -158,14 +166,17 @@ end
 ---@return table
 local function ending_without_checks()
   if last_warning then
-    return { verdict = "skip", message = "blocked by " .. last_warning, blocked_by = last_warning }
+    return blocked_by(last_warning)
   end
   for id in pairs(declared) do
     if ENGINE_RULES[id] then
       return { verdict = "skip", message = "no exchange on this path could show " .. id }
     end
   end
-  return { verdict = "error", message = entry.location .. ": the case checked none of its requirements" }
+  return {
+    verdict = "error",
+    message = entry.location .. ": the case checked none of its requirements",
+  }
 end
 
 ---@return table result as the record holds it

@@ -17,11 +17,22 @@ local schema = require "runner.schema"
 ---@field unobservable? string why no test can observe it
 
 local KEYS = {
-  text = "string", basis = "string", source = "string?", level = "string?", rule = "string?",
-  document = "string?", clauses = "table?", ruling = "string?", unobservable = "string?",
+  text = "string",
+  basis = "string",
+  source = "string?",
+  level = "string?",
+  rule = "string?",
+  document = "string?",
+  clauses = "table?",
+  ruling = "string?",
+  unobservable = "string?",
 }
 local LEVELS = {
-  proposal = "fail", corroborated = "fail", recalled = "fail", advisory = "warn", vendor = "fail",
+  proposal = "fail",
+  corroborated = "fail",
+  recalled = "fail",
+  advisory = "warn",
+  vendor = "fail",
 }
 
 local catalogue = {

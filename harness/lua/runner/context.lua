@@ -62,7 +62,8 @@ function metatable.__index(t, name)
   elseif name == "password" then
     return t.path.configure and t.terms.password or ""
   end
-  return Context[name] or error(("t has no '%s'%s"):format(tostring(name), core.suggest(name, Context)))
+  return Context[name]
+    or error(("t has no '%s'%s"):format(tostring(name), core.suggest(name, Context)))
 end
 
 ---@return smpcheck.Initiator ... every initiator of the path
@@ -129,15 +130,21 @@ function Context.check(_, holds, evidence, requirement)
   if not holds then
     local tables = evidence.permissions
     local finding = {
-      requirement = requirement, subject = evidence.subject,
-      expected = response.show(evidence.expected), got = response.show(evidence.got),
+      requirement = requirement,
+      subject = evidence.subject,
+      expected = response.show(evidence.expected),
+      got = response.show(evidence.got),
       packet = math.tointeger(evidence.packet),
       permissions = tables and {
-        groups = math.tointeger(tables.groups), expected = tostring(tables.expected), got = tostring(tables.got),
+        groups = math.tointeger(tables.groups),
+        expected = tostring(tables.expected),
+        got = tostring(tables.got),
       },
       bytes = evidence.byte and { math.tointeger(evidence.byte), 1 },
     }
-    attempt.broken(evidence.response and response.locate(evidence.response, finding, evidence.field) or finding)
+    attempt.broken(
+      evidence.response and response.locate(evidence.response, finding, evidence.field) or finding
+    )
   end
   attempt.kept(requirement)
   return not not holds

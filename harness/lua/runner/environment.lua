@@ -1,5 +1,5 @@
--- The fresh environment in which a file of cases runs. It reaches no file, process or socket, so the
--- only way to the device is through the engine and its consent check.
+-- The fresh environment in which a file of cases runs. It reaches no file, process or socket, so
+-- the only way to the device is through the engine and its consent check.
 
 local core = require "core"
 local layouts = require "runner.layouts"
@@ -16,9 +16,20 @@ end
 getmetatable("").__metatable = "string"
 
 local SHARED = {
-  _VERSION = _VERSION, assert = assert, error = error, getmetatable = getmetatable, ipairs = ipairs,
-  pairs = pairs, pcall = pcall, rawequal = rawequal, rawlen = rawlen, select = select,
-  tonumber = tonumber, tostring = tostring, type = type, xpcall = xpcall,
+  _VERSION = _VERSION,
+  assert = assert,
+  error = error,
+  getmetatable = getmetatable,
+  ipairs = ipairs,
+  pairs = pairs,
+  pcall = pcall,
+  rawequal = rawequal,
+  rawlen = rawlen,
+  select = select,
+  tonumber = tonumber,
+  tostring = tostring,
+  type = type,
+  xpcall = xpcall,
 }
 
 -- So that it also works on the read-only tables, which show their members through __pairs.

@@ -42,8 +42,13 @@ local function defaults_for(t, described, fields)
       inactivity_limit = has.inactivity_limit and DEFAULT_INACTIVITY_LIMIT,
     }
   end
-  local first = has.number_of_zone_groups and type(fields.descriptors) == "table" and fields.descriptors[1]
-  return type(first) == "string" and #first == ROW_BYTES_OF_256_GROUPS and { number_of_zone_groups = 1 } or nil
+  local first = has.number_of_zone_groups
+    and type(fields.descriptors) == "table"
+    and fields.descriptors[1]
+  return type(first) == "string"
+      and #first == ROW_BYTES_OF_256_GROUPS
+      and { number_of_zone_groups = 1 }
+    or nil
 end
 
 ---The bytes of a request, CRC included, without sending it.
@@ -62,7 +67,8 @@ end
 ---@return smpcheck.Response
 local function exchange(self, frame, patient)
   attempt.require_running()
-  local status, bytes, packet, flawed = core.exchange(self.number, self.expander or nil, frame, patient)
+  local status, bytes, packet, flawed =
+    core.exchange(self.number, self.expander or nil, frame, patient)
   local flaw = flawed and attempt.collect_violations(packet) or nil
   if status ~= "ok" then
     attempt.require_done(status, bytes)

@@ -57,15 +57,27 @@ end
 ---@param name string
 ---@return smpcheck.Function
 function layouts.function_named(name)
-  return layouts.by_name[name] or error(("profile %s has no function '%s'%s"):format(
-    core.profile_name(), tostring(name), core.suggest(name, layouts.by_name)))
+  return layouts.by_name[name]
+    or error(
+      ("profile %s has no function '%s'%s"):format(
+        core.profile_name(),
+        tostring(name),
+        core.suggest(name, layouts.by_name)
+      )
+    )
 end
 
 ---@param name string
 ---@return integer
 function layouts.result_named(name)
-  return layouts.results[name] or error(("profile %s has no result '%s'%s"):format(
-    core.profile_name(), tostring(name), core.suggest(name, layouts.results)))
+  return layouts.results[name]
+    or error(
+      ("profile %s has no result '%s'%s"):format(
+        core.profile_name(),
+        tostring(name),
+        core.suggest(name, layouts.results)
+      )
+    )
 end
 
 layouts.refresh()

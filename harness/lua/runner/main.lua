@@ -11,8 +11,10 @@ local registry = require "runner.registry"
 local where = require "runner.where"
 
 local START_UP = {
-  id = "start-up", location = ("cases/%s/profile.lua"):format(core.profile_name()),
-  requirements = {}, needs = {},
+  id = "start-up",
+  location = ("cases/%s/profile.lua"):format(core.profile_name()),
+  requirements = {},
+  needs = {},
 }
 local NOTHING_KNOWN = freeze {}
 
@@ -37,15 +39,20 @@ function main.plan()
   for _, entry in ipairs(registry.list) do
     early = early + (entry.early and 1 or 0)
     table.insert(cases, entry.early and early or #cases + 1, {
-      id = entry.id, location = entry.location, requirements = entry.requirements,
-      needs = entry.needs, fault = entry.fault, unloaded = entry.unloaded,
+      id = entry.id,
+      location = entry.location,
+      requirements = entry.requirements,
+      needs = entry.needs,
+      fault = entry.fault,
+      unloaded = entry.unloaded,
     })
   end
   return { requirements = catalogue.list, cases = cases }
 end
 
 local function survey()
-  device = profile.survey and freeze(profile.survey(new_context(START_UP.id, NOTHING_KNOWN))) or NOTHING_KNOWN
+  device = profile.survey and freeze(profile.survey(new_context(START_UP.id, NOTHING_KNOWN)))
+    or NOTHING_KNOWN
 end
 
 ---@param entry smpcheck.Entry
@@ -54,7 +61,9 @@ local function run_case(entry)
     attempt.stop { verdict = "error", message = entry.fault }
   elseif survey_result then
     attempt.stop {
-      verdict = "skip", message = survey_result.message, remedy = survey_result.remedy,
+      verdict = "skip",
+      message = survey_result.message,
+      remedy = survey_result.remedy,
       blocked_by = survey_result.blocked_by,
     }
   elseif not device then

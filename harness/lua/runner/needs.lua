@@ -72,22 +72,42 @@ local known = {
   ["persist"] = all(consent("persist", "it writes saved values or the password"), configure),
   ["disrupt"] = disrupt,
   ["malformed"] = consent("configure", "it sends a malformed request"),
-  ["crc"] = capability("crc", "the path makes and checks the CRC out of sight",
-    "a stream device that says crc=1"),
-  ["length"] = capability("length", "the path does not tell how long a response was",
-    "an HBA driver with a usable residual, or a stream device"),
-  ["clock"] = capability("clock", "it would wait too long in real time",
-    "a stream device with the wait control"),
-  ["presence"] = all(capability("presence", "the path has no control over physical presence",
-    "--presence-command"), configure),
-  ["power-cycle"] = all(capability("power_cycle", "the path has no control over power",
-    "--power-cycle-command"), disrupt, configure),
+  ["crc"] = capability(
+    "crc",
+    "the path makes and checks the CRC out of sight",
+    "a stream device that says crc=1"
+  ),
+  ["length"] = capability(
+    "length",
+    "the path does not tell how long a response was",
+    "an HBA driver with a usable residual, or a stream device"
+  ),
+  ["clock"] = capability(
+    "clock",
+    "it would wait too long in real time",
+    "a stream device with the wait control"
+  ),
+  ["presence"] = all(
+    capability("presence", "the path has no control over physical presence", "--presence-command"),
+    configure
+  ),
+  ["power-cycle"] = all(
+    capability("power_cycle", "the path has no control over power", "--power-cycle-command"),
+    disrupt,
+    configure
+  ),
   ["expanders"] = exerciser("expanders", "the path cannot address another expander"),
   ["broadcasts"] = exerciser("broadcasts", "the path does not show broadcasts"),
-  ["address-frames"] = all(exerciser("address-frames", "the path cannot send address frames"),
-    disrupt, configure),
-  ["hot-plug"] = all(exerciser("hot-plug", "the path cannot attach or detach a device"),
-    disrupt, configure),
+  ["address-frames"] = all(
+    exerciser("address-frames", "the path cannot send address frames"),
+    disrupt,
+    configure
+  ),
+  ["hot-plug"] = all(
+    exerciser("hot-plug", "the path cannot attach or detach a device"),
+    disrupt,
+    configure
+  ),
   ["two-initiators"] = function(t)
     if t.path.initiators < 2 then
       return "the path has one initiator", "--second TARGET"

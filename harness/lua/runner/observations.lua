@@ -1,4 +1,4 @@
--- What a run notes beside its verdicts: the device's free choices, and the priority pairs exercised.
+-- What a run notes beside its verdicts: the device's free choices, and the priority pairs tried.
 
 local core = require "core"
 local layouts = require "runner.layouts"
@@ -57,7 +57,9 @@ local function list_priorities()
       ["function"] = layouts.function_named(pair.function_name).title,
       first = core.result_title(layouts.result_named(pair.first)),
       second = core.result_title(layouts.result_named(pair.second)),
-      outcome = seen and (seen.kept and "kept" or "broken") or pair.impossible and "impossible" or "not-tested",
+      outcome = seen and (seen.kept and "kept" or "broken")
+        or pair.impossible and "impossible"
+        or "not-tested",
       case = seen and seen.case,
     }
   end

@@ -80,7 +80,9 @@ local function keyword(declare, unfinished)
 end
 
 local function do_nothing() end
-local function skip_declaration() return do_nothing end
+local function skip_declaration()
+  return do_nothing
+end
 
 ---Runs a file for its declarations. A faulty case becomes an entry that says what is wrong.
 ---@param source table
@@ -105,7 +107,8 @@ function registry.load(source)
       error(("case %s is not of its family, %s"):format(tostring(id), prefix))
     end
     local location = where.current(source.path) or source.path
-    local entry = { id = tostring(id), location = location, source = source, requirements = {}, needs = {} }
+    local entry =
+      { id = tostring(id), location = location, source = source, requirements = {}, needs = {} }
     entry.fault = select(2, xpcall(read_case, where.explain, entry, given))
     add(entry)
   end, unfinished)
@@ -120,7 +123,14 @@ end
 ---@param message string
 function registry.load_failed(source, message)
   local fault = message:find(".lua:", 1, true) and message or source.path .. ": " .. message
-  add { id = source.path, location = source.path, fault = fault, unloaded = true, requirements = {}, needs = {} }
+  add {
+    id = source.path,
+    location = source.path,
+    fault = fault,
+    unloaded = true,
+    requirements = {},
+    needs = {},
+  }
 end
 
 ---Runs the case's file again in a fresh environment, so that no case sees what another did.
@@ -132,18 +142,21 @@ function registry.instantiate(entry, print)
   local function take(given)
     run = run or given.run
   end
-  environment.execute(entry.source, environment.new {
-    print = print,
-    requirement = skip_declaration,
-    smp_function = skip_declaration,
-    case = function(id) return id == entry.id and take or do_nothing end,
-    -- Generated cases are many, and only one family of them need be generated again.
-    family = function(prefix, declare)
-      if entry.id:sub(1, #prefix) == prefix then
-        declare(prefix)
-      end
-    end,
-  })
+  environment.execute(
+    entry.source,
+    environment.new {
+      print = print,
+      requirement = skip_declaration,
+      smp_function = skip_declaration,
+      case = function(id) return id == entry.id and take or do_nothing end,
+      -- Generated cases are many, and only one family of them need be generated again.
+      family = function(prefix, declare)
+        if entry.id:sub(1, #prefix) == prefix then
+          declare(prefix)
+        end
+      end,
+    }
+  )
   return run or error(entry.location .. ": the file did not declare this case a second time", 0)
 end
 

@@ -61,12 +61,19 @@ end
 local function wrong_result(self, requirement, outcomes)
   local titles = {}
   for index, outcome in ipairs(outcomes) do
-    titles[index] = outcome == "NO_RESPONSE" and "no response" or outcome == "REFUSED" and "a refusal"
+    titles[index] = outcome == "NO_RESPONSE" and "no response"
+      or outcome == "REFUSED" and "a refusal"
       or core.result_title(layouts.results[outcome] or outcome)
   end
   local got = self.result and core.result_title(self.result)
-    or self.bytes and ("a frame of %d bytes"):format(#self.bytes) or "no response"
-  local finding = { requirement = requirement, subject = "function result", expected = table.concat(titles, " or "), got = got }
+    or self.bytes and ("a frame of %d bytes"):format(#self.bytes)
+    or "no response"
+  local finding = {
+    requirement = requirement,
+    subject = "function result",
+    expected = table.concat(titles, " or "),
+    got = got,
+  }
   attempt.broken(locate(self, finding, "result"))
 end
 
@@ -97,7 +104,8 @@ local function matches(self, outcome)
   elseif outcome == "REFUSED" then
     return (self.result or 0) ~= 0
   end
-  return self.result == (math.type(outcome) == "integer" and outcome or layouts.result_named(outcome))
+  return self.result
+    == (math.type(outcome) == "integer" and outcome or layouts.result_named(outcome))
 end
 
 ---Whether the response is one of these outcomes. It judges nothing.

@@ -47,23 +47,36 @@ end
 ---@return table
 local function read_field(name, given)
   check_name("the field", name)
-  schema.check("field " .. name, given,
-    { byte = "integer", bytes = "integer?", bit = "integer?", bits = "integer?", kind = "string?" })
+  schema.check(
+    "field " .. name,
+    given,
+    { byte = "integer", bytes = "integer?", bit = "integer?", bits = "integer?", kind = "string?" }
+  )
   if response.is_reserved_name(name) then
     error(("a field cannot be called '%s': responses use that name"):format(name))
   end
   local field = { name = name, byte = given.byte, low_bit = given.bit or 0 }
   if given.bit or given.bits then
     field.bits, field.kind = given.bits or 1, given.bits and "number" or "flag"
-    if given.bytes or given.kind or field.low_bit < 0 or field.low_bit > 7 or field.bits < 1
-      or field.bits > 8 - field.low_bit then
+    if
+      given.bytes
+      or given.kind
+      or field.low_bit < 0
+      or field.low_bit > 7
+      or field.bits < 1
+      or field.bits > 8 - field.low_bit
+    then
       error(("field %s must be whole bytes, or bits within one byte"):format(name))
     end
     return field
   end
   field.kind = given.kind or "number"
   local bytes = given.bytes or NARROWEST[field.kind] or 1
-  if not WIDEST[field.kind] or bytes > WIDEST[field.kind] or bytes < (NARROWEST[field.kind] or 1) then
+  if
+    not WIDEST[field.kind]
+    or bytes > WIDEST[field.kind]
+    or bytes < (NARROWEST[field.kind] or 1)
+  then
     error(("field %s cannot be a %s of %d bytes"):format(name, field.kind, bytes))
   end
   field.bits = 8 * bytes
@@ -91,8 +104,11 @@ end
 ---@param fields table[]
 ---@return table
 local function read_list(given, fields)
-  schema.check("the list", given,
-    { count_field = "string", dwords_field = "string?", bytes = "integer", fields = "table?" })
+  schema.check(
+    "the list",
+    given,
+    { count_field = "string", dwords_field = "string?", bytes = "integer", fields = "table?" }
+  )
   local counters = {}
   for _, field in ipairs(fields) do
     counters[field.name] = field.kind == "number" and field.bits <= 16
@@ -102,11 +118,17 @@ local function read_list(given, fields)
       error(("the list needs '%s' to be a number field of at most 2 bytes"):format(name))
     end
   end
-  if given.bytes < 1 or given.bytes > WIDEST.bytes or (given.dwords_field and given.bytes % 4 ~= 0) then
+  if
+    given.bytes < 1
+    or given.bytes > WIDEST.bytes
+    or (given.dwords_field and given.bytes % 4 ~= 0)
+  then
     error(("a descriptor cannot be %d bytes"):format(given.bytes))
   end
   return {
-    count_field = given.count_field, dwords_field = given.dwords_field, bytes = given.bytes,
+    count_field = given.count_field,
+    dwords_field = given.dwords_field,
+    bytes = given.bytes,
     fields = read_fields(given.fields, 0, given.bytes),
   }
 end
@@ -121,14 +143,22 @@ local function read_layout(what, given)
     error(what .. " has 0 to 255 dwords")
   end
   local fields = read_fields(given.fields, HEADER_BYTES, HEADER_BYTES + 4 * given.dwords)
-  return { dwords = given.dwords, fields = fields, list = given.list and read_list(given.list, fields) }
+  return {
+    dwords = given.dwords,
+    fields = fields,
+    list = given.list and read_list(given.list, fields),
+  }
 end
 
 ---@param name string
 ---@param given smpcheck.FunctionSpec
 return function(name, given)
   check_name("the function", name)
-  schema.check("function " .. name, given, { code = "integer", request = "table?", response = "table?" })
+  schema.check(
+    "function " .. name,
+    given,
+    { code = "integer", request = "table?", response = "table?" }
+  )
   if given.code < 0 or given.code > 255 then
     error(("the code of %s is 0x00 to 0xff"):format(name))
   end
