@@ -66,11 +66,24 @@ static void set_open_codes(struct sim_firmware *firmware, const struct smp_profi
         {"configure_phy_zone", SIM_LOAD_PHYS},
         {"configure_zone_permission", SIM_LOAD_PERMISSIONS},
     };
+    static const struct {
+        const char *name;
+        enum sim_result result;
+    } RESULTS[] = {
+        {"SOURCE_INDEX_DOES_NOT_EXIST", SIM_NO_SUCH_SOURCE_GROUP},
+        {"ZONE_ROUTE_INDEX_DOES_NOT_EXIST", SIM_NO_SUCH_INDEX},
+        {"ZONE_LOCK_VIOLATION", SIM_LOCK_VIOLATION},
+    };
     for (size_t i = 0; i < COUNT_OF(FUNCTIONS); i++) {
         const struct smp_function *open = smp_function_named(profile, FUNCTIONS[i].name);
         struct sim_function *function = sim_firmware_find(firmware, FUNCTIONS[i].role);
         if (open && open->code_is_open && function)
             function->code = open->code;
+    }
+    for (size_t i = 0; i < COUNT_OF(RESULTS); i++) {
+        const struct smp_result *open = smp_result_named(profile, RESULTS[i].name);
+        if (open && open->code_is_open)
+            firmware->codes[RESULTS[i].result] = open->code;
     }
 }
 
@@ -94,7 +107,10 @@ static struct transport *open_domain(struct sim_settings *settings, const char *
 static struct transport *open_with(struct sim_settings *settings, const struct smp_profile *profile,
                                    char **values, struct problem *problem) {
     const struct sim_domain_profile *simulated = sim_domain_profile(profile->name);
-    const char *topology = values[TOPOLOGY] ? values[TOPOLOGY] : simulated->plain_topology;
+    /* Only the firmware of draft-2005, which has no length bytes, cannot run outside a domain. */
+    bool alone = profile->length_bytes && (settings->hand_cabled || values[PCONF]);
+    const char *plain = alone ? NULL : simulated->plain_topology;
+    const char *topology = values[TOPOLOGY] ? values[TOPOLOGY] : plain;
     set_open_codes(&settings->expander.firmware, profile);
     if (values[PERMF] && !profile->length_bytes) {
         problem_set(problem, "sim: permf holds a SAS-2 table; for %s, use permit in a topology",

@@ -13,6 +13,9 @@ struct sim_profile {
     /* Each lists tables and ends with NULL. A table ends with an entry that has no name. */
     const struct sim_quirk *const *defects;
     const struct sim_quirk *const *personalities;
+    /* Lists of the names of those of sas2 that apply too. All of them end with NULL. */
+    const char *const *const *borrowed_defects;
+    const char *const *const *borrowed_personalities;
 };
 
 /* NULL for a profile that has no simulator. */

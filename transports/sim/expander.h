@@ -80,7 +80,8 @@ struct sim_lock {
     bool held, configuring, activated;
     uint64_t manager;
     uint16_t limit;
-    uint64_t deadline_us; /* 0: never */
+    uint64_t deadline_us;                  /* 0: never */
+    uint8_t changed_groups[SIM_ROW_BYTES]; /* by its activations, for firmware that tells which */
 };
 
 /* Everything that requests can change. */

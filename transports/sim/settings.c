@@ -4,6 +4,7 @@
 
 #include "transports/sim/catalogue.h"
 #include "transports/sim/enclosure.h"
+#include "transports/sim/personalities/personalities.h"
 #include "transports/sim/sas2/sas2.h"
 #include "transports/sim/wishes.h"
 
@@ -71,6 +72,14 @@ static void find_initiators(struct sim_settings *settings, unsigned most) {
     }
 }
 
+static bool is_hand_cabled(const struct sim_wishes *wishes) {
+    unsigned topics = 0;
+    for (size_t i = 0; i < wishes->quirk_count; i++)
+        topics |= wishes->quirks[i]->topics;
+    return wishes->phy_count || wishes->address != SIM_EXPANDER_ADDRESS ||
+           topics & (SIM_TOPIC_CABLING | SIM_TOPIC_ZONES);
+}
+
 bool sim_settings_parse(struct sim_settings *settings, const char *profile, const char *text,
                         const struct sim_extra_keys *extra, struct problem *problem) {
     const struct sim_profile *simulated = sim_profile_find(profile);
@@ -106,6 +115,7 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
     find_initiators(settings, wishes.initiator_count);
     settings->controls = wishes.controls & ~(config->has_presence ? 0U : TRANSPORT_PRESENCE);
     settings->carries_crc = wishes.carries_crc;
+    settings->hand_cabled = is_hand_cabled(&wishes);
     return true;
 }
 

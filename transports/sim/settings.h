@@ -10,6 +10,7 @@ struct sim_settings {
     struct sim_origin initiators[TRANSPORT_MAX_INITIATORS];
     unsigned controls; /* enum transport_control; without TRANSPORT_WAIT, time is real */
     bool carries_crc;
+    bool hand_cabled; /* settings or personalities chose its address, phys or zones */
 };
 
 /* Keys that the caller handles itself, such as those that name files. */
