@@ -198,19 +198,32 @@ static const char *lack_for_password(const struct probe *probe, bool has_presenc
                   "--presence-command");
 }
 
-static void print_topic(const struct probe *probe, const struct topic *topic, bool testable) {
-    const char *lack = topic->lack;
-    if (probe->stops_reads || (topic->writes && probe->obstacle_count > 0))
-        lack = "see above";
+static const char *lack_of(const struct probe *probe, const struct topic *topic) {
+    bool is_stopped = probe->stops_reads || (topic->writes && probe->obstacle_count > 0);
+    return is_stopped ? "see above" : topic->lack;
+}
+
+static void print_topic(const struct probe *probe, const struct topic *topic) {
     char allow[CONSENT_TEXT_SIZE];
-    if (testable != !lack)
-        return;
-    if (lack)
-        printf("  %-38s%s\n", topic->name, lack);
+    if (lack_of(probe, topic))
+        printf("  %-39s%s\n", topic->name, lack_of(probe, topic));
     else if (topic->consent & ~probe->consent)
-        printf("  %-38swith --allow %s\n", topic->name, consent_format(topic->consent, allow));
+        printf("  %-39swith --allow %s\n", topic->name, consent_format(topic->consent, allow));
     else
         printf("  %s\n", topic->name);
+}
+
+static void print_section(const struct probe *probe, const struct topic *topics, size_t count,
+                          bool testable) {
+    bool has_heading = false;
+    for (size_t i = 0; i < count; i++) {
+        if (testable != !lack_of(probe, &topics[i]))
+            continue;
+        if (!has_heading)
+            puts(testable ? "\nCan be tested" : "\nCannot be tested");
+        has_heading = true;
+        print_topic(probe, &topics[i]);
+    }
 }
 
 static void print_topics(const struct probe *probe) {
@@ -245,15 +258,8 @@ static void print_topics(const struct probe *probe) {
         {"power cycles", CONSENT_ALL, true,
          unless(transport->controls & TRANSPORT_POWER_CYCLE, "give --power-cycle-command")},
     };
-    for (int testable = !probe->stops_reads; testable >= 0; testable--) {
-        bool any = testable || probe->obstacle_count > 0;
-        for (size_t i = 0; i < COUNT_OF(topics); i++)
-            any |= topics[i].lack != NULL;
-        if (any)
-            puts(testable ? "\nCan be tested" : "\nCannot be tested");
-        for (size_t i = 0; i < COUNT_OF(topics); i++)
-            print_topic(probe, &topics[i], testable);
-    }
+    print_section(probe, topics, COUNT_OF(topics), true);
+    print_section(probe, topics, COUNT_OF(topics), false);
 }
 
 static void print_report(const struct probe *probe) {

@@ -53,7 +53,7 @@ static bool is_chosen(uint64_t one_in) {
 }
 
 static struct store use_folder(const char *folder, const struct bench *bench) {
-    struct store store;
+    struct store store = {0};
     struct problem problem;
     require(setenv("XDG_STATE_HOME", folder, 1) == 0 &&
                 store_locate(&store, bench->expander.config.address, "", &problem),

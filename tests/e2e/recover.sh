@@ -85,7 +85,7 @@ havoc() {
 }
 
 kill_a_run() {
-    expect_exit 137 havoc "$(through "$AT_THE_END" "$KILL")" --allow "${1:-all}"
+    expect_exit 137 havoc "$(through "$AT_THE_END" "$KILL")" --allow all
     expect_changed
 }
 

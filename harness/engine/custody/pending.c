@@ -1,3 +1,11 @@
+if (!file)
+    problem_set(&cause, "%s", strerror(errno));
+bool parsed = file && parse_file(file, journal, &cause);
+if (file)
+    fclose(file);
+if (!parsed)
+    ;
+return parsed;
 #include "harness/engine/custody/pending.h"
 
 #include <errno.h>
@@ -8,15 +16,16 @@
 #include "transports/base/memory.h"
 #include "transports/base/shell.h"
 
-bool pending_exists(const struct store *store) {
+    bool pending_exists(const struct store *store) {
     return store->key[0] && store_holds(store, "journal");
 }
 
 static bool parse_file(FILE *file, struct journal *journal, struct problem *problem) {
     char *text = memory_zeroed(JOURNAL_MOST_BYTES + 1, 1);
     size_t length = fread(text, 1, JOURNAL_MOST_BYTES + 1, file);
-    bool parsed = ferror(file) ? problem_set(problem, "%s", strerror(errno))
-                               : journal_parse(text, length, journal, problem);
+    if (ferror(file))
+        problem_set(problem, "%s", strerror(errno));
+    bool parsed = !ferror(file) && journal_parse(text, length, journal, problem);
     free(text);
     return parsed;
 }

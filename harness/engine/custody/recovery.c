@@ -13,8 +13,11 @@ bool recovery_open(struct recovery *recovery, struct session *session,
         return false;
     recovery->is_pending = pending_exists(&target->store);
     /* "Nothing to recover" must not be said of an expander that could not be identified. */
-    if (!recovery->is_pending && !target->identity.address && !target->identity.answers)
-        return problem_set_path(problem, "the expander does not tell who it is");
+    if (!recovery->is_pending && !target->identity.address)
+        return problem_set(problem,
+                           "the expander does not tell its SAS address, so a journal for it cannot "
+                           "be looked up in %s",
+                           target->store.folder);
     return true;
 }
 

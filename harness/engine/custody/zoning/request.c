@@ -35,6 +35,19 @@ void request_find_roles(struct request_roles *roles, const struct smp_profile *p
     }
 }
 
+/* Firmware that overlooks a descriptor length that is too small steps by the usual one. */
+static struct smp_descriptors read_list(const struct smp_layout *layout, struct smp_view view) {
+    struct smp_descriptors list;
+    if (!smp_read_list(layout, view, &list))
+        return (struct smp_descriptors){0};
+    if (list.stride < list.format->bytes) {
+        size_t room = (view.length - smp_layout_fixed_bytes(layout)) / list.format->bytes;
+        list.stride = list.format->bytes;
+        list.whole = room < list.claimed ? room : list.claimed;
+    }
+    return list;
+}
+
 void request_decode(struct zoning_request *request, const struct request_roles *roles,
                     const struct smp_profile *profile, const struct smp_frame *frame) {
     uint8_t code = frame->bytes[SMP_AT_FUNCTION];
@@ -46,9 +59,7 @@ void request_decode(struct zoning_request *request, const struct request_roles *
     request->function = smp_function_coded(profile, code);
     const struct smp_layout *layout = &request->function->request;
     request->view = smp_view_frame(layout, frame->bytes, frame->length);
-    request->whole = request->view.length >= smp_layout_fixed_bytes(layout);
-    if (!smp_read_list(layout, request->view, &request->list))
-        request->list = (struct smp_descriptors){0};
+    request->list = read_list(layout, request->view);
 
     const struct smp_field *field = smp_field_named(layout->fields, "save");
     uint64_t save = SAVE_BOTH; /* a missing field may be read as anything */

@@ -40,7 +40,6 @@ struct zoning_request {
     unsigned parts; /* enum zoning_part: those that it may change */
     const struct smp_function *function;
     struct smp_view view;
-    bool whole; /* it holds all the fixed fields */
     enum save_field save;
     struct smp_descriptors list; /* empty without one */
 };

@@ -206,7 +206,7 @@ void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *dif
     if (run_rounds(&round, effort)) {
         if (round.tactic->doubts_all)
             survey_check_lists(ward);
-        if (lock_is_foreign(ward))
+        if (may_write(ward) && lock_is_foreign(ward))
             lock_yield(ward);
         if (may_write(ward))
             start_afresh(ward);
