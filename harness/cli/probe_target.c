@@ -10,6 +10,7 @@
 #include "harness/engine/custody/zoning/lock.h"
 #include "transports/base/memory.h"
 #include "transports/base/printable.h"
+#include "transports/domain.h"
 
 enum {
     MOST_OBSTACLES = 8
@@ -178,6 +179,7 @@ static void print_device(const struct probe *probe) {
 
 struct topic {
     const char *name;
+    bool is_in_profile;
     unsigned consent;
     bool writes;
     const char *lack; /* NULL, or why it cannot be tested */
@@ -185,17 +187,6 @@ struct topic {
 
 static const char *unless(bool present, const char *lack) {
     return present ? NULL : lack;
-}
-
-static const char *lack_for_password(const struct probe *probe, bool has_presence) {
-    const struct zoning_state *state = &probe->state;
-    if (!smp_function_named(probe->ward.channel.session->profile,
-                            "configure_zone_manager_password"))
-        return "the profile has no function for it";
-    return unless(has_presence || state->passwords[VALUES_SAVED].known ||
-                      !(state->general.can_save & PART_PASSWORD),
-                  "the saved password cannot be read, so it could not be put back; give "
-                  "--presence-command");
 }
 
 static const char *lack_of(const struct probe *probe, const struct topic *topic) {
@@ -217,7 +208,7 @@ static void print_section(const struct probe *probe, const struct topic *topics,
                           bool testable) {
     bool has_heading = false;
     for (size_t i = 0; i < count; i++) {
-        if (testable != !lack_of(probe, &topics[i]))
+        if (!topics[i].is_in_profile || testable != !lack_of(probe, &topics[i]))
             continue;
         if (!has_heading)
             puts(testable ? "\nCan be tested" : "\nCannot be tested");
@@ -226,37 +217,59 @@ static void print_section(const struct probe *probe, const struct topic *topics,
     }
 }
 
+static const char *lack_for_password(const struct zoning_state *state, bool has_presence) {
+    return unless(has_presence || state->passwords[VALUES_SAVED].known ||
+                      !(state->general.can_save & PART_PASSWORD),
+                  "the saved one is not reported to us; try --presence-command");
+}
+
+static bool profile_has(const struct probe *probe, const char *function) {
+    return smp_function_named(probe->ward.channel.session->profile, function);
+}
+
 static void print_topics(const struct probe *probe) {
-    const struct transport *transport = probe->ward.channel.session->transport;
+    const struct session *session = probe->ward.channel.session;
+    const struct transport *transport = session->transport;
     const struct zoning_general *general = &probe->state.general;
-    const char *no_zoning = unless(probe->state_is_read, "not in this profile");
     const char *no_crc = unless(transport->carries_crc, "this path hides the CRC, as any HBA does");
     const char *no_presence =
         general->presence_supported
             ? unless(transport->controls & TRANSPORT_PRESENCE, "give --presence-command")
             : "the expander has no physical presence";
-    const unsigned configure = CONSENT_CONFIGURE;
+    const char *no_exerciser = "needs an exerciser that offers it (docs/topologies.md)";
+    const unsigned exercises = domain_capabilities(transport);
+    const unsigned configure = CONSENT_CONFIGURE, disrupt = configure | CONSENT_DISRUPT;
+    const bool has_lock = profile_has(probe, "zone_lock");
+    const bool is_sas2 = profile_has(probe, "configure_zone_manager_password");
     const struct topic topics[] = {
-        {"reports and discovery"},
-        {"received lengths", 0, false,
+        {"reports and discovery", true},
+        {"received lengths", true, 0, false,
          unless(transport->shows_length, "this path does not tell how much was received")},
-        {"the CRC of responses", 0, false, no_crc},
-        {"malformed read requests", configure},
-        {"requests with a bad CRC", CONSENT_DISRUPT, false, no_crc},
-        {"locking, zoning and result priorities", configure, true},
+        {"the CRC of responses", true, 0, false, no_crc},
+        {"malformed read requests", true, configure},
+        {"requests with a bad CRC", true, CONSENT_DISRUPT, false, no_crc},
+        {has_lock ? "locking, zoning and result priorities" : "zoning and supervisors", true,
+         configure, true},
         {transport->controls & TRANSPORT_WAIT ? "the lock timer" : "the lock timer, in real time",
-         configure, true, no_zoning},
-        {"a second zone manager", configure, true,
-         unless(transport->initiator_count > 1, "give --second TARGET, through another initiator")},
-        {"physical presence", configure, true, no_zoning ? no_zoning : no_presence},
-        {"saved values", configure | CONSENT_PERSIST, true,
+         is_sas2, configure, true},
+        {"a second initiator", true, configure, true,
+         unless(transport->initiator_count > 1, "give --second TARGET")},
+        {"physical presence", is_sas2, configure, true, no_presence},
+        {"saved values", is_sas2, configure | CONSENT_PERSIST, true,
          unless(general->can_save, "the expander saves nothing; its refusals are tested")},
-        {"changing the password", configure | CONSENT_PERSIST, true,
-         lack_for_password(probe, !no_presence)},
-        {"phy resets", configure | CONSENT_DISRUPT, true,
-         no_zoning ? no_zoning : unless(count_spare_phys(&probe->state), "every phy is in use")},
-        {"power cycles", CONSENT_ALL, true,
+        {"changing the password", is_sas2, configure | CONSENT_PERSIST, true,
+         lack_for_password(&probe->state, !no_presence)},
+        {"phy resets", is_sas2, disrupt, true,
+         unless(count_spare_phys(&probe->state), "every phy is in use")},
+        {"power cycles", is_sas2, CONSENT_ALL, true,
          unless(transport->controls & TRANSPORT_POWER_CYCLE, "give --power-cycle-command")},
+        {"other expanders of the domain", is_sas2 || !has_lock, configure, true,
+         unless(exercises & DOMAIN_EXPANDERS, no_exerciser)},
+        {"broadcasts", true, configure, true, unless(exercises & DOMAIN_BROADCASTS, no_exerciser)},
+        {"address frames", !has_lock, disrupt, true,
+         unless(exercises & DOMAIN_ADDRESS_FRAMES, no_exerciser)},
+        {"attaching and detaching devices", !has_lock, disrupt, true,
+         unless(exercises & DOMAIN_HOT_PLUG, no_exerciser)},
     };
     print_section(probe, topics, COUNT_OF(topics), true);
     print_section(probe, topics, COUNT_OF(topics), false);

@@ -62,7 +62,7 @@ test_names_the_consent_that_each_topic_needs() {
     serve socket sim
     expect_exit 0 smpcheck probe unix:socket
     expect_under "Can be tested" "with --allow configure,persist"
-    refute_text "Cannot be tested"
+    expect_under "Can be tested" "power cycles"
 }
 
 test_each_obstacle_has_its_own_message() {

@@ -4,12 +4,13 @@
 
 #include "transports/base/printable.h"
 
-static void read_general(struct channel *channel, struct identity *identity) {
+/* False if that initiator cannot send, as when an exerciser has detached it. */
+static bool read_general(struct channel *channel, unsigned initiator, struct identity *identity) {
     struct query query;
-    query_start(&query, channel, 0, "report_general");
+    query_start(&query, channel, initiator, "report_general");
     identity->answers = query_send_in_any_form(&query);
     if (!identity->answers)
-        return;
+        return query.status != SESSION_UNSUPPORTED;
     struct smp_view general = query.response;
     identity->phys = (unsigned)view_value(general, "number_of_phys");
     identity->long_response = view_value(general, "long_response");
@@ -17,6 +18,7 @@ static void read_general(struct channel *channel, struct identity *identity) {
     identity->zoning_supported = view_value(general, "zoning_supported");
     identity->zoning_enabled = view_value(general, "zoning_enabled");
     identity->zone_groups = view_value(general, "number_of_zone_groups") == 1 ? 256 : 128;
+    return true;
 }
 
 static void copy_text(struct smp_view view, const char *name, char *text, size_t capacity) {
@@ -29,9 +31,10 @@ static void copy_text(struct smp_view view, const char *name, char *text, size_t
         printable_copy(text, capacity, bytes, length);
 }
 
-static void read_manufacturer(struct channel *channel, struct identity *identity) {
+static void read_manufacturer(struct channel *channel, unsigned initiator,
+                              struct identity *identity) {
     struct query query;
-    query_start(&query, channel, 0, "report_manufacturer_information");
+    query_start(&query, channel, initiator, "report_manufacturer_information");
     if (!query_send_in_any_form(&query))
         return;
     copy_text(query.response, "vendor", identity->vendor, sizeof identity->vendor);
@@ -40,10 +43,10 @@ static void read_manufacturer(struct channel *channel, struct identity *identity
 }
 
 /* Any phy tells the expander's own address, but many may be vacant or hidden. */
-static uint64_t read_address(struct channel *channel, unsigned phys) {
+static uint64_t read_address(struct channel *channel, unsigned initiator, unsigned phys) {
     for (unsigned phy = 0; phy < phys; phy++) {
         struct query query;
-        query_start(&query, channel, 0, "discover");
+        query_start(&query, channel, initiator, "discover");
         query_set(&query, "phy", phy);
         query_set(&query, "ignore_zone_group", 1);
         if (query_send_in_any_form(&query))
@@ -56,11 +59,14 @@ static uint64_t read_address(struct channel *channel, unsigned phys) {
 
 bool identity_read(struct channel *channel, struct identity *identity) {
     *identity = (struct identity){0};
-    read_general(channel, identity);
-    read_manufacturer(channel, identity);
+    unsigned initiator = 0;
+    while (!read_general(channel, initiator, identity) &&
+           initiator + 1 < channel->session->transport->initiator_count)
+        initiator++;
+    read_manufacturer(channel, initiator, identity);
     identity->address = channel->expander;
     if (!identity->address)
-        identity->address = read_address(channel, identity->phys ? identity->phys : 1);
+        identity->address = read_address(channel, initiator, identity->phys ? identity->phys : 1);
     return channel->failure == SESSION_OK;
 }
 

@@ -1,11 +1,3 @@
-if (!file)
-    problem_set(&cause, "%s", strerror(errno));
-bool parsed = file && parse_file(file, journal, &cause);
-if (file)
-    fclose(file);
-if (!parsed)
-    ;
-return parsed;
 #include "harness/engine/custody/pending.h"
 
 #include <errno.h>
@@ -16,7 +8,7 @@ return parsed;
 #include "transports/base/memory.h"
 #include "transports/base/shell.h"
 
-    bool pending_exists(const struct store *store) {
+bool pending_exists(const struct store *store) {
     return store->key[0] && store_holds(store, "journal");
 }
 
@@ -34,14 +26,17 @@ bool pending_read(const struct store *store, struct journal *journal, struct pro
     char path[PATH_MAX];
     struct problem cause;
     FILE *file = fopen(store_path(store, "journal", path), "rbe");
-    bool parsed =
-        file ? parse_file(file, journal, &cause) : problem_set(&cause, "%s", strerror(errno));
+    if (!file)
+        problem_set(&cause, "%s", strerror(errno));
+    bool parsed = file && parse_file(file, journal, &cause);
     if (file)
         fclose(file);
-    return parsed || problem_set(problem,
-                                 "cannot use the journal %s: %s. It is kept, and so is the "
-                                 "snapshot beside it; `recover --discard` gives it up",
-                                 path, cause.text);
+    if (!parsed)
+        problem_set(problem,
+                    "cannot use the journal %s: %s. It is kept, and so is the "
+                    "snapshot beside it; `recover --discard` gives it up",
+                    path, cause.text);
+    return parsed;
 }
 
 char *pending_command(const struct store *store, const char *target) {
