@@ -40,20 +40,29 @@ END
     dump >before
 }
 
-# Every report that shows state, less the change counts and the bytes that are free while unlocked.
-dump() {
+# Every report that shows state.
+reads() {
     local type first phy
+    echo "$1 4000ff0000000000"
+    for type in 00 02; do
+        echo "$1 4005ff01${type}00000000000000"
+        for first in 00 3f 7e; do
+            echo "$1 4004ff01${type}00${first}3f00000000"
+        done
+    done
+    for ((phy = 0; phy < ${PHYS:-36}; phy++)); do
+        printf '%s 4010ff020000000001%02x000000000000\n' "$1" "$phy"
+    done
+}
+
+# Less the change counts, and the bytes that are free while unlocked.
+dump() {
+    local expander
     {
         echo "hello 1"
-        echo "smp 0 4000ff0000000000"
-        for type in 00 02; do
-            echo "smp 0 4005ff01${type}00000000000000"
-            for first in 00 3f 7e; do
-                echo "smp 0 4004ff01${type}00${first}3f00000000"
-            done
-        done
-        for phy in {0..35}; do
-            printf 'smp 0 4010ff020000000001%02x000000000000\n' "$phy"
+        reads "smp 0"
+        for expander in ${EXPANDERS:-}; do
+            reads "smp-to $expander 0"
         done
     } | smpcheck serve unix:socket | sed -E 's/^(frame .{8}).{4}/\1/
         s/^(frame 4100.{72}).*/\1/; s/^(frame 4110.{76}).{2}(.{122}).*/\1\2/'
@@ -175,6 +184,43 @@ test_real_kills_at_seeded_exchanges() {
         expect_exit 0 smpcheck recover unix:socket --allow all
         expect_as_before
     done
+}
+
+test_each_expander_of_a_domain_has_a_journal_and_is_recovered() {
+    local shelf=5000000a00000100 leaf=5000000a00000200 expander
+    serve socket sim:topology=cascade,crc=0
+    mkdir cases
+    cat >cases/havoc.lua <<END
+case "havoc" {
+  checks = { "function.accepted" },
+  needs = { "configure" },
+  run = function(t)
+    for _, address in ipairs { "$leaf", "$shelf", "$ADDRESS" } do
+      local manager = t:initiators():at(address)
+      manager:zone_lock():expect "ACCEPTED"
+      manager:configure_zone_permission_table {
+        first_group = 40, save = 3, descriptors = { ("\\xff"):rep(16) },
+      }:expect "ACCEPTED"
+      manager:enable_disable_zoning { enable_disable_zoning = 1 }:expect "ACCEPTED"
+      manager:zone_activate():expect "ACCEPTED"
+    end
+    t:initiators():zoned_broadcast { descriptors = { { zone_group = 40 } } }
+  end,
+}
+END
+    EXPANDERS="$ADDRESS $shelf $leaf" PHYS=8
+    dump >before
+    expect_exit 0 smpcheck run unix:socket --allow all --cases cases --case havoc
+    expect_as_before
+    expect_exit 137 smpcheck run "$(through "$AT_THE_END" "$KILL")" --allow all --cases cases \
+        --case havoc
+    for expander in $EXPANDERS; do
+        [[ -s state/smpcheck/$expander.journal ]] || fail "no journal for $expander"
+    done
+    expect_exit 0 smpcheck recover unix:socket --allow all
+    expect_text "expander $leaf: the saved permission table differs"
+    expect_as_before
+    ! compgen -G "state/smpcheck/*.journal" || fail "a journal is left"
 }
 
 test_a_damaged_journal_is_kept_until_it_is_discarded() {
