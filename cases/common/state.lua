@@ -18,8 +18,7 @@ local readback = require "common.readback"
 ---@field saved smpcheck.Values
 ---@field default smpcheck.Values
 ---@field seen table the responses that it came from
----@field reader smpcheck.Initiator
----@field with_defaults? boolean
+---@field options table how it was read
 
 ---The requirement that a difference breaks: one for all, or a table in which the most specific of
 ---"shadow.phys", "shadow", "phys" and [1] counts. False leaves a difference unjudged.
@@ -61,6 +60,13 @@ function state.expect_change_count(t, response)
   return count
 end
 
+---A count so far from the present one that link events cannot make it right.
+---@param reader smpcheck.Initiator
+---@return integer
+function state.wrong_change_count(reader)
+  return (reader:report_general().change_count + 0x7fff) % 0xffff + 1
+end
+
 ---@param t smpcheck.Context
 ---@param options? { defaults: boolean?, surely: boolean?, reader: smpcheck.Initiator? }
 ---@return smpcheck.State
@@ -71,7 +77,7 @@ function state.read(t, options)
   local locked = general.zone_locked
   local found, by_phy = readback.phys(t, reader, options.surely)
   found.seen = { general = general, phys = by_phy, permissions = {}, password = {} }
-  found.reader, found.with_defaults = reader, options.defaults
+  found.options = { reader = reader, defaults = options.defaults, surely = options.surely }
   found.lock = {
     zone_locked = locked,
     active_zone_manager = locked and general.active_zone_manager or nil,
@@ -287,7 +293,8 @@ function state.judge(t, wanted, got, blame, after)
   for _, difference in ipairs(differences) do
     -- A fault of DISCOVER LIST is not to be blamed on another rule.
     if difference.part == "phys" or difference.part == "enabled" then
-      got = state.read(t, { defaults = got.with_defaults, reader = got.reader, surely = true })
+      local options = got.options
+      got = state.read(t, { defaults = options.defaults, reader = options.reader, surely = true })
       differences, judged = compare(wanted, got, blame)
       break
     end
@@ -309,7 +316,7 @@ end
 ---@param after string
 ---@return smpcheck.State got
 function state.expect(t, wanted, blame, after)
-  local got = state.read(t, { defaults = wanted.with_defaults, reader = wanted.reader })
+  local got = state.read(t, wanted.options)
   return state.judge(t, wanted, got, blame, after)
 end
 

@@ -15,7 +15,6 @@
 ---@field phy table<integer, smpcheck.Phy> the same, by identifier
 ---@field phy_ids string their identifiers, a byte each
 ---@field zoning_enabled boolean
----@field self_configuring boolean
 ---@field presence_supported boolean
 ---@field presence_asserted boolean
 ---@field can_save table<"enabled"|"permissions"|"phys"|"password", boolean>
@@ -64,7 +63,6 @@ return function(t)
     phy = {},
     phy_ids = "",
     zoning_enabled = general.zoning_enabled,
-    self_configuring = general.self_configuring,
     presence_supported = general.physical_presence_supported,
     presence_asserted = general.physical_presence_asserted,
     can_save = {

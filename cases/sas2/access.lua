@@ -4,6 +4,7 @@ local access = require "common.access"
 local discovery = require "sas2.lib.discovery"
 local loads = require "common.loads"
 local permissions = require "common.permissions"
+local presence = require "common.presence"
 local spare = require "common.spare"
 local state = require "common.state"
 
@@ -240,6 +241,13 @@ for _, guarded in ipairs(GUARDED) do
         expect(t, zone.subject, rights[1] == guarded.right)
       end)
     end
+
+    declare("with-presence-and-no-access", function(t)
+      t:need "presence"
+      local zone = arrange_rights(t, {})
+      presence.set(t, true)
+      expect(t, zone.subject, false)
+    end)
 
     -- Neither the lock nor rights that are only loaded are access.
     declare("as-the-holder-with-access-loaded", function(t)

@@ -65,11 +65,15 @@ end
 for _, kind in ipairs(loads.KINDS) do
   family("activate/" .. kind.slug .. "/", function(prefix)
     case(prefix .. "load-is-shadow") {
-      checks = { "lock.load-is-shadow", loads.RULES[kind.part] },
+      checks = {
+        "lock.load-is-shadow",
+        kind ~= loads.PERMISSIONS and loads.RULES[kind.part] or nil,
+      },
       needs = kind.needs,
       run = function(t)
         local found = loads.lock(t)
-        loads.stage(t, t:initiators(), found, { kind.make(t, found.current) })
+        local rule = kind == loads.PERMISSIONS and "lock.load-is-shadow" or nil
+        loads.stage(t, t:initiators(), found, { kind.make(t, found.current) }, rule)
       end,
     }
 
@@ -196,7 +200,7 @@ activate_required("met-by-an-activation", {}, function(t, manager)
 end)
 
 activate_required("not-met-by-a-refused-activation", {}, function(_, manager, other)
-  local far = (manager:report_general().change_count + 0x7fff) % 0xffff + 1
+  local far = state.wrong_change_count(manager)
   manager:zone_activate { expected_change_count = far }:expect("REFUSED", "change-count.expected")
   if other then
     other:zone_activate():expect("REFUSED", "lock.holder-only")

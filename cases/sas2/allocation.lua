@@ -45,6 +45,11 @@ for _, subject in ipairs(scenes.list) do
       needs = subject.needs,
       run = function(t) sweep(t, subject) end,
     }
+    case(prefix .. "crc") {
+      checks = { "framing.response-crc" },
+      needs = scenes.needs(subject, "crc"),
+      run = function(t) scenes.send(subject, scenes.prepare(t, subject), { allocation = 1 }) end,
+    }
     case(prefix .. "not-exceeded") {
       checks = { "framing.allocation" },
       needs = scenes.needs(subject, "length"),

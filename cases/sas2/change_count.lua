@@ -136,6 +136,32 @@ for _, kind in ipairs(loads.KINDS) do
   }
 end
 
+-- Firmware may compare with the count that it saw at the lock, or at some earlier time.
+case "change-count/follows-the-changes" {
+  checks = { "change-count.expected" },
+  needs = { "configure" },
+  run = function(t)
+    local manager, found = t:initiators(), loads.lock(t)
+    local scene = { sender = manager, fields = {} }
+    for _, relock in ipairs { false, true } do
+      local stale = read_count(manager)
+      found = loads.commit(t, manager, found, { loads.PERMISSIONS.make(t, found.current) })
+      if relock then
+        manager:zone_unlock():given()
+        manager:zone_lock():given "lock.credentials"
+      end
+      for _, name in ipairs { "zone_lock", "enable_disable_zoning", "zone_activate" } do
+        if read_count(manager) ~= stale and stale ~= 0 then
+          manager
+            :send(name, { expected_change_count = stale })
+            :expect "INVALID_EXPANDER_CHANGE_COUNT"
+        end
+        expect_current_passes(t, scenes.of[name], scene)
+      end
+    end
+  end,
+}
+
 local expect_nonzero = state.expect_change_count
 
 case "change-count/is-not-zero" {

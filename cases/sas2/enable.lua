@@ -121,7 +121,7 @@ case "enable/off-keeps-the-configuration" {
 }
 
 case "general/update-bits-select-the-limits" {
-  checks = { "function.general-settings" },
+  checks = { "function.general-settings", "function.accepted" },
   needs = { "configure" },
   run = function(t)
     local sender = access.entitled(t, 2)

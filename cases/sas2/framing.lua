@@ -94,7 +94,7 @@ local function expect_unknown(t, ranges)
 end
 
 case "framing/unknown-function/read" {
-  checks = { "framing.unknown-function" },
+  checks = { "framing.unknown-function", "framing.answered" },
   run = function(t) expect_unknown(t, { { 0x0a, 0x0f }, { 0x18, 0x1f }, { 0x24, 0x3f } }) end,
 }
 

@@ -11,7 +11,12 @@ local function expect_locked_by(t, holder, limit)
       active_zone_manager = holder.address,
       inactivity_limit = limit,
     }
-    for _, kind in ipairs { "current", "shadow", "default" } do
+    for _, kind in ipairs {
+      "current",
+      "shadow",
+      "default",
+      t.device.can_save.permissions and "saved" or nil,
+    } do
       local fields = { report_type = readback.REPORT_TYPE[kind], most_descriptors = 1 }
       reader:report_zone_permission_table(fields):given():expect { zone_locked = true }
     end

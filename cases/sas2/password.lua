@@ -15,6 +15,9 @@ local function expect_changed(t, before, old)
   state.expect(t, wanted, { "password.takes-effect", saved = "save.targets" }, "the change")
   password.try(t, old):expect("REFUSED", "password.takes-effect")
   password.try(t, t.password):expect("ACCEPTED", "password.takes-effect")
+  local manager = t:initiators()
+  manager:zone_unlock()
+  manager:zone_lock():expect("ACCEPTED", "password.takes-effect")
 end
 
 case "password/changes-with-the-old-one" {
@@ -296,6 +299,10 @@ for _, rights in ipairs { { slug = "without-access" }, { 3, slug = "with-group-3
         if lock == "held" and zone.subject.number ~= zone.manager.number and t:has "password" then
           zone.manager:zone_unlock():given()
           zone.subject:zone_lock():given "lock.credentials"
+        end
+        if t:has "presence" then -- and none that has lapsed
+          presence.set(t, true)
+          presence.set(t, false)
         end
         for _, report_type in ipairs { 0, t.device.can_save.password and 2 or 0, 3 } do
           local response = zone.subject:report_zone_manager_password { report_type = report_type }

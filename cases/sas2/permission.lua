@@ -124,7 +124,7 @@ case "permission/groups-2-and-3/among-themselves" {
 -- Stages each step's loads in turn, then activates.
 local function write_case(slug, rule, steps)
   case("permission/" .. slug) {
-    checks = { rule },
+    checks = { rule, "lock.activate" },
     needs = { "configure" },
     run = function(t)
       local manager, found = t:initiators(), loads.lock(t)

@@ -7,6 +7,7 @@ local spare = require "common.spare"
 local state = require "common.state"
 
 local ALL_FLAGS = 7 << 8
+local MOST_DESCRIPTORS = 253 -- in 1024 bytes, which every HBA can send
 
 local function empty_port(t)
   local port = spare.port(t)
@@ -22,6 +23,7 @@ local function load_case(slug, steps)
     needs = { "configure" },
     run = function(t)
       local manager, found = t:initiators(), loads.lock(t)
+      found.options.surely = slug == "several-in-one-request" -- once by DISCOVER itself
       steps(t, found.current.phys, function(settings)
         found = loads.stage(t, manager, found, { loads.ports(settings) }, "phy.load")
         found = loads.activate(t, manager, found, "phy.load")
@@ -78,6 +80,29 @@ load_case("every-phy", function(t, phys, commit)
     end
   end
 end)
+
+-- No rule says that a phy may be named twice, so a refusal is not judged.
+case "phy/full-frame" {
+  checks = { "phy.load" },
+  needs = { "configure" },
+  run = function(t)
+    local manager, found = t:initiators(), loads.lock(t)
+    local filler, load = spare.port(t, 2), loads.PHYS.make(t, found.current)
+    local unchanged = loads.ports { { filler, found.current.phys[filler.phys[1]] } }
+    local descriptors = { table.unpack(load.fields.descriptors) }
+    while #descriptors < MOST_DESCRIPTORS do
+      table.insert(
+        descriptors,
+        1,
+        (#spare.ports(t) > 1 and unchanged or load).fields.descriptors[1]
+      )
+    end
+    if not loads.send(manager, load, { descriptors = descriptors }):is "ACCEPTED" then
+      t:inapplicable("the expander refuses a list that names a phy twice, as it may")
+    end
+    state.expect(t, loads.applied(found, { load }), "phy.load", "the load")
+  end,
+}
 
 case "phy/descriptors-beyond-the-count" {
   checks = { "phy.load" },
@@ -275,7 +300,7 @@ case "phy/refused-operation-is-not-carried-out" {
     local deprived = t:has "attached-initiators"
     local scene = scenes.prepare(t, subject, { deprived = deprived })
     local before = scene.sender:discover(phy):given()
-    local far = (before.change_count + 0x7fff) % 0xffff + 1
+    local far = state.wrong_change_count(scene.sender)
     local function expect_no_effect(sender, fields, rule)
       fields.phy, fields.phy_operation = phy.phy, DISABLE
       sender:phy_control(fields):expect("REFUSED", rule)

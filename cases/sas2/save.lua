@@ -1,25 +1,14 @@
--- SAVE, power cycles and default values.
+-- SAVE, power cycles and default values, for each kind of load.
 
-local access = require "common.access"
 local loads = require "common.loads"
-local password = require "common.password"
+local permissions = require "common.permissions"
+local saving = require "sas2.lib.saving"
 local scenes = require "common.scenes"
+local spare = require "common.spare"
 local state = require "common.state"
 
-local SHADOW_ONLY, SAVED_ONLY, SAVED_IF_SUPPORTED, BOTH = 0, 1, 2, 3
-
--- Locks. If zoning could come up enabled after a power cycle, the harness's way in is saved first.
-local function lock_for(t, kind)
-  local manager, found = t:initiators(), access.lock_for(t, kind)
-  if kind == loads.ENABLED and t.device.can_save.enabled then
-    t:need "password"
-    for _, load in ipairs(t.device.can_save.phys and access.safeguard(t, found.saved) or {}) do
-      loads.send(manager, load, { save = SAVED_ONLY }):given "save.targets"
-      manager:zone_activate():given()
-    end
-  end
-  return state.read(t, { defaults = true })
-end
+local SHADOW_ONLY, SAVED_ONLY = saving.SHADOW_ONLY, saving.SAVED_ONLY
+local SAVED_IF_SUPPORTED, BOTH = saving.SAVED_IF_SUPPORTED, saving.BOTH
 
 -- Saved values are judged only after the activation.
 local function save(t, kind, found, value, rule, number)
@@ -42,33 +31,14 @@ local function save(t, kind, found, value, rule, number)
   )
 end
 
-local function expect_power_cycle(t, before)
-  t:power_cycle()
-  local wanted = state.unlocked(before)
-  wanted.general = {}
-  for _, part in ipairs { "enabled", "permissions", "phys", "password" } do
-    wanted.current[part] = (t.device.can_save[part] and before.saved or before.default)[part]
-  end
-  local blame =
-    { "save.power-cycle", lock = "save.power-cycle-unlocks", default = "save.defaults-fixed" }
-  return state.expect(t, wanted, blame, "the power cycle")
-end
-
-local function needs_for(kind, value, ...)
-  local needs = scenes.needs(kind, ...)
-  needs[#needs + 1] = value ~= SHADOW_ONLY and "persist" or nil
-  needs[#needs + 1] = (value == SAVED_ONLY or value == BOTH) and "saves-" .. kind.slug or nil
-  return needs
-end
-
 for _, kind in ipairs(loads.KINDS) do
   family("save/" .. kind.slug .. "/", function(prefix)
     for value = SHADOW_ONLY, BOTH do
       case(prefix .. "save-" .. value) {
         checks = { "save.targets", "save.defaults-fixed" },
-        needs = needs_for(kind, value, "saves-" .. kind.slug),
+        needs = saving.needs_for(kind, value, "saves-" .. kind.slug),
         run = function(t)
-          local found = save(t, kind, lock_for(t, kind), value, "save.targets")
+          local found = save(t, kind, saving.lock_for(t, kind), value, "save.targets")
           t:initiators():zone_unlock():given()
           state.expect(t, state.unlocked(found), {
             "save.targets",
@@ -83,12 +53,12 @@ for _, kind in ipairs(loads.KINDS) do
       -- An enclosure vendor's own script tries each value across a reset.
       case(prefix .. "save-" .. value .. "-and-power-cycle") {
         checks = { "save.power-cycle", "save.defaults-fixed" },
-        needs = needs_for(kind, value, "power-cycle", "password"),
+        needs = saving.needs_for(kind, value, "power-cycle", "password"),
         run = function(t)
           local rule = t.device.can_save[kind.part] and "save.targets" or "save.unsupported"
-          local found = save(t, kind, lock_for(t, kind), value, rule)
+          local found = save(t, kind, saving.lock_for(t, kind), value, rule)
           t:initiators():zone_unlock():given()
-          expect_power_cycle(t, found)
+          saving.expect_power_cycle(t, found)
         end,
       }
     end
@@ -96,9 +66,9 @@ for _, kind in ipairs(loads.KINDS) do
     -- One load's SAVE must not carry over to another.
     case(prefix .. "values-mixed-under-one-lock") {
       checks = { "save.targets" },
-      needs = needs_for(kind, BOTH),
+      needs = saving.needs_for(kind, BOTH),
       run = function(t)
-        local found = lock_for(t, kind)
+        local found = saving.lock_for(t, kind)
         local values = { SHADOW_ONLY, BOTH, SHADOW_ONLY, SAVED_ONLY, SAVED_IF_SUPPORTED }
         for number, value in ipairs(values) do
           found = save(t, kind, found, value, "save.targets", number)
@@ -110,7 +80,7 @@ for _, kind in ipairs(loads.KINDS) do
       checks = { "save.unsupported", "refusal.no-effect" },
       needs = scenes.needs(kind, "cannot-save-" .. kind.slug, "persist"),
       run = function(t)
-        local found = lock_for(t, kind)
+        local found = saving.lock_for(t, kind)
         for _, value in ipairs { SAVED_ONLY, BOTH } do
           loads
             .send(t:initiators(), kind.make(t, found.current), { save = value })
@@ -121,6 +91,81 @@ for _, kind in ipairs(loads.KINDS) do
       end,
     }
   end)
+end
+
+-- Saved values take a way of their own through firmware, so they get the awkward writes too.
+local WIDE_LOADS = {
+  [loads.PERMISSIONS] = function(t, base)
+    local list = {}
+    for index, source in ipairs { spare.group(t, 1), 2, t.device.groups - 1 } do
+      local row = spare.row(t, base.permissions, source, function() return math.random(0, 0xff) end)
+      list[index] =
+        loads.rows(source, { permissions.edit_row(row, { [0] = true, [1] = false, [5] = true }) })
+    end
+    return list
+  end,
+  [loads.PHYS] = function(t, base)
+    local settings = {}
+    for index = 1, math.max(#spare.ports(t), 1) do
+      local port = spare.port(t, index)
+      local group = port.attached and base.phys[port.phys[1]] & 0xff or t.device.groups - index
+      settings[index] = { port, (index + 6) % 8 << 8 | group }
+    end
+    return { loads.ports(settings) }
+  end,
+}
+
+for _, kind in ipairs { loads.PERMISSIONS, loads.PHYS } do
+  case("save/" .. kind.slug .. "/every-bit") {
+    checks = { "save.targets", "save.power-cycle" },
+    needs = saving.needs_for(kind, BOTH),
+    run = function(t)
+      local manager, found = t:initiators(), saving.lock_for(t, kind)
+      local list = WIDE_LOADS[kind](t, found.current)
+      found = loads.stage(t, manager, found, list) -- a faulty load is not the fault of SAVE
+      for _, load in ipairs(list) do
+        loads.send(manager, load, { save = BOTH }):given "save.targets"
+      end
+      manager:zone_activate():given()
+      local wanted = state.activated(loads.applied(found, list, "saved"))
+      found = state.expect(
+        t,
+        wanted,
+        { "lock.activate", saved = "save.targets", default = "save.defaults-fixed" },
+        "SAVE 3 and ZONE ACTIVATE"
+      )
+      if t:has "power-cycle" and t:has "password" then
+        saving.expect_power_cycle(t, found)
+      end
+    end,
+  }
+end
+
+for _, kind in ipairs(loads.KINDS) do
+  case("save/" .. kind.slug .. "/refused-loads-save-nothing") {
+    checks = { "refusal.no-effect", "lock.required", "lock.holder-only", "change-count.expected" },
+    needs = saving.needs_for(kind, BOTH),
+    run = function(t)
+      local manager, other = t:initiators()
+      local found = saving.lock_for(t, kind)
+      local function expect_refused(sender, rule, count, pad)
+        for value = SAVED_ONLY, BOTH do
+          local fields = { save = value, expected_change_count = count, pad = pad }
+          loads.send(sender, kind.make(t, found.saved), fields):expect("REFUSED", rule)
+        end
+      end
+      manager:zone_unlock():given()
+      expect_refused(manager, "lock.required")
+      manager:zone_lock():given "lock.credentials"
+      if other then
+        expect_refused(other, "lock.holder-only")
+      end
+      expect_refused(manager, "change-count.expected", state.wrong_change_count(manager))
+      expect_refused(manager, "framing.request-length", 0, 4)
+      manager:zone_activate():given()
+      state.expect(t, found, "refusal.no-effect", "the refused requests and an activation")
+    end,
+  }
 end
 
 case "save/one-kind-saved-and-another-not" {
@@ -146,10 +191,10 @@ case "save/one-kind-saved-and-another-not" {
 }
 
 case "save/power-cycle-ends-the-lock" {
-  checks = { "save.power-cycle-unlocks", "save.power-cycle" },
+  checks = { "save.power-cycle-unlocks", "save.power-cycle", "change-count.never-zero" },
   needs = { "power-cycle", "password" },
   run = function(t)
-    local manager, found = t:initiators(), lock_for(t, loads.PERMISSIONS)
+    local manager, found = t:initiators(), saving.lock_for(t, loads.PERMISSIONS)
     manager:zone_activate():given()
     found = loads.stage(
       t,
@@ -157,7 +202,7 @@ case "save/power-cycle-ends-the-lock" {
       found,
       { loads.PERMISSIONS.make(t, found.current), loads.PHYS.make(t, found.current) }
     )
-    found = expect_power_cycle(t, found)
+    found = saving.expect_power_cycle(t, found)
     manager:zone_activate():expect "ZONE_LOCK_VIOLATION"
     -- The saved password is current now, and need not be the one that we know.
     t.password = found.current.password or t.password
@@ -169,76 +214,3 @@ case "save/power-cycle-ends-the-lock" {
     end
   end,
 }
-
--- The password has no shadow value: SAVE 0, 2 and 3 change the current one at once.
-local function save_password(t, value, rule)
-  password.secure(t)
-  local manager, old, new = t:initiators(), t.password, password.sample(3)
-  local wanted = state.copy(lock_for(t, loads.PERMISSIONS))
-  manager:configure_zone_manager_password { new_password = new, save = value }:given(rule)
-  manager:zone_activate():given()
-  t.password = value == SAVED_ONLY and old or new
-  wanted.current.password = t.password
-  if value ~= SHADOW_ONLY and t.device.can_save.password then
-    wanted.saved.password = new
-  end
-  state.expect(
-    t,
-    wanted,
-    { rule, default = "save.defaults-fixed" },
-    ("SAVE %d and ZONE ACTIVATE"):format(value)
-  )
-  password.try(t, value == SAVED_ONLY and new or old):expect("REFUSED", rule)
-  password.try(t, t.password):expect("ACCEPTED", rule)
-  return wanted
-end
-
-local PASSWORD = { slug = "password", needs = { "persist", "password-change" } }
-
-family("save/password/", function(prefix)
-  for value = SHADOW_ONLY, BOTH do
-    case(prefix .. "save-" .. value) {
-      checks = { "save.targets", "save.defaults-fixed" },
-      needs = needs_for(PASSWORD, value, "saves-password"),
-      run = function(t) save_password(t, value, "save.targets") end,
-    }
-
-    case(prefix .. "save-" .. value .. "-and-power-cycle") {
-      checks = { "save.power-cycle" },
-      needs = needs_for(PASSWORD, value, "power-cycle"),
-      run = function(t)
-        local can_save = t.device.can_save.password
-        local saved = save_password(t, value, can_save and "save.targets" or "save.unsupported")
-        local volatile = t.password
-        t:initiators():zone_unlock():given()
-        expect_power_cycle(t, saved)
-        -- For a device that does not show its password: try the one that it must have now.
-        t.password = (can_save and saved.saved or saved.default).password or t.terms.password
-        local lasted = can_save and value ~= SHADOW_ONLY
-        if
-          lasted
-          or t.password ~= password.ZERO and (saved.saved.password or saved.default.password)
-        then
-          t:initiators():zone_lock():expect "ACCEPTED"
-          password.try(t, t.password):expect "ACCEPTED"
-          password.try(t, volatile):expect(volatile == t.password and "ACCEPTED" or "REFUSED")
-        end
-      end,
-    }
-  end
-
-  case(prefix .. "unsupported") {
-    checks = { "save.unsupported", "refusal.no-effect" },
-    needs = scenes.needs(PASSWORD, "cannot-save-password"),
-    run = function(t)
-      local subject = scenes.of.configure_zone_manager_password
-      local scene = scenes.prepare(t, subject)
-      for _, value in ipairs { SAVED_ONLY, BOTH } do
-        scenes.send(subject, scene, { save = value }):expect "SAVING_NOT_SUPPORTED"
-      end
-      scenes.expect_untouched(t, scene, scene.state, "refusal.no-effect")
-      scene.holder:zone_unlock():given()
-      save_password(t, SAVED_IF_SUPPORTED, "save.unsupported")
-    end,
-  }
-end)

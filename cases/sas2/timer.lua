@@ -99,17 +99,21 @@ end)
 
 -- The request comes first, in case only a report makes the firmware look at its timer.
 case "timer/expiry-ends-the-holders-rights" {
-  checks = { "lock.expiry" },
+  checks = { "lock.expiry", "lock.required" },
   needs = { "configure" },
   run = function(t)
     local manager, before = t:initiators(), state.read(t)
+    local function expect_refused(response)
+      local stands = response:is "ACCEPTED" and manager:report_general().zone_locked
+      response:expect("ZONE_LOCK_VIOLATION", stands and "lock.expiry" or "lock.required")
+    end
     lock(t, 1)
     t:wait(timer.deadline(1))
     for _, kind in ipairs { loads.PERMISSIONS, loads.PHYS } do
-      loads.send(manager, kind.make(t, before.current)):expect "ZONE_LOCK_VIOLATION"
+      expect_refused(loads.send(manager, kind.make(t, before.current)))
     end
     for _, name in ipairs { "enable_disable_zoning", "zone_activate", "zone_unlock" } do
-      manager:send(name):expect "ZONE_LOCK_VIOLATION"
+      expect_refused(manager:send(name))
     end
     manager
       :report_zone_permission_table { most_descriptors = 1 }

@@ -293,7 +293,11 @@ unsigned framing_check(const struct smp_profile *profile, const struct smp_event
         check_lengths(&check);
     else if (check.function)
         check_whole_layout(&check);
-    if (check.function)
+    /* After an allocation of 00h the header may stand alone, with a driver's leftovers behind it.
+     */
+    bool body_is_certain = outcome->length_is_real || request->bytes[SMP_AT_ALLOCATION] != 0 ||
+                           outcome->bytes[SMP_AT_LENGTH] == 0;
+    if (check.function && body_is_certain)
         check_reserved(&check);
     return check.shown;
 }

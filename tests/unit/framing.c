@@ -66,26 +66,32 @@ static struct smp_event event_of(enum smp_event_kind kind, struct smp_frame *fra
     ck_assert(smp_profile_load(&profile, "sas2", &problem));
     broken[0] = '\0';
     *frame = (struct smp_frame){sample.length};
-    ck_assert(hex_decode(sample.start, strlen(sample.start), frame->bytes, sample.length, &decoded));
+    ck_assert(
+        hex_decode(sample.start, strlen(sample.start), frame->bytes, sample.length, &decoded));
     smp_frame_seal(frame);
     return (struct smp_event){sample.length ? kind : SMP_EVENT_NO_RESPONSE, .crc_is_real = true,
-                              .length_is_real = true, .bytes = frame->bytes, .length = frame->length};
+                              .length_is_real = true, .bytes = frame->bytes,
+                              .length = frame->length};
 }
 
 START_TEST(each_exchange_breaks_just_its_rule) {
     struct smp_event request = event_of(SMP_EVENT_REQUEST, &request_frame, exchanges[_i].request);
-    struct smp_event response = event_of(SMP_EVENT_RESPONSE, &response_frame, exchanges[_i].response);
+    struct smp_event response =
+        event_of(SMP_EVENT_RESPONSE, &response_frame, exchanges[_i].response);
     framing_check(&profile, &request, &response, note, NULL);
-    ck_assert_msg(strcmp(broken, exchanges[_i].broken) == 0, "%s: broke '%s'", exchanges[_i].why, broken);
+    ck_assert_msg(strcmp(broken, exchanges[_i].broken) == 0, "%s: broke '%s'", exchanges[_i].why,
+                  broken);
 }
 END_TEST
 
 START_TEST(what_the_path_hides_is_neither_kept_nor_broken) {
     struct smp_event request = event_of(SMP_EVENT_REQUEST, &request_frame, exchanges[0].request);
-    struct smp_event response = event_of(SMP_EVENT_RESPONSE, &response_frame, exchanges[0].response);
+    struct smp_event response =
+        event_of(SMP_EVENT_RESPONSE, &response_frame, exchanges[0].response);
     response_frame.bytes[75] ^= 0x80;
     unsigned hidden = 1U << FRAMING_RESPONSE_CRC | 1U << FRAMING_RESPONSE_SIZE |
-                      1U << FRAMING_RESPONSE_LENGTH | 1U << FRAMING_FIXED_SIZE | 1U << FRAMING_ALLOCATION;
+                      1U << FRAMING_RESPONSE_LENGTH | 1U << FRAMING_FIXED_SIZE |
+                      1U << FRAMING_ALLOCATION;
     ck_assert_uint_eq(framing_check(&profile, &request, &response, note, NULL) & hidden, hidden);
     ck_assert_str_eq(broken, "framing.response-crc");
 

@@ -2,6 +2,7 @@
 
 local password = require "common.password"
 local spare = require "common.spare"
+local state = require "common.state"
 
 ---@class smpcheck.Fault
 ---@field slug string
@@ -29,9 +30,7 @@ local change_count = {
   results = { "INVALID_EXPANDER_CHANGE_COUNT" },
   rule = "change-count.expected",
   spoil = function(t, fields)
-    -- Far from the present count, which may move by itself.
-    fields.expected_change_count = (t:initiators():report_general().change_count + 0x7fff) % 0xffff
-      + 1
+    fields.expected_change_count = state.wrong_change_count((t:initiators()))
   end,
 }
 

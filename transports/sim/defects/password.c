@@ -151,8 +151,8 @@ const struct sim_quirk sas2_password_defects[] = {
                 ANSWERS(SIM_NO_PRESENCE, SIM_NO_RIGHTS)),
     IN_EACH_CHECKING("matches-disabled", "password.disabled-never-matches",
                      "takes all FFh for a disabled password", .checked = compare_disabled_too),
-    {"disabled-password-open", "password.disabled-never-matches",
-     "a disabled password matches everything", CHECKING, .checked = disabled_means_open},
+    {"disabled-password-open", "password.takes-effect", "a disabled password matches everything",
+     CHECKING, .checked = disabled_means_open},
 
     IN_PASSWORD_REPORT("unguarded", "password.report-rights", "tells anyone",
                        WAIVES(SIM_NO_RIGHTS)),

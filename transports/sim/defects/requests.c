@@ -93,10 +93,6 @@ static void refuse_no_operation(struct sim_call *call) {
 const struct sim_quirk sas2_request_defects[] = {
     IN_MANUFACTURER("fails", "function.accepted", "always gets 02h", .checked = sim_hook_refuse,
                     .a = SIM_FAILED),
-    IN_BROADCAST_REPORT("missing", "function.accepted", "is not implemented",
-                        .configure = sim_configure_remove),
-    IN_ROUTES("missing", "function.accepted", "is missing from a self-configuring expander",
-              .configure = sim_configure_remove),
     IN_CONFIGURE("needs-an-update", "function.accepted", "fails without an update bit",
                  .checked = refuse_no_operation, .a = 8),
     IN_PHY_CONTROL("needs-an-operation", "function.accepted", "fails for operation 0",
