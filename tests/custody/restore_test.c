@@ -6,7 +6,7 @@
 #include "transports/base/memory.h"
 #include "transports/sim/catalogue.h"
 
-static const char *const profiles[] = {"sas2"};
+static const char *const profiles[] = {"sas2", "draft-2006", "draft-lock-release"};
 
 enum {
     CASES = 25

@@ -59,10 +59,9 @@ static bool phys_are_known(const struct zoning_state *found, const struct zoning
     return true;
 }
 
+/* The lock is ours only while zoning is as we found it: disabled, or giving us group 2. */
 static bool rests_on_access(const struct ward *ward) {
-    const struct zoning *zoning = ward->state;
-    return !ward->terms.password_proven && zoning->found.general.enabled &&
-           !presence_is_at_hand(ward);
+    return !ward->terms.password_proven && !presence_is_at_hand(ward);
 }
 
 /* Whether a row that the request writes takes group 2 from `own`; from any group if that is -1. */
@@ -102,6 +101,8 @@ static bool moves_initiator(const struct zoning_state *found, const struct zonin
 static bool gives_up_access(const struct ward *ward, const struct zoning_request *request) {
     const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
     uint64_t initiator = ward->channel.session->transport->initiators[0];
+    if (!found->general.enabled)
+        return view_value(request->view, "enable_disable_zoning") == ENABLE_ZONING;
     switch (request->role) {
     case ROLE_ENABLE:
         return view_value(request->view, "enable_disable_zoning") == DISABLE_ZONING;
@@ -132,9 +133,8 @@ bool zoning_request_is_safe(const struct ward *ward, const struct zoning_request
                 refusal, "phy %u is vacant, so it could not be seen to be enabled again", phy);
     }
     if (rests_on_access(ward) && gives_up_access(ward, request))
-        return problem_set(refusal,
-                           "it would end the access to group 2 by which the harness locks; "
-                           "give the password with --password-file");
+        return problem_set(refusal, "with no proven password and no physical presence, the harness "
+                                    "might then lack the access to group 2 that locking needs");
     if (request->role == ROLE_PHYS)
         return phys_are_known(found, request, refusal);
     return request->role != ROLE_PASSWORD || password_change_is_safe(ward, request, refusal);
@@ -150,7 +150,9 @@ bool zoning_power_cycle_is_safe(const struct ward *ward, struct problem *refusal
         found->general.can_save & PART_PASSWORD ? &found->passwords[VALUES_SAVED] : &factory;
     bool has_presence = presence_is_controlled(ward);
 
-    if (!has_presence && (!zoning->lock.is_available || rests_on_access(ward)))
+    if (!has_presence && (!zoning->lock.is_available ||
+                          (rests_on_access(ward) &&
+                           (found->general.enabled || zoning_is_enabled(found, VALUES_SAVED)))))
         return problem_set(refusal, "the harness might not be able to lock after a power cycle");
     /* Without a function to set the password, nothing that we know of can have changed it. */
     if (!smp_function_named(session->profile, "configure_zone_manager_password"))
