@@ -1,0 +1,69 @@
+#!/bin/bash
+# report.html in headless Chromium.
+# shellcheck source=tests/support/e2e.sh
+source "$(dirname "$0")/../support/e2e.sh"
+
+browse() {
+    HOME=$PWD chromium --headless --no-sandbox --disable-gpu --user-data-dir="$PWD/profile" \
+        --disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' \
+        --enable-logging=stderr "$@" 2>browser.log
+    ! grep -a CONSOLE browser.log || fail "the page has an error"
+}
+
+# load [QUERY]: the document after its script has run.
+load() {
+    browse --dump-dom "file://$PWD/smpcheck-results/report.html${1:-}" >page.html
+}
+
+# holds XPATH: it is true of that document.
+holds() {
+    [[ $(xmllint --html --xpath "boolean($1)" page.html 2>/dev/null) == true ]] || fail "not so: $1"
+}
+
+test_a_passing_page() {
+    expect_exit 0 smpcheck run sim:crc=0
+    load
+    holds '//*[@id="verdict"] = "PASS" and not(//*[@id="findings"])'
+    holds '(//section)[1]/@id = "not-tested" and //*[@id="not-tested"]//a = "framing.response-crc"'
+    holds "count(//*[@id='requirements']//tr[@id]) = $(jq '.requirements | length' smpcheck-results/results.json)"
+    holds "count(//*[@id='cases']//tr[@id]) = $(jq '.cases | length' smpcheck-results/results.json)"
+    holds "//dd = $(jq .capture.sha256 smpcheck-results/results.json)"
+    holds "//dd = $(jq .suite_sha256 smpcheck-results/results.json)"
+    holds "count(//*[@class='grid']//td[@class]) = $(jq '.priorities | length' smpcheck-results/results.json)"
+    holds '//*[@class="grid"]//td[@class="pass"] and //*[@id="choices"]//td'
+    holds '//form[@id="filter"][not(@hidden)]'
+    holds 'not(//@src | //link | //a[not(starts-with(@href, "#"))])'
+    holds 'not(//a[not(substring(@href, 2) = //@id)][ancestor::nav or ancestor::header])'
+}
+
+test_a_failing_page() {
+    expect_exit 1 smpcheck run sim:fault=table-skips-column+unlock-open-to-strangers \
+        --case 'lock/*' --case 'permission/*'
+    load
+    holds '//*[@id="verdict"] = "FAIL"'
+    holds 'count(//*[@class="hit"]) = count(//*[@class="hit"][.//*[@class="step culprit"]])'
+    holds '//*[@id="f-lock.holder-only"]//*[@class="heads" or @class="step heads"][count(.//b) = 3]'
+    holds '//*[@id="f-lock.holder-only"]//*[@class="frame"][.//mark = "00"]//*[@class="marked"] = "result 00h"'
+    holds '//*[@id="f-permission.row-and-column"]//*[starts-with(@class, "wrongly")][starts-with(@d, "M")]'
+    browse --print-to-pdf=report.pdf "file://$PWD/smpcheck-results/report.html"
+    expect_text "%PDF" report.pdf
+}
+
+test_search_and_filter() {
+    expect_exit 1 smpcheck run sim:fault=unlock-open-to-strangers --case 'lock/*'
+    load '?q=LOCK.relock'
+    holds '//*[@id="r-lock.relock"][not(@hidden)] and //*[@id="r-framing.answered"][@hidden]'
+    load '?show=fail'
+    holds '//*[@id="r-lock.relock"][@hidden] and //*[@id="r-lock.holder-only"][not(@hidden)]'
+    holds 'contains(//*[@id="matches"], " shown") and //details[@class="topic"][@open]'
+    load '?show=fail#r-lock.relock'
+    holds '//*[@id="r-lock.relock"][not(@hidden)]'
+}
+
+test_markup_from_the_device_stays_text() {
+    expect_exit 0 smpcheck run 'sim:vendor=</title>,product=<script>x()//' --case 'lock/*'
+    load
+    holds 'count(//script) = 1 and starts-with(//h1, "</title> <script>x()//")'
+}
+
+run_tests
