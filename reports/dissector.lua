@@ -126,14 +126,22 @@ for byte = 0, 255 do
   crc_table[byte] = crc
 end
 
+-- A run reads the same frames again and again, and a CRC is slow in Lua.
+local known_crcs, known_count = {}, 0
+
 ---@param bytes string
 ---@return integer
 local function crc32(bytes)
-  local crc = bit.bnot(0)
-  for at = 1, #bytes do
-    crc = bit.bxor(bit.rshift(crc, 8), crc_table[bit.band(bit.bxor(crc, bytes:byte(at)), 0xff)])
+  if not known_crcs[bytes] then
+    local bxor, rshift, byte, crc = bit.bxor, bit.rshift, string.byte, bit.bnot(0)
+    for at = 1, #bytes do
+      crc = bxor(rshift(crc, 8), crc_table[bxor(crc, byte(bytes, at)) % 256])
+    end
+    known_count = (known_count + 1) % 4096
+    known_crcs = known_count == 0 and {} or known_crcs
+    known_crcs[bytes] = bit.bnot(crc) % 0x100000000
   end
-  return bit.bnot(crc) % 0x100000000
+  return known_crcs[bytes]
 end
 
 ---Device text may hold anything, and Wireshark's columns end up on terminals.
@@ -173,10 +181,31 @@ local function add_fields(tree, bytes, fields)
   return numbers
 end
 
+---False while Wireshark neither shows nor filters on anything in the layout.
+---@param tree userdata
+---@param layout table
+---@return boolean
+local function is_wanted(tree, layout)
+  for _, field in ipairs(layout.fields) do
+    if tree:referenced(field.shown) then
+      return true
+    end
+  end
+  for _, format in ipairs(layout.formats or {}) do
+    if tree:referenced(header.descriptor) or is_wanted(tree, format) then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param tree userdata
 ---@param body userdata
 ---@param layout table
 local function add_layout(tree, body, layout)
+  if not is_wanted(tree, layout) then
+    return
+  end
   local numbers = add_fields(tree, body, layout.fields)
   if not layout.formats then
     return
@@ -250,18 +279,22 @@ local function add_frame(parent, frame, dialect, is_request, crc_is_real)
   return info .. add_crc(tree, frame, crc_is_real)
 end
 
+local PLACES = {
+  { "version", 4, 1 }, { "kind", 5, 1 }, { "crc_is_real", 6, 1 }, { "length_is_real", 6, 1 },
+  { "may_be_resent", 6, 1 }, { "masked", 6, 1 }, { "initiator", 7, 1 }, { "sequence", 12, 4 },
+  { "value", 16, 4 }, { "least_us", 20, 8 }, { "most_us", 28, 8 }, { "address", 36, 8 },
+  { "expander", 44, 8 },
+}
+
 ---@param parent userdata
 ---@param packet userdata
 ---@param length integer
 local function add_header(parent, packet, length)
   local tree = parent:add(packet(0, length), "Capture header")
-  for _, place in ipairs {
-    { "version", 4, 1 }, { "kind", 5, 1 }, { "crc_is_real", 6, 1 }, { "length_is_real", 6, 1 },
-    { "may_be_resent", 6, 1 }, { "masked", 6, 1 }, { "initiator", 7, 1 }, { "sequence", 12, 4 },
-    { "value", 16, 4 }, { "least_us", 20, 8 }, { "most_us", 28, 8 }, { "address", 36, 8 },
-    { "expander", 44, 8 },
-  } do
-    tree:add(header[place[1]], packet(place[2], place[3]))
+  for _, place in ipairs(PLACES) do
+    if tree:referenced(header[place[1]]) then
+      tree:add(header[place[1]], packet(place[2], place[3]))
+    end
   end
   local dialect = packet(FIXED_BYTES, length - FIXED_BYTES)
   tree:add(header.profile, dialect, inert(dialect))
