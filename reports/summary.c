@@ -78,10 +78,11 @@ static json_t *find_problems(const json_t *record, size_t skipped) {
                                 "run `smpcheck recover` on it"));
     if (member(record, "incomplete"))
         add_problem(problems, "complete", EXIT_INCOMPLETE,
-                    member_format("the run is incomplete: %s", member_text(record, "incomplete")));
+                    member_format("%s", member_has(record, "incomplete")
+                                            ? member_text(record, "incomplete")
+                                            : "the run stopped early"));
     else if (skipped == member_count(record, "cases"))
-        add_problem(problems, "tested", EXIT_USAGE,
-                    json_string("no case ran, so nothing is known about the device"));
+        add_problem(problems, "tested", EXIT_USAGE, json_string("no case ran"));
     EACH (demand, member(member(record, "policy"), "must_test"))
         if (member_count(demand, "missed"))
             add_problem(problems, member_text(demand, "requirement"), EXIT_VIOLATION,
