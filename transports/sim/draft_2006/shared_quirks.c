@@ -83,7 +83,7 @@ const char *const drafts_borrowed_defects[] = {
     "unlock-open-to-strangers", "activate-open-to-strangers", "table-open-to-strangers",
     "manager-upper-half-compared", "presence-acts-as-manager", "group-2-acts-as-manager",
     "unlock-keeps-lock", "unlock-idle-keeps-lock", "lock-reserved-after-unlock",
-    "all-writes-current", "activate-skips-all", "activate-skips-enable", "activate-skips-phys",
+    "loads-writes-current", "activate-skips-all", "activate-skips-enable", "activate-skips-phys",
     "activate-skips-table", "activation-deferred", "activate-unlocks", "activate-works-once",
     "unlock-leaves-shadow-table", "unlock-reverts-all", "table-skips-diagonal",
     "phys-drops-group-persistent", "enable-never-enables", "all-checks-length-last",
