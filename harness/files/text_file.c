@@ -21,8 +21,10 @@ struct text {
 /* In pieces, as the file may be a pipe or have no end. */
 static bool read_all(struct text *text, struct problem *problem) {
     FILE *stream = fopen(text->path, "rbe");
-    if (!stream)
-        return problem_set(problem, "%s: %s", text->path, strerror(errno));
+    if (!stream) {
+        problem_set(problem, "%s: %s", text->path, strerror(errno));
+        return false;
+    }
     size_t capacity = 4096;
     do {
         capacity *= 2;
