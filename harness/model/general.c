@@ -48,11 +48,11 @@ static void witness_stp_limits(struct turn *turn) {
         enum field field = FIELD_stp_bus_inactivity_limit + i;
         if (turn_told(turn, field) == ABSENT)
             return;
-        if (model->stp_limits[i] >= 0 && model->stp_change_refused)
-            finding_expect(turn, field, RULE_NO_EFFECT, (uint64_t)model->stp_limits[i]);
+        if (model->stp_limits[i] >= 0 && model->stp_rule)
+            finding_expect(turn, field, model->stp_rule, (uint64_t)model->stp_limits[i]);
         model->stp_limits[i] = turn_told(turn, field);
     }
-    model->stp_change_refused = false;
+    model->stp_rule = RULE_NONE;
 }
 
 void general_reported(struct turn *turn) {
@@ -74,13 +74,16 @@ void general_configure_faults(struct turn *turn) {
     count_fault(turn);
 }
 
-/* A device may round a limit, so the new ones are learned from its next report. */
 void general_configured(struct turn *turn) {
-    state_doubt(turn->model, DOUBT_GENERAL);
+    for (unsigned i = 0; i < STP_LIMITS; i++)
+        if (turn_asked(turn, FIELD_update_stp_bus_inactivity_limit + i))
+            turn->model->stp_limits[i] = turn_asked(turn, FIELD_stp_bus_inactivity_limit + i);
+    turn->model->stp_rule = RULE_GENERAL_SETTINGS;
 }
 
 void general_refused(struct turn *turn) {
-    turn->model->stp_change_refused = true;
+    if (!turn->model->stp_rule)
+        turn->model->stp_rule = RULE_NO_EFFECT;
 }
 
 void general_broadcast_faults(struct turn *turn) {

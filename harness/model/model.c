@@ -86,28 +86,39 @@ static void doubt_request(struct model *model) {
 
 struct framing_listener {
     struct model *model;
+    unsigned unbound; /* a set of rules that the device is not held to */
     bool garbled;
 };
 
 static void take_framing_violation(void *context, const struct smp_violation *violation) {
     struct framing_listener *listener = context;
-    struct model_finding finding = {.violation = *violation, .due = {.kind = DUE_FRAMING}};
-    for (enum framing_rule rule = 0; rule < FRAMING_RULE_COUNT; rule++)
-        if (strcmp(framing_requirement(rule), violation->requirement) == 0)
-            finding.rule = (enum model_rule)(RULE_FRAMING + (int)rule);
+    enum framing_rule rule = 0;
+    while (strcmp(framing_requirement(rule), violation->requirement) != 0)
+        rule++;
+    if (listener->unbound >> rule & 1)
+        return;
+    struct model_finding finding = {RULE_FRAMING + (int)rule, *violation, {DUE_FRAMING}};
     listener->garbled |= !rule_is_advisory(finding.rule);
     finding_send(listener->model, &finding);
 }
 
-/* Returns the rules that the exchange could show; `garbled` if the response cannot be trusted. */
-static unsigned judge_framing(const struct turn *turn, bool *garbled) {
-    struct framing_listener listener = {turn->model};
+/* A SAS-1.1 expander neither reads nor writes the length bytes. */
+static bool may_come_from_sas11(const struct turn *turn) {
+    return turn->model->sas2 != YES && turn->outcome->length > SMP_AT_LENGTH &&
+           turn->outcome->bytes[SMP_AT_LENGTH] == 0;
+}
+
+/* Returns whether the request was sound; `garbled` if the response cannot be trusted. */
+static bool judge_framing(const struct turn *turn, bool *garbled) {
+    const unsigned of_sas2 = 1U << FRAMING_RESPONSE_LENGTH | 1U << FRAMING_FIXED_SIZE |
+                             1U << FRAMING_ALLOCATION | 1U << FRAMING_TRUNCATED_LENGTH;
+    struct framing_listener listener = {turn->model, may_come_from_sas11(turn) ? of_sas2 : 0};
     unsigned shown = framing_check(turn->model->dialect.profile, turn->request, turn->outcome,
                                    take_framing_violation, &listener);
-    for (unsigned rest = shown; rest; rest &= rest - 1)
+    for (unsigned rest = shown & ~listener.unbound; rest; rest &= rest - 1)
         turn->model->evaluated[RULE_FRAMING + __builtin_ctz(rest)] = true;
     *garbled = listener.garbled;
-    return shown;
+    return shown != 0;
 }
 
 static enum model_rule rule_of_unsound(const struct smp_event *request) {
@@ -240,7 +251,7 @@ static void judge_exchange(struct model *model, const struct smp_event *outcome)
     turn.model = model;
     turn.request = &model->request;
     turn.outcome = outcome;
-    bool garbled = false, sound = judge_framing(&turn, &garbled) != 0;
+    bool garbled = false, sound = judge_framing(&turn, &garbled);
     if (model->request.expander) {
         pass_over_other_expander(model);
         return;

@@ -10,6 +10,7 @@ static const struct {
 } rules[RULE_FRAMING] = {
     [RULE_NONE] = {""},
     [RULE_ACCEPTED] = {"function.accepted"},
+    [RULE_GENERAL_SETTINGS] = {"function.general-settings", ADVISORY},
     [RULE_UNKNOWN_FUNCTION] = {"framing.unknown-function"},
     [RULE_REQUEST_LENGTH] = {"framing.request-length"},
     [RULE_SAS11_ACCEPTED] = {"framing.sas11-accepted"},

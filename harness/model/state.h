@@ -112,7 +112,7 @@ struct model {
     struct change_count count;
     struct password passwords[BANK_COUNT], former_password;
     int stp_limits[STP_LIMITS]; /* -1 if unknown */
-    bool stp_change_refused;
+    enum model_rule stp_rule; /* blamed if a report shows others */
     struct busy_spell busy;
     struct phy phys[MOST_PHYS];
     struct settings settings;
