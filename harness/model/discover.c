@@ -93,7 +93,8 @@ void discover_faults(struct turn *turn) {
     int phy = turn_asked(turn, FIELD_phy);
     enum truth lacking = phys_lack(turn->model, phy);
     turn_fault(turn, (struct fault){lacking, RESULT_NO_SUCH_PHY, RULE_PHY_RANGE});
-    enum truth vacant = lacking == NO ? truth_not(is_shown(turn, (unsigned)phy)) : MAYBE;
+    enum truth vacant =
+        lacking == NO ? truth_not(is_shown(turn, (unsigned)phy)) : truth_not(lacking);
     enum model_rule rule = rule_of_hiding(turn, RULE_ACCESS_DISCOVER);
     turn_fault(turn,
                (struct fault){vacant, RESULT_VACANT, RULE_ACCESS_DISCOVER, .absent_rule = rule});

@@ -1,4 +1,4 @@
-/* REPORT GENERAL, CONFIGURE GENERAL, ZONED BROADCAST and the functions that a device may lack. */
+/* REPORT GENERAL, CONFIGURE GENERAL, ZONED BROADCAST and REPORT BROADCAST. */
 #include "harness/model/turn.h"
 
 enum {
@@ -15,6 +15,7 @@ static void learn_flag(const struct turn *turn, enum field field, enum truth *kn
 static void learn_abilities(struct turn *turn) {
     struct model *model = turn->model;
     enum truth *can_save = model->settings.can_save;
+    learn_flag(turn, FIELD_self_configuring, &model->self_configuring);
     learn_flag(turn, FIELD_zoning_supported, &model->zoning_supported);
     learn_flag(turn, FIELD_physical_presence_supported, &model->presence_supported);
     learn_flag(turn, FIELD_physical_presence_asserted, &model->presence);
@@ -110,8 +111,8 @@ void general_broadcast_sent(struct turn *turn) {
         state_doubt(turn->model, DOUBT_SETTINGS);
 }
 
-void general_optional_faults(struct turn *turn) {
-    turn->excused |= RESULT_UNKNOWN_FUNCTION;
-    if (turn->faults[0].present != YES)
-        turn->excused |= RESULT_OBJECTION | RESULT_NO_SUCH_PHY | RESULT_NO_SUCH_INDEX;
+void general_report_broadcast_faults(struct turn *turn) {
+    int type = turn_asked(turn, FIELD_broadcast_type);
+    if (type == ABSENT || !(BROADCAST_TYPES >> type & 1))
+        turn->excused |= RESULT_OBJECTION;
 }

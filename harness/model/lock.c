@@ -28,7 +28,7 @@ enum truth lock_is_held(const struct turn *turn) {
 void lock_before(struct turn *turn) {
     struct model *model = turn->model;
     turn->expired = model->lock.state == LOCK_HELD ? timer_expired(turn) : NO;
-    if (turn->expired != NO && model->lock.activated != NO)
+    if (turn->expired != NO)
         settings_may_expire(&model->settings);
     if (model->lock.state == LOCK_OUTSIDE)
         state_doubt(model, DOUBT_SETTINGS | DOUBT_PASSWORD | DOUBT_GENERAL);
@@ -117,7 +117,7 @@ static void seen_held(struct turn *turn) {
         seen_still_held(turn);
         return;
     }
-    if (lock->state == LOCK_FREE && !outsider)
+    if ((lock->state == LOCK_FREE || lock->rule == RULE_BAD_TYPE) && !outsider)
         report_state(turn, lock->rule, false);
     if (named && !outsider && turn->role == ROLE_REPORT_GENERAL) {
         become_held(turn, -1, manager);
@@ -196,8 +196,10 @@ void lock_faults(struct turn *turn) {
     enum truth holder = lock->state == LOCK_HELD ? sender_is_holder(turn) : MAYBE;
     enum truth taken = truth_and(held, truth_not(holder));
     /* While unlocked, the refusal may name a manager out of band: that is judged afterwards. */
-    turn_fault(turn, (struct fault){held == NO ? MAYBE : taken, RESULT_LOCK_VIOLATION,
-                                    RULE_EXCLUSIVE, .absent_rule = RULE_RELOCK});
+    if (held == NO && (turn->result & RESULT_LOCK_VIOLATION))
+        taken = MAYBE;
+    turn_fault(turn, (struct fault){taken, RESULT_LOCK_VIOLATION, RULE_EXCLUSIVE,
+                                    .absent_rule = RULE_RELOCK});
     rights_fault(turn, truth_and(held, holder));
     count_fault(turn);
 }
@@ -278,7 +280,7 @@ void lock_learn_from_result(struct turn *turn) {
     if (turn->role == ROLE_LOCK && is_refused_for_the_lock(turn)) {
         if (lock->state == LOCK_FREE)
             lock->rule = lock->rule ? RULE_UNLOCK : RULE_NONE;
-        else
+        else if (lock->state == LOCK_HELD)
             lock->rule = RULE_EXCLUSIVE;
         seen_held(turn);
         judge_named_holder(turn);

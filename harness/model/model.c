@@ -18,10 +18,10 @@ static const struct {
     [ROLE_REPORT_GENERAL] = {NULL, general_reported},
     [ROLE_REPORT_PERMISSIONS] = {permissions_report_faults, permissions_reported},
     [ROLE_REPORT_PASSWORD] = {password_report_faults, password_reported},
-    [ROLE_REPORT_BROADCAST] = {general_optional_faults},
+    [ROLE_REPORT_BROADCAST] = {general_report_broadcast_faults},
     [ROLE_DISCOVER] = {discover_faults, discover_reported, discover_refused},
     [ROLE_DISCOVER_LIST] = {discover_list_faults, discover_list_reported},
-    [ROLE_REPORT_ROUTE_LIST] = {general_optional_faults, routes_list_reported},
+    [ROLE_REPORT_ROUTE_LIST] = {routes_list_faults, routes_list_reported},
     [ROLE_REPORT_ZONE_ROUTES] = {routes_zone_faults, routes_zone_reported},
     [ROLE_CONFIGURE_GENERAL] = {general_configure_faults, general_configured, general_refused,
                                 DOUBT_GENERAL},
@@ -60,8 +60,16 @@ void model_lose_track(struct model *model) {
     state_reset(model);
 }
 
+void model_blame_latest(struct model *model, bool wanted) {
+    model->settings.blame_latest = wanted;
+}
+
 bool model_evaluated(const struct model *model, enum model_rule rule) {
     return rule != RULE_NONE && model->evaluated[rule];
+}
+
+bool model_has_forgotten(const struct model *model) {
+    return !model->settings.cells[BANK_CURRENT][CELL_FIRST_ROW + GROUP_MANAGEMENT].known.words[1];
 }
 
 enum truth model_zoning_enabled(const struct model *model) {
@@ -144,7 +152,10 @@ static void judge_unsound(struct turn *turn) {
         finding_send(model, &finding);
     }
     if (answered || rule == RULE_NONE || rule_is_advisory(rule)) {
+        bool was_free = model->lock.state == LOCK_FREE;
         doubt_request(model);
+        if (was_free && !answered && model->lock.state == LOCK_UNKNOWN)
+            model->lock.rule = rule;
     } else if (is_write(turn->request)) {
         state_suspect(model, rule);
         model->lock.rule = rule;

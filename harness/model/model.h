@@ -66,11 +66,16 @@ void model_observe(void *model, const struct smp_event *event);
 /* Events are missing here: forgets everything. */
 void model_lose_track(struct model *model);
 
+/* A wrong value is blamed on the load that set it, unless the device has shown it right since. In a
+ * sequence from which no step can be spared, the latest write is the better suspect. */
+void model_blame_latest(struct model *model, bool wanted);
+
 /* Whether an exchange could have shown the rule broken. */
 bool model_evaluated(const struct model *model, enum model_rule rule);
 
-/* Whether zoning is enabled, and whether the table gives an initiator access to a group. Neither
- * depends on how long anything took. */
+/* Whether the current table has become unknown, whether zoning is enabled, and whether the table
+ * gives an initiator access to a group. None of these depends on how long anything took. */
+bool model_has_forgotten(const struct model *model);
 enum truth model_zoning_enabled(const struct model *model);
 enum truth model_has_access(struct model *model, unsigned initiator, unsigned group);
 

@@ -43,7 +43,7 @@ enum model_rule password_mismatch_rule(const struct turn *turn, enum model_rule 
     const uint8_t *offered = password_asked(turn, FIELD_password);
     if (!offered || !stored->known)
         return otherwise;
-    if (is_same(stored, offered))
+    if (is_disabled(stored->bytes))
         return RULE_DISABLED_NEVER_MATCHES;
     if (is_same(&turn->model->former_password, offered))
         return RULE_TAKES_EFFECT;
@@ -62,8 +62,7 @@ void password_report_faults(struct turn *turn) {
     enum truth barred =
         truth_and(access_denied(turn, GROUP_MANAGEMENT), truth_not(turn->model->presence));
     if (barred != YES || !can_be_judged(turn, turn_asked(turn, FIELD_report_type)))
-        turn->excused |=
-            RESULT_NO_RIGHTS | RESULT_NO_PRESENCE | RESULT_ZONE_VIOLATION | RESULT_FAILED;
+        turn->excused |= RESULT_NO_RIGHTS | RESULT_NO_PRESENCE | RESULT_ZONE_VIOLATION;
     if (!can_be_judged(turn, turn_asked(turn, FIELD_report_type)))
         turn->excused |= RESULT_ANY & ~RESULT_ACCEPTED;
     turn_fault(turn,
@@ -115,16 +114,17 @@ void password_change_faults(struct turn *turn) {
     turn_fault(turn, (struct fault){no_right, RESULT_NO_RIGHTS, rule, RULE_CHANGE_RIGHTS_CODE,
                                     RULE_CHANGE_RIGHTS});
     /* 26h ranks above 27h and 29h below it, and a device may use either. */
-    turn_fault(turn,
-               (struct fault){truth_and(unwitnessed, MAYBE), RESULT_NO_PRESENCE, RULE_DISABLE});
+    if (turn->result & RESULT_NO_PRESENCE)
+        turn_fault(
+            turn, (struct fault){unwitnessed, RESULT_NO_PRESENCE, RULE_DISABLE, RULE_DISABLE_CODE});
     load_save_fault(turn, SETTING_PASSWORD);
     turn_fault(turn, (struct fault){unwitnessed, RESULT_NO_PRESENCE | RESULT_NO_DISABLING,
                                     RULE_DISABLE, RULE_DISABLE_CODE});
-    if (disabling != NO)
+    if (disabling != NO && unwitnessed != YES)
         turn->excused |= RESULT_NO_DISABLING;
     if (lock_is_held(turn) == NO && turn->result == RESULT_ACCEPTED)
         turn->model->evaluated[RULE_NO_LOCK_NEEDED] = true;
-    if ((turn->result & RESULT_LOCK_VIOLATION) && turn->faults[0].present == NO) {
+    if ((turn->result & RESULT_LOCK_VIOLATION) && turn->faults[0].present != YES) {
         finding_report_result(turn, RULE_NO_LOCK_NEEDED, result_due(turn));
         turn->excused |= RESULT_LOCK_VIOLATION;
     }

@@ -83,10 +83,9 @@ static struct phy_load load_at(const struct turn *turn, const struct smp_descrip
     return load;
 }
 
-static bool has_reserved_bits(const struct turn *turn, const struct smp_descriptors *list,
-                              size_t index, const struct phy_load *load) {
+static bool has_reserved_bits(const struct smp_descriptors *list, size_t index,
+                              const struct phy_load *load) {
     int set = 0;
-    (void)turn;
     for (size_t i = 0; i < DESCRIPTOR_BYTES; i++)
         set += __builtin_popcount(list->bytes[index * list->stride + i]);
     return set != __builtin_popcount(load->phy) + __builtin_popcountll(load->value.words[0]);
@@ -148,7 +147,7 @@ void phys_load_faults(struct turn *turn) {
             truth_or(no_group, lacks_group(&model->settings, load.value.words[0] & PHY_GROUP_BITS));
         if (lacking != YES && model->phys[load.phy].present != YES)
             turn->excused |= RESULT_VACANT | RESULT_NO_SUCH_PHY;
-        if (has_reserved_bits(turn, &list, i, &load) || !is_ordinary(&model->phys[load.phy]) ||
+        if (has_reserved_bits(&list, i, &load) || !is_ordinary(&model->phys[load.phy]) ||
             splits_a_port(turn, &list, &load))
             turn->excused |= RESULT_OBJECTION;
     }
@@ -206,12 +205,13 @@ void phys_refused(struct turn *turn) {
 
 static void control_access_faults(struct turn *turn, unsigned phy) {
     struct model *model = turn->model;
+    bool may_be_vacant = model->phys[phy].present != YES && phys_lack(model, (int)phy) != YES;
     enum truth unprivileged = access_denied(turn, GROUP_MANAGEMENT);
     enum truth unreachable = truth_not(access_to_phy(model, turn->request->initiator, phy));
     /* For a phy within reach, no rule says whether access to group 2 is needed. */
     enum truth denied = truth_and(unprivileged, unreachable == YES ? YES : MAYBE);
-    turn_fault(turn, (struct fault){model->phys[phy].present == YES ? NO : MAYBE, RESULT_VACANT,
-                                    RULE_ACCESS_PHY_CONTROL});
+    turn_fault(turn,
+               (struct fault){may_be_vacant ? MAYBE : NO, RESULT_VACANT, RULE_ACCESS_PHY_CONTROL});
     turn_fault(turn, (struct fault){denied, RESULT_ZONE_VIOLATION | RESULT_VACANT,
                                     RULE_ACCESS_PHY_CONTROL});
 }

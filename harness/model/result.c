@@ -190,7 +190,8 @@ static bool judge_busy(struct turn *turn) {
         turn->request->time.least_us < busy->since_us + LONGEST_BUSY_US)
         return true;
     busy->tries = 0;
-    return report(turn, RULE_ACCEPTED);
+    enum model_rule rule = rule_of_stray_result(turn);
+    return rule == RULE_NONE || report(turn, rule);
 }
 
 static bool may_answer_a_repeat(const struct turn *turn) {

@@ -5,7 +5,16 @@ enum {
     TABLE_ROUTING = 2
 };
 
+void routes_list_faults(struct turn *turn) {
+    if (turn->model->self_configuring != YES && turn->model->lists_routes != YES)
+        turn->excused |= RESULT_UNKNOWN_FUNCTION | RESULT_FAILED;
+    if (turn_asked(turn, FIELD_first_index) != 0 || turn_asked(turn, FIELD_first_phy) != 0 ||
+        turn_asked(turn, FIELD_most_descriptors) == 0)
+        turn->excused |= RESULT_OBJECTION | RESULT_NO_SUCH_PHY | RESULT_NO_SUCH_INDEX;
+}
+
 void routes_list_reported(struct turn *turn) {
+    turn->model->lists_routes = YES;
     struct part whole = turn_whole(turn);
     enabled_witness(turn, &whole, BANK_CURRENT);
 }

@@ -7,6 +7,12 @@
     for (unsigned place = 0, cell;                                                                 \
          place < (settings)->in_use_count && ((cell) = (settings)->in_use[place], true); place++)
 
+static enum setting setting_of(unsigned cell) {
+    if (cell == CELL_ENABLED)
+        return SETTING_ENABLED;
+    return cell < CELL_FIRST_PHY ? SETTING_TABLE : SETTING_PHYS;
+}
+
 static void clear_bits(const struct settings *settings, struct bits *by_cell) {
     memset(by_cell, 0, (CELL_FIRST_ROW + settings->groups) * sizeof *by_cell);
     memset(by_cell + CELL_FIRST_PHY, 0, settings->phys * sizeof *by_cell);
@@ -76,6 +82,14 @@ static void find_difference(const struct cell *cell, const struct bits *shown,
     }
 }
 
+static enum model_rule rule_to_blame(const struct settings *settings, enum bank bank,
+                                     const struct cell *cell) {
+    enum model_rule latest = settings->suspect[bank];
+    bool loaded = cell->rule == RULE_ROW_AND_COLUMN || cell->rule == RULE_PHY_LOAD ||
+                  cell->rule == RULE_ENABLE_VALUES;
+    return !cell->rule || (settings->blame_latest && loaded && latest) ? latest : cell->rule;
+}
+
 static struct difference compare(const struct settings *settings, enum bank bank,
                                  const struct cell *cell, const struct bits *shown,
                                  const struct bits *mask) {
@@ -86,7 +100,7 @@ static struct difference compare(const struct settings *settings, enum bank bank
         soft |= compared & cell->soft.words[w];
         wrong |= compared & (cell->value.words[w] ^ shown->words[w]);
     }
-    enum model_rule rule = cell->rule ? cell->rule : settings->suspect[bank];
+    enum model_rule rule = rule_to_blame(settings, bank, cell);
     struct difference difference = {known ? rule : RULE_NONE, -1};
     if (wrong)
         find_difference(cell, shown, mask, false, &difference);
@@ -245,14 +259,26 @@ bool settings_activate(struct settings *settings) {
     return changed;
 }
 
+/* The bits that would differ if the device went back to the values of a bank. */
+static uint64_t departs_from(const struct settings *settings, enum bank bank, unsigned cell,
+                             unsigned word) {
+    const struct cell *other = &settings->cells[bank][cell];
+    return (settings->cells[BANK_CURRENT][cell].value.words[word] ^ other->value.words[word]) |
+           ~other->known.words[word];
+}
+
 void settings_may_expire(struct settings *settings) {
     EACH_CELL(settings, cell) {
         struct cell *current = &settings->cells[BANK_CURRENT][cell];
+        bool saves = settings->can_save[setting_of(cell)] != NO;
         EACH_WORD(w) {
-            soften(current, w, settings->activated[cell].words[w] & current->known.words[w],
-                   RULE_SURVIVES_EXPIRY);
+            uint64_t activated = settings->activated[cell].words[w] |
+                                 departs_from(settings, BANK_DEFAULT, cell, w) |
+                                 (saves ? departs_from(settings, BANK_SAVED, cell, w) : 0);
+            soften(current, w, activated & current->known.words[w], RULE_SURVIVES_EXPIRY);
         }
     }
+    settings->suspect[BANK_CURRENT] = RULE_UNACTIVATED_DROPPED;
     settings->version++;
 }
 
@@ -274,12 +300,6 @@ void settings_unlock(struct settings *settings) {
     settings->suspect[BANK_CURRENT] = RULE_ACTIVATED_STAYS;
     settings_forget(settings, BANK_SHADOW);
     settings_forget(settings, BANK_TO_SAVE);
-}
-
-static enum setting setting_of(unsigned cell) {
-    if (cell == CELL_ENABLED)
-        return SETTING_ENABLED;
-    return cell < CELL_FIRST_PHY ? SETTING_TABLE : SETTING_PHYS;
 }
 
 void settings_power_cycle(struct settings *settings) {

@@ -59,6 +59,7 @@ struct settings {
     struct bits activated[CELL_COUNT];   /* current bits that this lock may have changed */
     struct bits maybe_saved[CELL_COUNT]; /* saved bits that may change at the next activation */
     bool saves_unknown;                  /* so may all the others */
+    bool blame_latest;                   /* see model_blame_latest() */
     bool dropped;                        /* a lock ended with loads that were not activated */
     uint64_t version;                    /* moves whenever a current value may have */
     uint16_t in_use[CELL_COUNT], in_use_count; /* the cells that the device has */

@@ -61,7 +61,9 @@ void state_reset(struct model *model) {
     memset(model->settings.can_save, 0, sizeof model->settings.can_save);
     memset(model->initiators, 0, sizeof model->initiators);
     model->address = 0;
-    model->sas2 = model->zoning_supported = model->presence_supported = MAYBE;
+    model->lists_routes = MAYBE;
+    model->sas2 = model->self_configuring = model->zoning_supported = model->presence_supported =
+        MAYBE;
     state_suspect(model, RULE_NONE);
     model->settings.suspect[BANK_DEFAULT] = RULE_DEFAULTS_FIXED;
     model->settings.saves_unknown = false;

@@ -104,7 +104,7 @@ struct model {
     uint8_t request_bytes[SMP_FRAME_CAPACITY];
 
     uint64_t address;
-    enum truth sas2, zoning_supported, presence_supported, presence;
+    enum truth sas2, self_configuring, lists_routes, zoning_supported, presence_supported, presence;
     int route_indexes; /* -1 if unknown */
     bool fixed_entries_broken;
     struct initiator initiators[MOST_INITIATORS];
@@ -112,7 +112,7 @@ struct model {
     struct change_count count;
     struct password passwords[BANK_COUNT], former_password;
     int stp_limits[STP_LIMITS]; /* -1 if unknown */
-    enum model_rule stp_rule; /* blamed if a report shows others */
+    enum model_rule stp_rule;   /* blamed if a report shows others */
     struct busy_spell busy;
     struct phy phys[MOST_PHYS];
     struct settings settings;

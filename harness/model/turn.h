@@ -183,9 +183,10 @@ void general_configured(struct turn *turn);
 void general_refused(struct turn *turn);
 void general_broadcast_faults(struct turn *turn);
 void general_broadcast_sent(struct turn *turn);
-void general_optional_faults(struct turn *turn);
+void general_report_broadcast_faults(struct turn *turn);
 
 /* routes.c */
+void routes_list_faults(struct turn *turn);
 void routes_list_reported(struct turn *turn);
 void routes_zone_faults(struct turn *turn);
 void routes_zone_reported(struct turn *turn);

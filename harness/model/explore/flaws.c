@@ -65,6 +65,10 @@ static bool expect_count(struct moves *moves, struct step *step, bool stale) {
     if (!has(moves, step, FIELD_expected_change_count))
         return false;
     unsigned bit = 1U << dice_below(&moves->dice, 16);
+    /* Values that are zero in part, which firmware may take for the 0 that skips the check. */
+    if (stale && dice_percent(&moves->dice, 25))
+        return set_if_there(moves, step, FIELD_expected_change_count,
+                            DICE_ONE_OF(&moves->dice, 0xa500, 0x8000, 0x00a5, 0xffff));
     step->counted = true;
     step->stale_bits = stale ? (uint16_t)DICE_ONE_OF(&moves->dice, bit, bit, 1, 0x100) : 0;
     return true;
@@ -227,6 +231,19 @@ static bool break_size(struct moves *moves, struct step *step, size_t dwords) {
     return malform(step, step->role != ROLE_OTHER, SMP_PAD, SMP_MAX_FRAME + 4 - bytes);
 }
 
+static bool spoil_crc(struct moves *moves, struct step *step) {
+    struct smp_frame frame;
+    uint32_t flips = 1U << dice_below(&moves->dice, 32);
+    /* Only the bytes of a read are known beforehand, so only its CRC can be made a chosen one. */
+    if (step_is_read(step, moves->dialect) &&
+        step_build(step, moves->dialect, &(struct step_values){0}, &frame)) {
+        uint32_t right = smp_crc_stored(frame.bytes, frame.length);
+        flips = DICE_ONE_OF(&moves->dice, flips, flips, right, ~right,
+                            right ^ __builtin_bswap32(right), UINT32_MAX);
+    }
+    return malform(step, flips != 0, SMP_CRC_XOR, flips);
+}
+
 static bool change_frame(struct moves *moves, struct step *step, enum flaw flaw) {
     const struct smp_function *function = entry_of(moves, step)->function;
     struct dice *dice = &moves->dice;
@@ -250,8 +267,7 @@ static bool change_frame(struct moves *moves, struct step *step, enum flaw flaw)
     case FLAW_TRUNCATED:
         return malform(step, dwords > 0 && !(moves->cautious && !read), SMP_TRUNCATE, 4);
     case FLAW_BAD_CRC:
-        return malform(step, function && moves->transport->carries_crc, SMP_CRC_XOR,
-                       INT64_C(1) << dice_below(dice, 32));
+        return function && moves->transport->carries_crc && spoil_crc(moves, step);
     case FLAW_BAD_SIZE:
         return break_size(moves, step, dwords);
     default:

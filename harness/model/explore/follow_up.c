@@ -66,6 +66,22 @@ void follow_up_everything(struct generator *generator, enum bank bank) {
         read_phy(generator, phy);
 }
 
+void follow_up_access(struct generator *generator) {
+    const struct moves *moves = &generator->moves;
+    read_general(generator);
+    for (unsigned initiator = 0; initiator < moves->transport->initiator_count; initiator++) {
+        unsigned group = 0;
+        for (unsigned phy = 0; phy < moves->territory->phys; phy++) {
+            uint64_t attached = moves->territory->phy[phy].attached_address;
+            if (!attached || attached != moves->transport->initiators[initiator])
+                continue;
+            read_phy(generator, phy);
+            group = (unsigned)player_told(generator->player, ROLE_DISCOVER, FIELD_zone_group, 0);
+        }
+        read_rows(generator, BANK_CURRENT, group % moves->territory->groups, 1);
+    }
+}
+
 static void follow_permission_load(struct generator *generator, const struct step *step) {
     read_recent_rows(generator,
                      generator->player->picture.holder == NOBODY ? BANK_CURRENT : BANK_SHADOW);
@@ -77,6 +93,18 @@ static void follow_permission_load(struct generator *generator, const struct ste
         step_get(step, FIELD_first_group) < generator->moves.territory->groups)
         read_rows(generator, BANK_SHADOW, step_get(step, FIELD_first_group),
                   (unsigned)step->descriptors);
+}
+
+static void follow_phy_load(struct generator *generator, const struct step *step) {
+    const struct smp_field *phy =
+        generator->moves.dialect->functions[step->role].request_descriptor[FIELD_phy];
+    read_phy(generator, generator->moves.recent_phy);
+    if (step->descriptors > 1)
+        read_phy(generator,
+                 step->list[(chance(generator, 50) ? 0 : step->descriptors - 1) * step->stride +
+                            phy->byte]);
+    if (chance(generator, 25))
+        read_phy(generator, generator->moves.recent_phy + 1);
 }
 
 static void follow_lock_change(struct generator *generator, const struct step *step) {
@@ -93,8 +121,8 @@ void follow_up(struct generator *generator, const struct step *step, bool accept
         step->role == ROLE_LOCK || step->role == ROLE_ACTIVATE || step->role == ROLE_UNLOCK;
     bool thorough = chance(generator, accepted ? 90 : 50);
     /* Only the next change count can show whether a counted step was answered rightly. */
-    if (step->counted || (thorough && (locking || step->role == ROLE_CONFIGURE_GENERAL)) ||
-        chance(generator, 15))
+    if (step->counted || step_get(step, FIELD_expected_change_count) ||
+        (thorough && (locking || step->role == ROLE_CONFIGURE_GENERAL)) || chance(generator, 15))
         read_general(generator);
     if (!thorough)
         return;
@@ -102,12 +130,12 @@ void follow_up(struct generator *generator, const struct step *step, bool accept
         follow_lock_change(generator, step);
     else if (step->role == ROLE_LOAD_PERMISSIONS)
         follow_permission_load(generator, step);
-    else if (step->role == ROLE_LOAD_PHYS || step->role == ROLE_LOAD_ENABLED)
+    else if (step->role == ROLE_LOAD_PHYS)
+        follow_phy_load(generator, step);
+    else if (step->role == ROLE_LOAD_ENABLED)
         read_phy(generator, generator->moves.recent_phy);
     else if (step->role == ROLE_PHY_CONTROL && accepted)
         read_phy(generator, step_get(step, FIELD_phy));
     else if (step->role == ROLE_CONFIGURE_PASSWORD)
         read_password(generator, chance(generator, 65) ? BANK_CURRENT : BANK_SAVED);
-    if (step->role == ROLE_LOAD_PHYS && chance(generator, 25))
-        read_phy(generator, generator->moves.recent_phy + 1);
 }

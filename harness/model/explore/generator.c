@@ -2,7 +2,7 @@
 
 enum {
     GROUP_MANAGEMENT = 2,
-    CONTENDERS = 8,
+    CONTENDERS = 4,
     SAMPLES_OF_A_MOVE = 24,
     MOST_FAILED_LOCKS = 3,
     /* Behind an HBA an unanswered frame costs seconds and may reset it, as a power cycle does. */
@@ -199,8 +199,9 @@ static void play_rare_move(struct generator *generator) {
         struct move move =
             generator->possible[dice_below(&generator->moves.dice, generator->possible_count)];
         uint64_t visits = generator->coverage.visits[situations[sender]][move.role][move.flaw];
-        /* Fields interact with the state, and the form of a frame hardly does. */
-        visits *= move.flaw >= FLAW_SMALL_ALLOCATION ? 4 : 1;
+        /* The fields of a write meet the state in many ways, and the rest hardly does. */
+        bool stateful = move.role >= ROLE_CONFIGURE_GENERAL && move.flaw < FLAW_SMALL_ALLOCATION;
+        visits = stateful ? visits : 3 * visits + 1;
         if (visits < fewest) {
             fewest = visits;
             best = move;
@@ -213,7 +214,7 @@ static void play_rare_move(struct generator *generator) {
 static void reach_rare_situation(struct generator *generator) {
     const struct coverage *coverage = &generator->coverage;
     int best = -1;
-    for (unsigned i = 0; i < CONTENDERS; i++) {
+    for (unsigned i = 0; i < 2 * CONTENDERS; i++) {
         int number = (int)dice_below(&generator->moves.dice, SITUATION_COUNT);
         if (coverage->reachable[number] &&
             (best < 0 || coverage->situation_visits[number] < coverage->situation_visits[best]))
@@ -221,6 +222,8 @@ static void reach_rare_situation(struct generator *generator) {
     }
     if (best >= 0)
         scene_reach(generator, situation_numbered((unsigned)best));
+    if (dice_percent(&generator->moves.dice, 50))
+        scene_rights(generator);
 }
 
 static bool can_afford_timer(const struct generator *generator) {
@@ -232,17 +235,21 @@ bool generator_advance(struct generator *generator) {
     struct dice *dice = &generator->moves.dice;
     bool real_time = !(transport_of(generator)->controls & TRANSPORT_WAIT);
     unsigned draw = dice_below(dice, 1000);
-    if (draw < 880)
+    /* After a request whose effect is left free, the model has to be shown everything again. */
+    if (generator->moves.territory->zoning && model_has_forgotten(generator->model) &&
+        draw % 4 == 0)
+        follow_up_everything(generator, BANK_CURRENT);
+    if (draw < 860)
         play_rare_move(generator);
-    else if (draw < 910)
+    else if (draw < 890)
         scene_discovery(generator);
-    else if (draw < 915)
+    else if (draw < 893)
         follow_up_everything(generator, dice_below(dice, BANK_DEFAULT + 1));
     else if (!generator->may_lock)
         return true;
-    else if (draw < 950)
+    else if (draw < 935)
         reach_rare_situation(generator);
-    else if (draw < 980)
+    else if (draw < 965)
         scene_transaction(generator);
     else if (draw < 994 && can_afford_timer(generator))
         scene_timer(generator);

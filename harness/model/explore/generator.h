@@ -50,6 +50,7 @@ bool generator_control(struct generator *generator, enum step_kind kind, uint32_
 void follow_up(struct generator *generator, const struct step *step, bool accepted);
 void follow_up_recent_loads(struct generator *generator, enum bank bank);
 void follow_up_everything(struct generator *generator, enum bank bank);
+void follow_up_access(struct generator *generator);
 
 /* scenes.c: sequences that chance alone would seldom play. */
 bool scene_take_lock(struct generator *generator, unsigned initiator);
@@ -59,5 +60,6 @@ void scene_transaction(struct generator *generator);
 void scene_timer(struct generator *generator);
 void scene_power_cycle(struct generator *generator);
 void scene_discovery(struct generator *generator);
+void scene_rights(struct generator *generator);
 
 #endif

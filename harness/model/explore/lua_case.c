@@ -175,7 +175,8 @@ static void put_expectation(struct writer *writer) {
 /* Only a plain request must be accepted by every conforming device. */
 static bool is_set_up(const struct step *step, const struct played *played) {
     return played->result == SMP_ACCEPTED && !step_is_malformed(step) && !step->stale_bits &&
-           step->password.name == SECRET_RIGHT && !step->password.spoilt;
+           !step_get(step, FIELD_expected_change_count) && step->password.name == SECRET_RIGHT &&
+           !step->password.spoilt;
 }
 
 static void put_step(struct writer *writer, const struct step *step, const struct played *played) {

@@ -98,9 +98,11 @@ static struct played play_request(struct player *player, const struct step *step
             return (struct played){status, NO_RESULT};
         values.change_count = (uint16_t)player_told(player, read.role, FIELD_change_count, 0);
     }
+    uint64_t first_packet = player->session->packets + 1;
     enum session_status status = send(player, step, &values);
-    struct played played = {status, exchange_result(&player->exchange), player->exchange.packet,
-                            values.password};
+    uint64_t packet = player->exchange.packet;
+    struct played played = {status, exchange_result(&player->exchange), packet ? first_packet : 0,
+                            packet, values.password};
     if (played.result == SMP_ACCEPTED)
         note_acceptance(player, step);
     return played;

@@ -20,7 +20,8 @@ struct picture {
 struct played {
     enum session_status status;
     int result;
-    uint64_t packet;        /* of the response; 0 if the step is no request, or was not sent */
+    /* The response is `packet`, after any that said BUSY. Both are 0 if nothing was sent. */
+    uint64_t first_packet, packet;
     struct secret password; /* what the step's password stood for */
 };
 

@@ -52,8 +52,10 @@ static bool play_survey_step(void *context, const struct step *step) {
 
 /* Returns how many steps lead up to the one whose response is at fault, or 0. */
 static size_t steps_to_fault(const struct search *search, size_t played) {
+    uint64_t packet = search->finding.violation.packet;
+    const struct played *steps = search->reproducer->played;
     while (played > 0 &&
-           search->reproducer->played[played - 1].packet != search->finding.violation.packet)
+           (packet < steps[played - 1].first_packet || packet > steps[played - 1].packet))
         played--;
     return played;
 }
@@ -65,6 +67,7 @@ static size_t replay(struct search *search, const struct sequence *sequence) {
     bench->sink = watch;
     bench->sink_context = search;
     search->found = false;
+    model_blame_latest(bench->model, search->last_try);
     size_t count = 0;
     bool refused = false;
     while (count < sequence->count && !search->found && !search->stopped && !refused) {
@@ -75,6 +78,7 @@ static size_t replay(struct search *search, const struct sequence *sequence) {
         refused = search->last_try &&
                   (played.status == SESSION_REFUSED || played.status == SESSION_UNSUPPORTED);
     }
+    model_blame_latest(bench->model, false);
     bench->sink = NULL;
     return search->found && steps_to_fault(search, count) ? count : 0;
 }

@@ -147,12 +147,16 @@ void scene_transaction(struct generator *generator) {
     for (unsigned round = DICE_ONE_OF(dice, 1, 1, 1, 2, 3, 4); round > 0; round--) {
         for (unsigned loads = DICE_ONE_OF(dice, 0, 1, 1, 1, 2, 3); loads > 0; loads--) {
             enum role role = any_load(generator);
-            play_checked(generator, manager, role, chance(generator, 35) ? FLAW_SAVE : FLAW_NONE);
+            enum flaw fault = DICE_ONE_OF(dice, FLAW_NO_SUCH_GROUP, FLAW_NO_SUCH_PHY,
+                                          FLAW_INCOMPLETE_LIST, FLAW_STALE_COUNT);
+            play_checked(generator, manager, role,
+                         DICE_ONE_OF(dice, FLAW_NONE, FLAW_NONE, FLAW_SAVE, FLAW_SAVE, fault));
         }
         if (chance(generator, 15))
             play_checked(generator, manager, ROLE_LOCK, FLAW_NONE);
         if (round > 1 || chance(generator, 75))
-            play_checked(generator, manager, ROLE_ACTIVATE, FLAW_NONE);
+            play_checked(generator, manager, ROLE_ACTIVATE,
+                         chance(generator, 15) ? FLAW_STALE_COUNT : FLAW_NONE);
     }
     play_checked(generator, manager, ROLE_UNLOCK,
                  chance(generator, 40) ? FLAW_ACTIVATE_REQUIRED : FLAW_NONE);
@@ -209,19 +213,25 @@ static void outlive_limit(const struct timed_lock *lock) {
     wait(lock, lock->limit_ms * 6 / 10);
 }
 
-/* Requests that must not restart the timer, for longer than it may last. */
-static void pester(const struct timed_lock *lock, uint32_t latest_ms) {
+/* Requests that must not restart the timer, for longer than it may last. False if one took the
+ * lock. */
+static bool pester(const struct timed_lock *lock, uint32_t latest_ms) {
     struct generator *generator = lock->generator;
     unsigned sender = generator_anyone(generator);
     enum role role = DICE_ONE_OF(&generator->moves.dice, ROLE_REPORT_GENERAL, ROLE_DISCOVER,
-                                 ROLE_REPORT_PERMISSIONS, ROLE_ACTIVATE, ROLE_UNLOCK);
+                                 ROLE_REPORT_PERMISSIONS, ROLE_ACTIVATE, ROLE_UNLOCK, ROLE_LOCK,
+                                 ROLE_LOAD_ENABLED, ROLE_DISCOVER_LIST);
+    if (role >= ROLE_CONFIGURE_GENERAL)
+        sender = (lock->holder + 1) % generator->moves.transport->initiator_count;
     if (sender == lock->holder && role >= ROLE_CONFIGURE_GENERAL)
         role = ROLE_REPORT_GENERAL;
     uint32_t pause_ms = lock->limit_ms * 8 / 10;
     for (uint32_t waited_ms = 0; waited_ms <= latest_ms; waited_ms += pause_ms) {
         wait(lock, pause_ms);
-        generator_send_plain(generator, sender, role);
+        if (generator_send_plain(generator, sender, role) && role == ROLE_LOCK)
+            return false;
     }
+    return true;
 }
 
 static void meet_expired_lock(const struct timed_lock *lock) {
@@ -233,9 +243,23 @@ static void meet_expired_lock(const struct timed_lock *lock) {
                  FLAW_NONE);
     generator_send_plain(generator, lock->holder, ROLE_REPORT_GENERAL);
     follow_up_recent_loads(generator, BANK_CURRENT);
-    if (chance(generator, 40) && scene_take_lock(generator, generator_anyone(generator)))
-        play_checked(generator, (unsigned)generator->player->picture.holder, ROLE_ACTIVATE,
-                     FLAW_NONE);
+    unsigned next = generator_anyone(generator);
+    if (chance(generator, 50) && scene_take_lock(generator, next))
+        play_checked(generator, next, chance(generator, 50) ? ROLE_ACTIVATE : ROLE_UNLOCK,
+                     FLAW_ACTIVATE_REQUIRED);
+}
+
+static void watch_expiry(const struct timed_lock *lock, bool restarting, uint32_t latest_ms) {
+    struct generator *generator = lock->generator;
+    bool real_time = !(generator->moves.transport->controls & TRANSPORT_WAIT);
+    bool looking = restarting || chance(generator, 50);
+    if (restarting)
+        outlive_limit(lock);
+    else if (looking)
+        wait(lock, real_time ? lock->limit_ms / 2 : lock->limit_ms - MARGIN_MS);
+    if (looking)
+        generator_send_plain(generator, lock->holder, ROLE_REPORT_GENERAL);
+    wait(lock, latest_ms + MARGIN_MS);
 }
 
 void scene_timer(struct generator *generator) {
@@ -250,25 +274,18 @@ void scene_timer(struct generator *generator) {
         release_lock(generator);
     if (!lock_briefly(&lock))
         return;
-    bool pestering = chance(generator, 25), restarting = !pestering && chance(generator, 55);
+    bool pestering = chance(generator, 30), restarting = !pestering && chance(generator, 45);
     for (unsigned loads = dice_below(dice, 3); !restarting && loads > 0; loads--) {
         play_checked(generator, lock.holder, any_load(generator), FLAW_NONE);
         if (chance(generator, 40))
             generator_send_plain(generator, lock.holder, ROLE_ACTIVATE);
     }
-    if (pestering) {
-        pester(&lock, latest_ms);
-    } else {
-        uint32_t alive_ms = real_time ? lock.limit_ms / 2 : lock.limit_ms - MARGIN_MS;
-        if (restarting)
-            outlive_limit(&lock);
-        else
-            wait(&lock, alive_ms);
-        if (restarting || chance(generator, 60))
-            generator_send_plain(generator, lock.holder, ROLE_REPORT_GENERAL);
-        wait(&lock, latest_ms + MARGIN_MS);
-    }
-    meet_expired_lock(&lock);
+    if (!pestering)
+        watch_expiry(&lock, restarting, latest_ms);
+    if (!pestering || pester(&lock, latest_ms))
+        meet_expired_lock(&lock);
+    if (chance(generator, 50))
+        follow_up_access(generator);
 }
 
 void scene_power_cycle(struct generator *generator) {
@@ -303,4 +320,33 @@ void scene_discovery(struct generator *generator) {
     generator_send_plain(
         generator, sender,
         DICE_ONE_OF(&moves->dice, ROLE_PHY_CONTROL, ROLE_BROADCAST, ROLE_REPORT_ZONE_ROUTES));
+}
+
+static void disable_password(struct generator *generator) {
+    set_presence(generator, true);
+    play_checked(generator, generator_anyone(generator), ROLE_CONFIGURE_PASSWORD, FLAW_DISABLING);
+}
+
+/* Whatever needs a right, from each initiator, without the password. */
+void scene_rights(struct generator *generator) {
+    static const enum role roles[] = {
+        ROLE_LOCK,      ROLE_CONFIGURE_PASSWORD, ROLE_REPORT_PASSWORD, ROLE_CONFIGURE_GENERAL,
+        ROLE_BROADCAST, ROLE_PHY_CONTROL};
+    struct picture *picture = &generator->player->picture;
+    if (chance(generator, 12))
+        disable_password(generator);
+    else if (picture->password < SECRET_FIRST)
+        scene_change_password(generator);
+    if (chance(generator, 70)) {
+        release_lock(generator);
+        set_presence(generator, false);
+    }
+    for (unsigned sender = 0; sender < generator->moves.transport->initiator_count; sender++)
+        for (size_t i = 0; i < sizeof roles / sizeof *roles; i++)
+            if (chance(generator, roles[i] == ROLE_LOCK ? 80 : 40))
+                play_checked(generator, sender, roles[i], FLAW_WRONG_PASSWORD);
+    if (picture->password == SECRET_ONES) {
+        play_checked(generator, generator_anyone(generator), ROLE_LOCK, FLAW_NONE);
+        play_checked(generator, generator_anyone(generator), ROLE_CONFIGURE_PASSWORD, FLAW_NONE);
+    }
 }
