@@ -118,6 +118,22 @@ function spare.group(t, number)
   return groups(t).unused[number] or t:skip("too few zone groups are unused", "a simpler zoning")
 end
 
+---A setting for each spare port, all of them different in group and flags as far as can be.
+---@param t smpcheck.Context
+---@param base smpcheck.Values
+---@param round integer each gives other settings
+---@return { [1]: smpcheck.Port, [2]: integer }[] from the last port to the first
+function spare.varied_settings(t, base, round)
+  local settings, count = {}, t.device.groups
+  for index = math.max(#spare.ports(t), 1), 1, -1 do
+    local port, step = spare.port(t, index), index - 1 + 3 * round
+    local group = port.attached and base.phys[port.phys[1]] & 0xff
+      or count - 1 - step % (count - FIRST_ORDINARY_GROUP)
+    settings[#settings + 1] = { port, (step + 7) % 8 << 8 | group }
+  end
+  return settings
+end
+
 ---@param t smpcheck.Context
 ---@param group integer
 ---@return boolean

@@ -45,14 +45,7 @@ end
 local function vary_the_phys(t)
   local manager, found = t:initiators(), loads.lock(t)
   for round = 0, 1 do
-    local settings = {}
-    for index = 1, math.max(#spare.ports(t), 1) do
-      local port = spare.port(t, index)
-      local group = port.attached and found.current.phys[port.phys[1]] & 0xff
-        or t.device.groups - 1 - index - 8 * round
-      settings[index] = { port, (index + 3 * round) % 8 << 8 | group }
-    end
-    loads.send(manager, loads.ports(settings)):given()
+    loads.send(manager, loads.ports(spare.varied_settings(t, found.current, round))):given()
     if round == 0 then
       manager:zone_activate():given()
     end

@@ -51,14 +51,7 @@ load_case("each-bit-of-the-group", function(t, _, commit)
 end)
 
 load_case("several-in-one-request", function(t, phys, commit)
-  local ports, settings = spare.ports(t), {}
-  spare.port(t)
-  for index = #ports, 1, -1 do -- against the order of the phys
-    local port = ports[index]
-    local group = port.attached and phys[port.phys[1]] & 0xff or spare.group(t, index % 6 + 1)
-    settings[#settings + 1] = { port, (index % 8) << 8 | group }
-  end
-  commit(settings)
+  commit(spare.varied_settings(t, { phys = phys }, 0))
 end)
 
 -- First and last phy too. Where a device is attached, only a flag that cuts nothing off changes.

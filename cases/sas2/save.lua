@@ -105,13 +105,7 @@ local WIDE_LOADS = {
     return list
   end,
   [loads.PHYS] = function(t, base)
-    local settings = {}
-    for index = 1, math.max(#spare.ports(t), 1) do
-      local port = spare.port(t, index)
-      local group = port.attached and base.phys[port.phys[1]] & 0xff or t.device.groups - index
-      settings[index] = { port, (index + 6) % 8 << 8 | group }
-    end
-    return { loads.ports(settings) }
+    return { loads.ports(spare.varied_settings(t, base, 0)) }
   end,
 }
 
