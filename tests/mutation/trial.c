@@ -38,7 +38,8 @@ static bool passes(const char *target, bool shuffled) {
     struct problem problem;
     struct smp_profile profile;
     smp_profile_load(&profile, "sas2", &problem);
-    struct suite *suite = suite_load(&profile, &(struct suite_selection){.shuffled = shuffled}, &problem);
+    struct suite *suite =
+        suite_load(&profile, &(struct suite_selection){.shuffled = shuffled}, &problem);
     struct arguments *arguments = arguments_parse(&command_run, &target, 1, &problem);
     json_t *plan = suite_plan(suite);
     json_t *record = record_new("run", target, &profile, plan);

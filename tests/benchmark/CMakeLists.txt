@@ -1,0 +1,2 @@
+add_executable(bare bare.c)
+target_link_libraries(bare PRIVATE smpcheck_core)
