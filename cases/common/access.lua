@@ -1,5 +1,6 @@
 -- Zoning enabled, with an initiator in a group of chosen rights, and a way back for the harness.
 
+local dialect = require "common.dialect"
 local loads = require "common.loads"
 local permissions = require "common.permissions"
 local presence = require "common.presence"
@@ -67,7 +68,7 @@ function access.lock_for(t, kind)
   end
   local manager = t:initiators()
   loads.commit(t, manager, found, safeguard)
-  manager:zone_unlock():given() -- so that the case starts with no activation under its lock
+  manager:send(dialect.UNLOCK):given() -- so that the case starts with no activation under its lock
   return loads.lock(t)
 end
 
@@ -151,7 +152,7 @@ function access.arrange(t, wish)
     manager:zone_lock():given "lock.relock" -- tries the password while there is still a way back
   end
   if not held then
-    manager:zone_unlock():given()
+    manager:send(dialect.UNLOCK):given()
   end
   return {
     subject = second or manager,

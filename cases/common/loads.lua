@@ -1,5 +1,6 @@
 -- Loads (81h, 8Ah and 8Bh) with what each should do, and the steps that make them current.
 
+local dialect = require "common.dialect"
 local permissions = require "common.permissions"
 local readback = require "common.readback"
 local spare = require "common.spare"
@@ -198,14 +199,14 @@ end
 ---@param rule? string what a wrong current value or a refusal breaks, if not lock.activate
 ---@return smpcheck.State
 function loads.activate(t, manager, before, rule)
-  manager:zone_activate():given(rule)
+  manager:send(dialect.ACTIVATE):given(rule)
   return state.expect(t, state.activated(before), {
     rule or "lock.activate",
     lock = "lock.activate-repeats",
     shadow = "lock.activate-repeats",
     saved = "save.targets",
     default = "save.defaults-fixed",
-  }, "ZONE ACTIVATE")
+  }, smp.functions[dialect.ACTIVATE].title)
 end
 
 ---@param t smpcheck.Context

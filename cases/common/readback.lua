@@ -1,11 +1,12 @@
 -- Reading the permission table and the zone phy information off the device.
 
+local dialect = require "common.dialect"
 local permissions = require "common.permissions"
 
 local readback = {}
 
 readback.KINDS = { "current", "shadow", "saved", "default" }
-readback.REPORT_TYPE = { current = 0, shadow = 1, saved = 2, default = 3 }
+readback.REPORT_TYPE = dialect.REPORT_TYPE
 ---A phy's setting is one integer: its group in the low byte, and these flags above it.
 readback.FLAGS = { "zone_group_persistent", "requested_inside_zpsds", "inside_zpsds_persistent" }
 
@@ -31,13 +32,7 @@ function readback.permissions(t, reader, kind)
   local parts, pages, first = {}, {}, 0
   while first < groups do
     local most = math.min(permissions.rows_in_a_frame(groups), groups - first)
-    local page = reader
-      :report_zone_permission_table {
-        report_type = readback.REPORT_TYPE[kind],
-        first_group = first,
-        most_descriptors = most,
-      }
-      :given "permission.report"
+    local page = dialect.report_rows(reader, kind, first, most):given "permission.report"
     local rows, count = page.list_bytes, page.descriptor_count
     if count < 1 or count > most or #rows ~= count * groups // 8 then
       t:check(false, {
@@ -82,7 +77,7 @@ local function discover_each(t, reader)
   local found, responses = {}, {}
   for _, id in ipairs(phy_ids(t)) do
     local response = reader:discover { phy = id, ignore_zone_group = true }
-    response:given(response:is "PHY_VACANT" and "access.discover" or nil)
+    response:given(dialect.IS_SAS2 and response:is "PHY_VACANT" and "access.discover" or nil)
     found[id], responses[id] = response:pack(PACKED), response
   end
   return found, responses

@@ -2,6 +2,7 @@
 -- effect that would show, so that a case can tell whether a refused one was carried out.
 
 local access = require "common.access"
+local dialect = require "common.dialect"
 local loads = require "common.loads"
 local password = require "common.password"
 local spare = require "common.spare"
@@ -75,6 +76,7 @@ end
 define("report_general", NO_NEEDS, plain {})
 define("report_manufacturer_information", NO_NEEDS, plain {}, if_unknown)
 define("report_zone_permission_table", NO_NEEDS, plain { most_descriptors = 3 })
+define("report_zone_permission", NO_NEEDS, plain { most_descriptors = 3 })
 define(
   "report_zone_manager_password",
   NO_NEEDS,
@@ -132,8 +134,8 @@ end)
 
 define("zone_lock", CONFIGURE, function(t, twist)
   local first, second = t:initiators()
-  local scene =
-    { sender = twist.lock == "other" and second or first, fields = { inactivity_limit = 700 } }
+  local scene = { sender = twist.lock == "other" and second or first, fields = {} }
+  scene.fields.inactivity_limit = smp.functions.zone_lock.request.fields.inactivity_limit and 700
   if twist.deprived then
     password.secure(t)
     scene.sender = access.arrange(t, { lock = "released" }).subject
@@ -160,20 +162,20 @@ local function under_lock(t, twist, pending)
   end
   -- The sender is then the last holder, which firmware is apt to remember.
   if twist.lock == "none" then
-    first:zone_unlock():given()
+    first:send(dialect.UNLOCK):given()
     scene.holder = nil
     scene.state = state.expect(
       t,
       state.unlocked(scene.state),
       { "lock.unactivated-dropped", lock = "lock.unlock" },
-      "ZONE UNLOCK"
+      smp.functions[dialect.UNLOCK].title
     )
   end
   return scene
 end
 
-define("zone_activate", CONFIGURE, function(t, twist) return under_lock(t, twist, true) end)
-define("zone_unlock", CONFIGURE, function(t, twist) return under_lock(t, twist, true) end)
+define(dialect.ACTIVATE, CONFIGURE, function(t, twist) return under_lock(t, twist, true) end)
+define(dialect.UNLOCK, CONFIGURE, function(t, twist) return under_lock(t, twist, true) end)
 
 for _, kind in ipairs(loads.KINDS) do
   define(kind.name, kind.needs, function(t, twist)

@@ -1,5 +1,6 @@
 -- The expander's zoning state: read it, work out what it should become, and compare.
 
+local dialect = require "common.dialect"
 local permissions = require "common.permissions"
 local readback = require "common.readback"
 
@@ -106,7 +107,11 @@ function state.read(t, options)
       found[kind].password, found.seen.password[kind] = read_password(reader, kind)
     end
   end
-  state.expect_change_count(t, general)
+  if dialect.IS_SAS2 then
+    state.expect_change_count(t, general)
+  else
+    found.default = {}
+  end
   return found
 end
 

@@ -5,6 +5,7 @@
 ---@field device_type integer 0 if nothing is attached
 ---@field attached_address? string
 ---@field is_initiator boolean
+---@field routing integer
 ---@field virtual boolean
 ---@field group integer
 
@@ -14,6 +15,7 @@
 ---@field phys smpcheck.Phy[] those that are not vacant, in order
 ---@field phy table<integer, smpcheck.Phy> the same, by identifier
 ---@field phy_ids string their identifiers, a byte each
+---@field route_indexes integer
 ---@field zoning_enabled boolean
 ---@field presence_supported boolean
 ---@field presence_asserted boolean
@@ -46,6 +48,7 @@ local function describe_phy(id, found)
     device_type = found.attached_device_type,
     attached_address = attached and found.attached_address or nil,
     is_initiator = attached and (found.attached_smp_initiator or found.attached_ssp_initiator),
+    routing = found.routing_attribute,
     virtual = found.virtual_phy,
     group = found.zone_group,
   }
@@ -62,6 +65,7 @@ return function(t)
     phys = {},
     phy = {},
     phy_ids = "",
+    route_indexes = general.route_indexes,
     zoning_enabled = general.zoning_enabled,
     presence_supported = general.physical_presence_supported,
     presence_asserted = general.physical_presence_asserted,

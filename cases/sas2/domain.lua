@@ -30,8 +30,15 @@ end
 local function expect_row(t, manager, group, kind, wanted, when)
   local row, report = cascade.row(manager, group, kind)
   t:check(row == wanted, {
-    subject = ("%s row %d of expander %s, %s"):format(kind, group, manager.expander or "under test", when),
-    expected = wanted, got = row, response = report,
+    subject = ("%s row %d of expander %s, %s"):format(
+      kind,
+      group,
+      manager.expander or "under test",
+      when
+    ),
+    expected = wanted,
+    got = row,
+    response = report,
   })
 end
 
@@ -99,34 +106,28 @@ case "domain/two-managers-from-opposite-ends" {
   end,
 }
 
----The link from the target down to its neighbour.
-local function first_link(t)
-  for _, link in ipairs(domain.links(cascade.expanders(t))) do
-    if link.upper.expander.is_target then
-      return link
-    end
-  end
-  t:skip("no zoning expander is on a table-routing port of the target", "a cascade below the target")
-end
-
 case "domain/source-group-crosses-the-link" {
   checks = { "domain.source-group" },
   needs = { "password", table.unpack(ENABLING) },
   run = function(t)
-    local link, initiator = first_link(t), t:initiators()
+    local link, initiator = cascade.first_link(t), t:initiators()
     local own, other = cascade.spare_groups(t)
-    local remote, port = domain.via(initiator, link.lower.expander), cascade.target_port(t, link.lower.expander)
-    cascade.enable(t)
-    if not cascade.is_inside(t, link.lower) then
-      t:skip("the link between the expanders is not inside the ZPSDS", "REQUESTED INSIDE ZPSDS at both ends")
-    end
+    local remote, port =
+      domain.via(initiator, link.lower.expander), cascade.target_port(t, link.lower.expander)
+    cascade.zoned_link(t)
     cascade.commit(initiator, function()
-      initiator:configure_zone_permission_table(cascade.row_load(initiator, own, { [2] = true })):given()
+      initiator
+        :configure_zone_permission_table(cascade.row_load(initiator, own, { [2] = true }))
+        :given()
       cascade.regroup(initiator, domain.port(link.upper.expander, initiator.address), own)
     end)
     for _, permitted in ipairs { true, false } do
       cascade.commit(remote, function()
-        remote:configure_zone_permission_table(cascade.row_load(remote, own, { [2] = true, [other] = permitted })):given()
+        remote
+          :configure_zone_permission_table(
+            cascade.row_load(remote, own, { [2] = true, [other] = permitted })
+          )
+          :given()
         cascade.regroup(remote, port, other)
       end)
       remote:discover { phy = port.phys[1] }:expect(permitted and "ACCEPTED" or "PHY_VACANT")
@@ -135,8 +136,16 @@ case "domain/source-group-crosses-the-link" {
 }
 
 for _, entry in ipairs {
-  { slug = "", needs = { "broadcasts", "configure", "attached-initiators" }, where = cascade.found },
-  { slug = "-of-the-farthest-expander", needs = { "broadcasts", table.unpack(ENABLING) }, where = cascade.expanders },
+  {
+    slug = "",
+    needs = { "broadcasts", "configure", "attached-initiators" },
+    where = cascade.found,
+  },
+  {
+    slug = "-of-the-farthest-expander",
+    needs = { "broadcasts", table.unpack(ENABLING) },
+    where = cascade.expanders,
+  },
 } do
   case("domain/change-at-unlock" .. entry.slug) {
     checks = { "domain.change-at-unlock" },
@@ -159,8 +168,10 @@ for _, entry in ipairs {
         told = told or sighting.primitive == "change"
       end
       t:check(told, {
-        subject = "broadcasts sent by " .. domain.name(port), packet = seen.packet,
-        expected = "Broadcast (Change)", got = "none of that type",
+        subject = "broadcasts sent by " .. domain.name(port),
+        packet = seen.packet,
+        expected = "Broadcast (Change)",
+        got = "none of that type",
       })
     end,
   }
@@ -174,22 +185,34 @@ case "domain/zone-activate-broadcast" {
     cascade.enable(t)
     for _, link in ipairs(domain.links(cascade.expanders(t))) do
       if not cascade.is_inside(t, link.upper) then
-        t:skip("a link between the expanders is not inside the ZPSDS", "REQUESTED INSIDE ZPSDS at both ends")
+        t:skip(
+          "a link between the expanders is not inside the ZPSDS",
+          "REQUESTED INSIDE ZPSDS at both ends"
+        )
       end
     end
     for index, manager in ipairs(managers) do
       rows[index] = stage(manager, group)
     end
-    managers[1]:zoned_broadcast {
-      broadcast_type = ZONE_ACTIVATE, descriptors = { { zone_group = cascade.REACHES_ALL } },
-    }:expect "ACCEPTED"
+    managers[1]
+      :zoned_broadcast {
+        broadcast_type = ZONE_ACTIVATE,
+        descriptors = { { zone_group = cascade.REACHES_ALL } },
+      }
+      :expect "ACCEPTED"
     for index = 2, #managers do
-      domain.eventually(t, function() return cascade.row(managers[index], group, "current") == rows[index].new end)
+      domain.eventually(
+        t,
+        function() return cascade.row(managers[index], group, "current") == rows[index].new end
+      )
       expect_row(t, managers[index], group, "current", rows[index].new, "after the broadcast")
       managers[index]:report_general():expect { zone_locked = true }
     end
-    t:choice("domain.originator-activates", "Broadcast (Zone Activate) activates its originator too",
-      cascade.row(managers[1], group, "current") == rows[1].new)
+    t:choice(
+      "domain.originator-activates",
+      "Broadcast (Zone Activate) activates its originator too",
+      cascade.row(managers[1], group, "current") == rows[1].new
+    )
   end,
 }
 
@@ -201,7 +224,9 @@ local function read_routes(t, port)
   local routes, first = {}, 0
   repeat
     local page = domain.via(t:initiators(), port.expander):report_expander_route_table_list {
-      first_index = first, most_descriptors = 62, first_phy = port.phys[1] - port.phys[1] % PHYS_IN_A_BITMAP,
+      first_index = first,
+      most_descriptors = 62,
+      first_phy = port.phys[1] - port.phys[1] % PHYS_IN_A_BITMAP,
     }
     for _, route in ipairs(page.descriptors) do
       routes[route.routed_address] = route
@@ -219,7 +244,8 @@ local function expect_route(t, port, address, group)
   end)
   t:check(route, {
     subject = "the route table list of expander " .. port.expander.address,
-    expected = "a route to " .. address, got = "none",
+    expected = "a route to " .. address,
+    got = "none",
   }, "domain.routes")
   return route
 end
@@ -228,7 +254,7 @@ case "domain/route-table-lists-every-device" {
   checks = { "domain.routes", "domain.route-phys" },
   needs = { "expanders" },
   run = function(t)
-    local port, bits = first_link(t).upper, 0
+    local port, bits = cascade.first_link(t).upper, 0
     local routed = domain.routed_by(cascade.expanders(t), port)
     if #routed == 0 then
       t:skip("no device lies beyond the next expander", "a disk on a cascaded expander")
@@ -239,8 +265,11 @@ case "domain/route-table-lists-every-device" {
     for _, phy in ipairs(routed) do
       local route = expect_route(t, port, phy.attached)
       t:check(route.phy_bitmap ~= 0 and route.phy_bitmap & ~bits == 0, {
-        subject = "PHY BITMAP of the route to " .. phy.attached, expected = bits, got = route.phy_bitmap,
-        response = route, field = "phy_bitmap",
+        subject = "PHY BITMAP of the route to " .. phy.attached,
+        expected = bits,
+        got = route.phy_bitmap,
+        response = route,
+        field = "phy_bitmap",
       }, "domain.route-phys")
     end
   end,
@@ -250,8 +279,9 @@ case "domain/route-table-has-zone-groups" {
   checks = { "domain.route-groups" },
   needs = ENABLING,
   run = function(t)
-    local link, groups = first_link(t), { cascade.spare_groups(t) }
-    local remote, port = domain.via(t:initiators(), link.lower.expander), cascade.target_port(t, link.lower.expander)
+    local link, groups = cascade.first_link(t), { cascade.spare_groups(t) }
+    local remote, port =
+      domain.via(t:initiators(), link.lower.expander), cascade.target_port(t, link.lower.expander)
     cascade.enable(t)
     for _, group in ipairs { groups[1], groups[#groups] } do
       cascade.commit(remote, function() cascade.regroup(remote, port, group) end)

@@ -1,56 +1,16 @@
--- Responses' headers, sizes and CRC. The engine judges every response; these cases see to it that
--- each rule meets each function.
+-- The framing rules for responses, on each function.
 
+local framing = require "common.generate.framing"
 local scenes = require "common.scenes"
 
-local HEADER = { "framing.frame-type", "framing.function-echo" }
-local NO_SUCH_FUNCTION = "\x40\x3f\xff\x00"
-
-local function length_rules(layout)
-  local rules = { "framing.response-length", "framing.fixed-size", "framing.response-size" }
-  rules[#rules + 1] = layout.formats and "framing.list-length" or nil
-  return rules
-end
-
 for _, subject in ipairs(scenes.list) do
-  family("framing/" .. subject.slug .. "/", function(prefix)
-    local layout = smp.functions[subject.name].response
-
-    local function declare(name, checks, ...)
-      case(prefix .. name) {
-        checks = checks,
-        needs = scenes.needs(subject, ...),
-        run = function(t) scenes.send(subject, scenes.prepare(t, subject)):given() end,
-      }
-    end
-    declare("header", { "function.accepted", table.unpack(HEADER) })
-    declare("crc", { "framing.response-crc" }, "crc")
-    declare("response-length", length_rules(layout), "length")
-    if layout.has_reserved_bits then
-      declare("reserved-bits", { "framing.reserved-zero" })
-    end
-  end)
+  framing.of_function(subject)
 end
 
--- Refusals often take another way through firmware than acceptances do.
-local function provoke_refusals(t)
-  local sender = t:initiators()
-  sender:send_raw(NO_SUCH_FUNCTION .. smp.crc(NO_SUCH_FUNCTION))
+framing.of_refusals(function(t, sender)
   sender:discover { phy = t.device.phy_count }
   sender:discover_list { descriptor_type = 15, most_descriptors = 1 }
-end
-
-case "framing/refusals/header" { checks = HEADER, run = provoke_refusals }
-case "framing/refusals/crc" {
-  checks = { "framing.response-crc" },
-  needs = { "crc" },
-  run = provoke_refusals,
-}
-case "framing/refusals/size" {
-  checks = { "framing.response-size" },
-  needs = { "length" },
-  run = provoke_refusals,
-}
+end)
 
 case "framing/lists/empty-to-full" {
   checks = { "framing.list-length", "framing.response-length", "framing.response-size" },
@@ -80,34 +40,7 @@ case "framing/lists/empty-to-full" {
   end,
 }
 
--- Reserved in every revision, and outside the vendors' ranges.
-local function expect_unknown(t, ranges)
-  local sender = t:initiators()
-  for _, range in ipairs(ranges) do
-    for code = range[1], range[2] do
-      local frame = string.char(0x40, code, 0xff, 0)
-      if not smp.codes[code] then
-        sender:send_raw(frame .. smp.crc(frame)):expect "UNKNOWN_SMP_FUNCTION"
-      end
-    end
-  end
-end
-
-case "framing/unknown-function/read" {
-  checks = { "framing.unknown-function", "framing.answered" },
-  run = function(t) expect_unknown(t, { { 0x0a, 0x0f }, { 0x18, 0x1f }, { 0x24, 0x3f } }) end,
-}
-
-case "framing/unknown-function/write" {
-  checks = { "framing.unknown-function", "refusal.no-effect" },
-  needs = { "persist", "disrupt" }, -- what an unknown write might do is unknown
-  run = function(t)
-    local scene = { fields = {} }
-    local before = scenes.before(t, scene)
-    expect_unknown(t, { { 0x8c, 0x8f }, { 0x98, 0xbf } })
-    scenes.expect_untouched(t, scene, before, "refusal.no-effect")
-  end,
-}
+framing.of_unknown_functions()
 
 case "framing/long-response" {
   checks = { "framing.long-response" },

@@ -1,5 +1,6 @@
 -- The zoning expanders of a domain, and one manager's changes to all of them.
 
+local dialect = require "common.dialect"
 local domain = require "common.domain"
 local permissions = require "common.permissions"
 local readback = require "common.readback"
@@ -59,11 +60,7 @@ end
 ---@return string row
 ---@return smpcheck.Response report
 function cascade.row(sender, group, kind)
-  local report = sender:report_zone_permission_table {
-    report_type = readback.REPORT_TYPE[kind],
-    first_group = group,
-    most_descriptors = 1,
-  }
+  local report = dialect.report_rows(sender, kind, group, 1)
   report:expect({ descriptor_count = 1 }, "function.accepted")
   return report.list_bytes, report
 end
@@ -130,6 +127,36 @@ function cascade.is_inside(t, port)
   return domain
     .via(t:initiators(), port.expander)
     :discover { phy = port.phys[1], ignore_zone_group = true }.inside_zpsds
+end
+
+---The link from the target down to its neighbour.
+---@param t smpcheck.Context
+---@return { upper: smpcheck.DomainPort, lower: smpcheck.DomainPort }
+function cascade.first_link(t)
+  for _, link in ipairs(domain.links(cascade.expanders(t))) do
+    if link.upper.expander.is_target then
+      return link
+    end
+  end
+  t:skip(
+    "no zoning expander is on a table-routing port of the target",
+    "a cascade below the target"
+  )
+end
+
+---Enables zoning everywhere, and gives that link if it then lies inside the ZPSDS.
+---@param t smpcheck.Context
+---@return { upper: smpcheck.DomainPort, lower: smpcheck.DomainPort }
+function cascade.zoned_link(t)
+  local link = cascade.first_link(t)
+  cascade.enable(t)
+  if not cascade.is_inside(t, link.lower) then
+    t:skip(
+      "the link between the expanders is not inside the ZPSDS",
+      "REQUESTED INSIDE ZPSDS at both ends"
+    )
+  end
+  return link
 end
 
 ---The port of a target on this expander.

@@ -1,8 +1,8 @@
 -- The order in which each function's results outrank each other.
 
-local priority_table = {}
+local ranks = require "common.ranks"
 
-priority_table.LENGTH = "INVALID_REQUEST_FRAME_LENGTH"
+local priority_table = {}
 
 local LOCK, COUNT = "ZONE_LOCK_VIOLATION", "INVALID_EXPANDER_CHANGE_COUNT"
 local NO_PHY, VACANT, ZONE = "PHY_DOES_NOT_EXIST", "PHY_VACANT", "SMP_ZONE_VIOLATION"
@@ -10,7 +10,7 @@ local RIGHTS, SAVING = "NO_MANAGEMENT_ACCESS_RIGHTS", "SAVING_NOT_SUPPORTED"
 local INCOMPLETE, RANGE = "INCOMPLETE_DESCRIPTOR_LIST", "ZONE_GROUP_OUT_OF_RANGE"
 local PRESENCE, DISABLED = "NO_PHYSICAL_PRESENCE", "DISABLED_PASSWORD_NOT_SUPPORTED"
 
----Each row is a function and its results, all of which come after LENGTH.
+---Each row is a function and its results, all of which come after 03h.
 ---@type string[][]
 priority_table.rows = {
   { "discover", NO_PHY, VACANT },
@@ -27,16 +27,6 @@ priority_table.rows = {
   { "phy_control", NO_PHY, VACANT, ZONE, "UNKNOWN_PHY_OPERATION", COUNT },
 }
 
----@param row string[]
----@return table<string, integer> ranks the lowest wins
-function priority_table.ranks(row)
-  local ranks = { [priority_table.LENGTH] = 1 }
-  for rank = 2, #row do
-    ranks[row[rank]] = rank
-  end
-  return ranks
-end
-
 ---No request can bring on BUSY; a phy that does not exist is in no group; and the other two pairs
 ---are two answers to one fault.
 ---@param first string
@@ -51,21 +41,7 @@ end
 
 ---@return smpcheck.Priority[]
 function priority_table.pairs()
-  local list = {}
-  for _, row in ipairs(priority_table.rows) do
-    for high = 1, #row do
-      for low = high + 1, #row do
-        local first = high == 1 and priority_table.LENGTH or row[high]
-        list[#list + 1] = {
-          function_name = row[1],
-          first = first,
-          second = row[low],
-          impossible = is_impossible(first, row[low]),
-        }
-      end
-    end
-  end
-  return list
+  return ranks.pairs(priority_table.rows, is_impossible)
 end
 
 return priority_table

@@ -1,0 +1,224 @@
+-- The priority matrix: for each function, each fault alone, each pair, and all at once.
+
+local dialect = require "common.dialect"
+local loads = require "common.loads"
+local ranking = require "common.ranks"
+local scenes = require "common.scenes"
+local state = require "common.state"
+
+local LENGTH, LOCK = ranking.LENGTH, "ZONE_LOCK_VIOLATION"
+local YIELDS_TO_LOCK = { INVALID_EXPANDER_CHANGE_COUNT = true, NOT_ACTIVATED = true }
+
+local function pair_rule(first, second)
+  return first == LENGTH and "priority.length-first"
+    or first == LOCK and YIELDS_TO_LOCK[second] and "priority.lock-first"
+    or "priority.order"
+end
+
+local function title(result)
+  return smp.result_title(smp.results[result])
+end
+
+local function judge_alone(fault, response)
+  if fault.code_rule then
+    response:expect("REFUSED", fault.rule)
+  end
+  response:expect(fault.results, fault.code_rule or fault.rule)
+end
+
+-- The result is of no fault at hand. That only warns if it may be a fault whose code is advisory.
+local function judge_stray(faults, response)
+  local results, rule = {}, "priority.one-of"
+  for _, fault in ipairs(faults) do
+    table.move(fault.results, 1, #fault.results, #results + 1, results)
+    if response:is "REFUSED" and (fault.code_rule or fault.rule == "phy.list-range") then
+      rule = fault.code_rule or fault.rule
+    end
+  end
+  if results[1] == LENGTH then
+    response:expect(LENGTH, "priority.length-first")
+  end
+  response:expect(results, rule)
+end
+
+-- Judges the winning result against one other fault, which may have a choice of results.
+local function judge_pair(t, row, won, rival, response)
+  local ranks, lost = ranking.of(row), rival.results[1]
+  for _, result in ipairs(rival.results) do
+    lost = ranks[lost] < ranks[won] and ranks[result] > ranks[won] and result or lost
+  end
+  local kept = ranks[won] < ranks[lost]
+  local first, second = kept and won or lost, kept and lost or won
+  t:priority({ function_name = row[1], first = first, second = second }, kept)
+  return kept,
+    pair_rule(first, second),
+    {
+      subject = "function result with both faults",
+      response = response,
+      field = "result",
+      expected = ("%s, which outranks %s"):format(title(first), title(second)),
+      got = title(won),
+    }
+end
+
+local function judge_together(t, row, faults, response)
+  local winner, won
+  for _, fault in ipairs(faults) do
+    for _, result in ipairs(fault.results) do
+      if response:is(result) then
+        winner, won = fault, result
+      end
+    end
+  end
+  if not winner then
+    return judge_stray(faults, response)
+  end
+  response:expect(won, "priority.one-of")
+  for _, rival in ipairs(faults) do
+    if rival ~= winner then
+      local kept, rule, evidence = judge_pair(t, row, won, rival, response)
+      t:check(kept, evidence, rule)
+    end
+  end
+end
+
+local function blame_for(scene, faults, response)
+  local blame = { "refusal.no-effect" }
+  for _, fault in ipairs(faults) do
+    if fault.partial and response:is(fault.results[1]) then
+      blame["shadow." .. scene.load.part] = "refusal.list-no-effect"
+      blame["saved." .. scene.load.part] = scene.fields.save and "refusal.list-no-effect" or nil
+    end
+  end
+  return blame
+end
+
+-- A refused load may wait where no report shows it, until the next activation.
+local function expect_nothing_pending(t, scene, after, blame)
+  local manager = scene.holder or t:initiators()
+  after = scene.holder and after or loads.lock(t)
+  manager:send(dialect.ACTIVATE):given()
+  blame["current." .. scene.load.part] = blame["shadow." .. scene.load.part]
+  state.expect(t, state.activated(after), blame, "the refused request and an activation")
+end
+
+local function run(t, row, faults)
+  local subject, twist = scenes.of[row[1]], {}
+  for _, fault in ipairs(faults) do
+    for key, value in pairs(fault.twist or {}) do
+      twist[key] = value
+    end
+  end
+  local scene = scenes.prepare(t, subject, twist)
+  local before = scenes.before(t, scene)
+  for _, fault in ipairs(faults) do
+    if fault.spoil then
+      fault.spoil(t, scene.fields)
+    end
+  end
+  local response = scenes.send(subject, scene)
+  if #faults == 1 then
+    judge_alone(faults[1], response)
+  else
+    judge_together(t, row, faults, response)
+  end
+  local blame = blame_for(scene, faults, response)
+  local after = scenes.expect_untouched(t, scene, before, blame)
+  if #faults == 1 and scene.load then
+    expect_nothing_pending(t, scene, after, blame)
+  end
+end
+
+local function can_combine(a, b)
+  return a.excludes ~= b.slug and b.excludes ~= a.slug
+end
+
+local function needs_of(subject, a, b)
+  local needs = scenes.needs(subject, table.unpack(a.needs or {}))
+  return table.move(b and b.needs or {}, 1, b and b.needs and #b.needs or 0, #needs + 1, needs)
+end
+
+local function declare_alone(prefix, row, fault)
+  local checks = { fault.rule, "refusal.no-effect", fault.code_rule }
+  checks[#checks + 1] = fault.partial and "refusal.list-no-effect" or nil
+  case(prefix .. fault.slug) {
+    checks = checks,
+    needs = needs_of(scenes.of[row[1]], fault),
+    run = function(t) run(t, row, { fault }) end,
+  }
+end
+
+local function declare_pair(prefix, row, a, b)
+  local ranks, first, second = ranking.of(row), a.results[1], b.results[1]
+  if ranks[first] > ranks[second] then
+    first, second = second, first
+  end
+  case(prefix .. a.slug .. "+" .. b.slug) {
+    checks = { pair_rule(first, second), "priority.one-of", "refusal.no-effect" },
+    needs = needs_of(scenes.of[row[1]], a, b),
+    run = function(t) run(t, row, { a, b }) end,
+  }
+end
+
+-- Every fault that this device and path allow, but `left_out`.
+local function declare_all(id, row, all_faults, left_out)
+  case(id) {
+    checks = { "priority.one-of", "refusal.no-effect" },
+    needs = scenes.of[row[1]].needs,
+    run = function(t)
+      local faults = {}
+      for _, fault in ipairs(all_faults) do
+        local possible = not left_out[fault.slug]
+        for _, need in ipairs(fault.needs or {}) do
+          possible = possible and t:has(need)
+        end
+        faults[#faults + 1] = possible and fault or nil
+      end
+      if #faults < 2 then
+        t:skip("this device and path allow fewer than two of its faults")
+      end
+      run(t, row, faults)
+    end,
+  }
+end
+
+-- The length fault hides all others, so the rest are also sent at once without it.
+local function declare_at_once(prefix, row, faults)
+  local rivals = { false }
+  for _, a in ipairs(faults) do
+    for _, b in ipairs(faults) do
+      rivals = a.excludes == b.slug and { a.slug, b.slug } or rivals
+    end
+  end
+  local count = #faults - (#rivals - 1)
+  for _, slug in ipairs(rivals) do
+    local suffix = slug and "-" .. slug or ""
+    if count >= 3 then
+      declare_all(prefix .. (slug and "all-but" or "all") .. suffix, row, faults, { [slug] = true })
+    end
+    if count >= 4 then
+      declare_all(
+        prefix .. "all-but-length" .. (slug and "-and" or "") .. suffix,
+        row,
+        faults,
+        { [slug] = true, length = true }
+      )
+    end
+  end
+end
+
+---@param row string[] a function and its results in order, all of which come after 03h
+---@param faults smpcheck.Fault[] in the order in which they are put into the request
+return function(row, faults)
+  family("priority/" .. scenes.of[row[1]].slug .. "/", function(prefix)
+    for index, a in ipairs(faults) do
+      declare_alone(prefix, row, a)
+      for other = index + 1, #faults do
+        if can_combine(a, faults[other]) then
+          declare_pair(prefix, row, a, faults[other])
+        end
+      end
+    end
+    declare_at_once(prefix, row, faults)
+  end)
+end

@@ -1,0 +1,69 @@
+-- Requests whose size disagrees with their REQUEST LENGTH. The priority matrix adds one dword.
+
+local scenes = require "common.scenes"
+
+local request_length = {}
+
+local HEADER_AND_CRC, LONGEST_FRAME = 8, 1032
+
+local function size_of(subject, scene)
+  return #scene.sender:build(subject.name, scene.fields)
+end
+
+local function refusal_case(id, subject, variants_of)
+  case(id) {
+    checks = { "framing.request-length", "refusal.no-effect" },
+    needs = scenes.needs(subject, "malformed"),
+    run = function(t)
+      local scene = scenes.prepare(t, subject)
+      local before = scenes.before(t, scene)
+      for _, variant in ipairs(variants_of(t, size_of(subject, scene))) do
+        scenes.send(subject, scene, variant):expect "INVALID_REQUEST_FRAME_LENGTH"
+      end
+      scenes.expect_untouched(t, scene, before, "refusal.no-effect")
+    end,
+  }
+end
+
+-- A REQUEST LENGTH of zero is left out: beside a nonzero allocation its meaning is free.
+local function wrong_length_bytes(_, size)
+  local dwords, variants = (size - HEADER_AND_CRC) // 4, {}
+  local function add(value)
+    variants[#variants + 1] = value > 0 and { request_length = value } or nil
+  end
+  for bit = 0, 7 do
+    add(dwords ~ 1 << bit)
+  end
+  add(dwords + 1)
+  add(dwords - 1)
+  add(255)
+  return variants
+end
+
+-- Cutting off SAVE or a phy operation takes the consent that they would.
+local function short_frames(t, size)
+  local variants = { { truncate = 4 } }
+  if size > HEADER_AND_CRC + 4 and t.path.persist and t.path.disrupt then
+    variants[2] = { truncate = size - HEADER_AND_CRC }
+  end
+  return variants
+end
+
+-- 256 dwords too many is no difference to a length that is kept in one byte.
+local function long_frames(_, size)
+  return { { pad = 256 }, { pad = LONGEST_FRAME - 8 - size }, { pad = LONGEST_FRAME - size } }
+end
+
+---@param subject smpcheck.Subject
+function request_length.of_function(subject)
+  family("request/" .. subject.slug .. "/", function(prefix)
+    local described = smp.functions[subject.name]
+    refusal_case(prefix .. "length-byte", subject, wrong_length_bytes)
+    refusal_case(prefix .. "padded", subject, long_frames)
+    if described.request.dwords > 0 then
+      refusal_case(prefix .. "truncated", subject, short_frames)
+    end
+  end)
+end
+
+return request_length
