@@ -26,7 +26,8 @@ define(
   { FUNCTIONS, REPORT },
   "a zoning expander accepts REPORT ZONE PERMISSION",
   {
-    ruling = "the function table leaves the code open and the layouts give 03h, which is the default",
+    ruling = "the function table leaves the code open and the layouts give 03h, which is "
+      .. "the default",
   }
 )
 define(
@@ -38,9 +39,11 @@ define(
 define(
   "permission.response-frame",
   { REPORT },
-  "the response has type 41h, the function's code, and a RESPONSE LENGTH that counts its header and descriptors",
+  "the response has type 41h, the function's code, and a RESPONSE LENGTH that counts its "
+    .. "header and descriptors",
   {
-    ruling = "table 2 prints the first descriptor at byte 8, over the header; the list starts at byte 16",
+    ruling = "table 2 prints the first descriptor at byte 8, over the header; the list "
+      .. "starts at byte 16",
   }
 )
 define(
@@ -57,7 +60,8 @@ define(
 define(
   "permission.report",
   { REPORT },
-  "the descriptors are the rows from the starting index upward, up to the last, however they are paged",
+  "the descriptors are the rows from the starting index upward, up to the last, however "
+    .. "they are paged",
   { ruling = "a response may hold fewer descriptors than were asked for, but at least one" }
 )
 define(
@@ -126,9 +130,11 @@ define(
 define(
   "route.response-frame",
   ROUTES,
-  "the response has type 41h, function 14h, and a RESPONSE LENGTH that counts its header and descriptors",
+  "the response has type 41h, function 14h, and a RESPONSE LENGTH that counts its header "
+    .. "and descriptors",
   {
-    ruling = "ZONE ROUTE TABLE CONFIGURING is bit 7 of byte 4, and the count is the rest of that byte",
+    ruling = "ZONE ROUTE TABLE CONFIGURING is bit 7 of byte 4, and the count is the rest "
+      .. "of that byte",
   }
 )
 define(
@@ -136,7 +142,8 @@ define(
   ROUTES,
   "a response holds no more entries than were asked for, and none past the last index",
   {
-    ruling = "it may hold fewer, but at least one; asking for none, or for more than the 84 that fit, may be refused",
+    ruling = "it may hold fewer, but at least one; asking for none, or for more than the "
+      .. "84 that fit, may be refused",
   }
 )
 define("route.echo", ROUTES, "the response repeats the phy and the starting index")
@@ -156,7 +163,8 @@ define(
   ROUTES,
   "an entry that the phy lacks gets ZONE ROUTE INDEX DOES NOT EXIST",
   {
-    ruling = "the result has no code: 11h by default. It is for a first index at or past REPORT GENERAL's "
+    ruling = "the result has no code: 11h by default. It is for a first index at or past "
+      .. "REPORT GENERAL's "
       .. "route indexes, and for a phy without table routing",
   }
 )
@@ -216,7 +224,8 @@ define(
   { ruling = "the clause that defines it is not at hand: it is taken as DISCOVER's INSIDE ZPSDS" }
 )
 define("route.proxy-priority", ROUTES, "an entry has the ZONE PROXY PRIORITY of its device", {
-  unobservable = "the DISCOVER of this profile has no such field to compare with; route.paging covers its bits",
+  unobservable = "the DISCOVER of this profile has no such field to compare with; "
+    .. "route.paging covers its bits",
 })
 define(
   "route.zone-group",
@@ -233,7 +242,8 @@ define(
   { FUNCTIONS, UNLOCK },
   "a zoning expander accepts ZONE UNLOCK from the active zone manager",
   {
-    ruling = "REQUEST LENGTH is 01h in table 1 and 00h in the text: 01h. A 12-byte frame marked 00h is free",
+    ruling = "REQUEST LENGTH is 01h in table 1 and 00h in the text: 01h. A 12-byte frame "
+      .. "marked 00h is free",
   }
 )
 define(
@@ -248,7 +258,8 @@ define(
   "only the active zone manager should send ZONE UNLOCK",
   {
     level = "warn",
-    unobservable = "it binds the initiator; the harness departs from it only to test the lock violation",
+    unobservable = "it binds the initiator; the harness departs from it only to test the "
+      .. "lock violation",
   }
 )
 define(
@@ -318,9 +329,11 @@ define(
 define(
   "unlock.broadcast-zoned",
   { UNLOCK },
-  "if CONFIGURING was set, each port with access to group 3 gets a ZONED BROADCAST of each group that changed",
+  "if CONFIGURING was set, each port with access to group 3 gets a ZONED BROADCAST of "
+    .. "each group that changed",
   {
-    ruling = "it is an SMP request, so it is judged by the Broadcast (Change) that the next expander passes on",
+    ruling = "it is an SMP request, so it is judged by the Broadcast (Change) that the "
+      .. "next expander passes on",
   }
 )
 define(
@@ -334,7 +347,8 @@ define(
   "a port with access to group 3 gets no plain Broadcast (Change) instead",
   {
     level = "warn",
-    ruling = "the port's access decides between (a) and (b); sending both is not ruled out, so it warns",
+    ruling = "the port's access decides between (a) and (b); sending both is not ruled "
+      .. "out, so it warns",
   }
 )
 define(
@@ -342,6 +356,7 @@ define(
   { UNLOCK },
   "after an activated change and the unlock, the change count has moved",
   {
-    ruling = "this is what shows of the two broadcast rules on a path that does not show broadcasts",
+    ruling = "this is what shows of the two broadcast rules on a path that does not show "
+      .. "broadcasts",
   }
 )

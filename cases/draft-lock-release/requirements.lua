@@ -10,6 +10,9 @@ local NO_CODE = "ZONE LOCK VIOLATION has no code: 21h by default"
 
 catalogue.declare_shared()
 catalogue.borrow("permission.report", catalogue.FIXTURE)
+catalogue.borrow("priority.one-of", {
+  unobservable = "every pair of faults includes a wrong length, which priority.length-first judges",
+})
 
 local define =
   catalogue.document("zone-lock-release", "the unnumbered T10 proposal for ZONE LOCK RELEASE")
@@ -102,7 +105,8 @@ define(
   { RELEASE },
   "only a client with access to group 2 sends ZONE LOCK RELEASE",
   {
-    unobservable = "it binds the initiator; with zoning enabled, cases that would need another sender are skipped",
+    unobservable = "it binds the initiator; with zoning enabled, cases that would need "
+      .. "another sender are skipped",
   }
 )
 define(

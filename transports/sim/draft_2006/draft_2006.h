@@ -40,5 +40,6 @@ extern const char *const drafts_borrowed_defects[], *const drafts_borrowed_perso
 /* handled: for `a` microseconds after the routes change, the table is half built; byte 4 then
  * gets the bits `b`. */
 sim_hook draft_2006_hook_rebuild_routes;
+sim_hook drafts_hook_refuse_relock; /* checked */
 
 #endif

@@ -3,9 +3,9 @@
 #include "transports/sim/defects/family.h"
 #include "transports/sim/draft_2006/draft_2006.h"
 
-static void answer_with_sas2_code(struct sim_config *config, const struct sim_quirk *quirk) {
-    (void)quirk;
-    config->firmware.codes[SIM_LOCK_VIOLATION] = 0x23;
+static void answer_with_sas2_code(struct sim_call *call) {
+    if (call->result == SIM_LOCK_VIOLATION)
+        call->response[2] = 0x23;
 }
 
 static void set_header_byte(struct sim_call *call) {
@@ -18,11 +18,40 @@ static void activate_too(struct sim_call *call) {
             call->before->zoning[SIM_SHADOW];
 }
 
+static void need_an_activation(struct sim_call *call) {
+    sim_refuse_if(call, !sim_state_of(call)->lock.activated, SIM_NOT_ACTIVATED);
+}
+
+static void show_lock_once_more(struct sim_call *call) {
+    if (call->function->role == SIM_REPORT_GENERAL && sim_accepted(call) && *call->scratch)
+        call->response[36] |= 0x10;
+    *call->scratch = sim_freed_lock(call);
+}
+
+static void refuse_second_initiator(struct sim_call *call) {
+    if (!*call->scratch)
+        *call->scratch = call->origin.address;
+    sim_refuse_if(call, call->origin.address != *call->scratch, SIM_FAILED);
+}
+
+void drafts_hook_refuse_relock(struct sim_call *call) {
+    sim_refuse_if(call, sim_state_of(call)->lock.held, SIM_LOCK_VIOLATION);
+}
+
 #define IN_ENDING(...) IN_FUNCTIONS("unlock-", "the unlock or release", SIM_UNLOCK, __VA_ARGS__)
 
 const struct sim_quirk drafts_lock_defects[] = {
     {"violation-is-23h", "lock.required", "ZONE LOCK VIOLATION has its SAS-2 code",
-     .configure = answer_with_sas2_code},
+     .framed = answer_with_sas2_code},
+    IN_LOCK("for-one-initiator", "lock.credentials", "is only for the first that ever sent it",
+            .checked = refuse_second_initiator),
+    IN_ACTIVATE("fails", "function.accepted", "always gets 02h", .checked = sim_hook_refuse,
+                .a = SIM_FAILED),
+    IN_ENDING("needs-an-activation", "unlock.supported", "gets 24h until there is an activation",
+              .checked = need_an_activation),
+    {"unlock-shows-late", "lock.unlock",
+     "the report that follows the unlock or release still has ZONE LOCKED",
+     .handled = show_lock_once_more},
     IN_ENDING("violation-fails", "lock.holder-only", "gives 02h for ZONE LOCK VIOLATION",
               ANSWERS(SIM_LOCK_VIOLATION, SIM_FAILED)),
     IN_ENDING("acts-despite-lock", "refusal.no-effect", "acts, and then gives ZONE LOCK VIOLATION",
@@ -91,7 +120,7 @@ const char *const drafts_borrowed_defects[] = {
 };
 
 const char *const draft_2006_borrowed_defects[] = {
-    "all-allows-truncation", "crc-length-8-bit", "lock-ignores-password-when-zoned",
+    "all-allows-truncation", "crc-length-8-bit",
     "all-count-low-byte", "all-count-high-byte", "all-count-15-bit", "all-allows-higher-count",
     "all-allows-lower-count", "all-bad-count-fails", "count-overlooks-phys", "count-saturates",
     "all-several-faults-fail", "all-04h-before-03h",

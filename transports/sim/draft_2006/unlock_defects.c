@@ -87,6 +87,12 @@ static void want_length_zero(struct sim_call *call) {
     sim_refuse_if(call, sim_get8(call, 3) != 0, SIM_BAD_LENGTH);
 }
 
+static void toggle_on_bad_length(struct sim_call *call) {
+    struct sim_lock *lock = &sim_state_of(call)->lock;
+    if (call->result == SIM_BAD_LENGTH)
+        *lock = (struct sim_lock){.held = !lock->held, .manager = call->origin.address};
+}
+
 static void cut_at_byte_2(struct sim_config *config, const struct sim_quirk *quirk) {
     sim_firmware_find(&config->firmware, quirk->roles)->ignores_allocation = false;
 }
@@ -105,6 +111,10 @@ const struct sim_quirk draft_2006_unlock_defects[] = {
               WAIVES(SIM_BAD_CHANGE_COUNT)),
     IN_UNLOCK("acts-despite-count", "refusal.no-effect", "unlocks, and then gives 04h",
               ACTS_DESPITE(SIM_BAD_CHANGE_COUNT)),
+    IN_UNLOCK("bad-length-toggles", "refusal.no-effect", "toggles ZONE LOCKED as it gives 03h",
+              .handled = toggle_on_bad_length),
+    IN_LOCK("refused-to-holder", "lock.relock", "gives the holder 21h",
+            .checked = drafts_hook_refuse_relock),
     IN_UNLOCK("count-before-lock", "priority.lock-first", "checks the change count before the lock",
               RANKS(SIM_BAD_CHANGE_COUNT, SIM_LOCK_VIOLATION)),
     IN_UNLOCK("keeps-count", "change-count.moves", "leaves the change count as it was",

@@ -1,12 +1,7 @@
 /* The defects and personalities that only this firmware has. */
 #include "transports/sim/defects/family.h"
+#include "transports/sim/draft_2006/draft_2006.h"
 #include "transports/sim/draft_lock_release/draft_lock_release.h"
-
-static void refuse_second_initiator(struct sim_call *call) {
-    if (!*call->scratch)
-        *call->scratch = call->origin.address;
-    sim_refuse_if(call, call->origin.address != *call->scratch, SIM_FAILED);
-}
 
 static void note_the_loser(struct sim_call *call) {
     if (call->result == SIM_LOCK_VIOLATION)
@@ -20,24 +15,23 @@ static void want_a_dword(struct sim_config *config, const struct sim_quirk *quir
 #define IN_RELEASE(...) IN_FUNCTIONS("release-", "ZONE LOCK RELEASE", SIM_UNLOCK, __VA_ARGS__)
 
 const struct sim_quirk draft_lock_release_defects[] = {
-    IN_RELEASE("missing", "unlock.supported", "is not implemented",
-               .configure = sim_configure_remove, .unrestorable = true),
-    IN_RELEASE("wants-a-dword", "unlock.supported", "refuses an 8-byte frame",
-               .configure = want_a_dword, .unrestorable = true),
-    IN_LOCK("for-one-initiator", "lock.credentials", "is only for the first that ever sent it",
-            .checked = refuse_second_initiator),
+    IN_RELEASE("missing", "lock.unlock", "is not implemented", .configure = sim_configure_remove,
+               .unrestorable = true),
+    IN_RELEASE("wants-a-dword", "lock.unlock", "refuses an 8-byte frame", .configure = want_a_dword,
+               .unrestorable = true),
     IN_LOCK("steals", "lock.exclusive", "takes the lock from its holder",
             WAIVES(SIM_LOCK_VIOLATION)),
     IN_LOCK("refusal-registers", "refusal.no-effect", "registers the address that it refuses",
             .handled = note_the_loser),
     IN_LOCK("taken-fails", "lock.exclusive-code", "gives 02h while another holds the lock",
             ANSWERS(SIM_LOCK_VIOLATION, SIM_FAILED)),
+    {"permission-lists-nothing", "permission.report", "REPORT ZONE PERMISSION gives no rows",
+     SIM_REPORT_PERMISSIONS, READS_ONLY(7, 0)},
+    {"permission-miscounts", "framing.list-length",
+     "REPORT ZONE PERMISSION sets a stray bit in its count", SIM_REPORT_PERMISSIONS,
+     SETS_BITS(15, 0x40)},
     {0},
 };
-
-static void refuse_relock(struct sim_call *call) {
-    sim_refuse_if(call, sim_state_of(call)->lock.held, SIM_LOCK_VIOLATION);
-}
 
 static void start_timer(struct sim_call *call) {
     if (sim_accepted(call)) {
@@ -48,7 +42,7 @@ static void start_timer(struct sim_call *call) {
 
 const struct sim_quirk draft_lock_release_personalities[] = {
     {"locks-once", NULL, "the holder gets ZONE LOCK VIOLATION when it locks again", SIM_LOCK,
-     .checked = refuse_relock},
+     .checked = drafts_hook_refuse_relock},
     {"lock-timer", NULL, "the lock expires after ten idle seconds", SIM_LOCK,
      .handled = start_timer, .a = 100},
     {"anyone-may-lock", NULL, "ZONE LOCK needs no access to group 2", SIM_LOCK,

@@ -3,7 +3,7 @@ format(1)
 
 expander "core" { address = "5000000a00000000", phys = 36, route_indexes = 300 }
 expander "shelf" { address = "5000000a00000100", phys = 12 }
-expander "leaf" { address = "5000000a00000200", phys = 8, priority = 5 }
+expander "leaf" { address = "5000000a00000200", phys = 10, priority = 5 }
 
 link { from = "core", from_phy = 28, to = "shelf", to_phy = 0, width = 2 }
 link { from = "shelf", from_phy = 2, to = "leaf", to_phy = 0 }

@@ -1,0 +1,15 @@
+-- Each function with a wrong length, with a lock violation, and with both.
+
+local declare_matrix = require "common.generate.priority"
+local faults = require "common.faults"
+
+local taken = faults.other_holder "lock.exclusive"
+taken.code_rule = "lock.exclusive-code"
+
+for _, row in ipairs(require "draft-lock-release.lib.priority_table") do
+  declare_matrix(
+    row,
+    row[1] == "zone_lock" and { faults.length, taken }
+      or { faults.length, faults.unlocked, faults.not_holder }
+  )
+end

@@ -1,0 +1,31 @@
+local access = require "common.access"
+local needs = require "common.needs"
+local permissions = require "common.permissions"
+local spare = require "common.spare"
+
+local MANAGEMENT_GROUP = 2
+
+---Only a client with access to group 2 may send the release. Without zoning, every client has it.
+---@param number integer
+---@return smpcheck.Need
+local function may_release(number)
+  return function(t)
+    local port = t.device.zoning_enabled and access.port_of(t, (select(number, t:initiators())))
+    local row = port and spare.row_at_start(t, t.device.phy[port.phys[1]].group)
+    if row and not permissions.in_row(row, MANAGEMENT_GROUP) then
+      return "an initiator has no access to zone group 2, so it may not release a lock",
+        "access to zone group 2 for each initiator"
+    end
+  end
+end
+
+needs.configure, needs["two-initiators"] = may_release(1), may_release(2)
+
+---@type smpcheck.Profile
+return {
+  survey = require "draft-2006.lib.survey",
+  needs = needs,
+  priorities = function()
+    return require("common.ranks").pairs(require "draft-lock-release.lib.priority_table")
+  end,
+}
