@@ -5,8 +5,8 @@
  *
  * kill: the process ends on the spot, before or after the request arrives. One run of the suite
  *       serves for all: a copy of the expander is recovered by a copy of the journal as it is then.
- * link: the request or its answer is lost, and the run goes on to its end. Each cut is a new run of
- *       one case.
+ * link: the request or its answer is lost, and the run goes on to its end. Each cut is a run of one
+ *       case.
  *
  * `recover` depends on nothing but the expander's memory and the journal, so where a cut leaves
  * both as the cut before it did, that verdict stands. */
@@ -34,7 +34,7 @@ struct aftermath {
 };
 
 static struct {
-    uint64_t one_in, one_step_in, random, steps_at_last_note;
+    uint64_t one_in, one_step_in, random;
     char *run_folder, *recovery_folder;
     struct bench *patient;
     struct aftermath last, next;
@@ -114,20 +114,11 @@ static struct suite *load(struct bench *bench, const char *pattern) {
     return suite;
 }
 
-/* The runner notes the id of each case that starts. */
-static void observe(void *bench, const struct smp_event *event) {
-    if (event->kind == SMP_EVENT_NOTE && memchr(event->bytes, '/', event->length))
-        sweep.steps_at_last_note = ((struct bench *)bench)->steps;
-}
-
-/* True if the run was complete. */
+/* Ends with custody_finish(), but leaves custody open. True if the run was complete. */
 static bool run(struct bench *bench, struct suite *suite, struct suite_listener listener) {
     json_t *record = json_pack("{s[] s[] s[]}", "cases", "choices", "priorities");
-    if (bench_open(bench, CONSENT_ALL)) {
-        session_observe(&bench->session, (struct session_observer){observe, bench});
-        suite_run(suite, &bench->session, bench->custody, record, listener);
-        json_decref(bench_finish(bench));
-    }
+    suite_run(suite, &bench->session, bench->custody, record, listener);
+    json_decref(custody_finish(bench->custody));
     bool complete = !json_object_get(record, "incomplete");
     json_decref(record);
     return complete;
@@ -147,6 +138,7 @@ static bool count_case(void *context, json_t *result, size_t done, size_t total)
 
 static void sweep_kills(struct bench *bench) {
     struct suite *suite = load(bench, "*");
+    require(bench_open(bench, CONSENT_ALL), bench->problem.text);
     bench->on_step = kill_here;
     require(run(bench, suite, (struct suite_listener){count_case}), "the run is incomplete");
     require(!bench_difference(bench), bench_difference(bench));
@@ -172,23 +164,40 @@ static bool trace_end(void *bench, json_t *result, size_t done, size_t total) {
     return true;
 }
 
-static void start_again(struct bench *bench) {
+/* The runner notes the id of each case that starts. */
+static void trace_start(void *bench, const struct smp_event *event) {
+    if (event->kind == SMP_EVENT_NOTE && memchr(event->bytes, '/', event->length))
+        trace.before_case = ((struct bench *)bench)->steps;
+}
+
+/* Steps count from here. */
+static void rewind_expander(struct bench *bench) {
+    sim_expander_start(&bench->expander, &bench->settings.expander);
+    bench->steps = 0;
+}
+
+/* The snapshot and the trial lock are the same before every case, and are cut with the first. */
+static void take_custody(struct bench *bench) {
     char path[PATH_MAX];
     struct store store = use_folder(sweep.run_folder, bench);
+    bench_abandon(bench);
     unlink(store_path(&store, "journal", path));
-    sim_expander_start(&bench->expander, &bench->settings.expander);
+    rewind_expander(bench);
+    require(bench_open(bench, CONSENT_ALL), bench->problem.text);
+    require(sweep.cases == 0 || custody_prepare(bench->custody), "no snapshot was taken");
+    rewind_expander(bench);
 }
 
 static void take_trace(struct bench *bench, struct suite *suite) {
-    bench->on_step = trace_step;
     /* The suite remembers what it learns in a first run, so only later ones are alike. */
     for (int i = 0; i < 2; i++) {
-        start_again(bench);
+        take_custody(bench);
+        bench->on_step = trace_step;
+        session_observe(&bench->session, (struct session_observer){trace_start, bench});
         require(run(bench, suite, (struct suite_listener){trace_end, bench}),
                 "a run is incomplete");
+        bench->on_step = NULL;
     }
-    bench->on_step = NULL;
-    trace.before_case = sweep.steps_at_last_note;
 }
 
 static bool case_writes(void) {
@@ -198,21 +207,30 @@ static bool case_writes(void) {
     return false;
 }
 
+/* Custody lasts from cut to cut, which spares a snapshot each time. The cuts come ever later, so
+ * the journal still learns of each kind of write only just before it. */
 static void break_link(struct bench *bench, struct suite *suite, uint64_t step, bool delivered) {
-    start_again(bench);
-    bench->break_next_at = step;
+    bench->break_at = step;
     bench->break_after_delivery = delivered;
     run(bench, suite, (struct suite_listener){0});
     require(bench->steps >= step, "a run ended before its cut");
     judge_cut(bench, step, delivered);
+
+    bench->break_at = 0;
+    require(custody_restore(bench->custody) <= CUSTODY_RESTORED && !bench_difference(bench),
+            "the run did not restore when its link came back");
+    if (sweep.cases == 0)
+        take_custody(bench);
+    rewind_expander(bench);
 }
 
-/* The start and the finish of a run are the same around every case, and are cut with the first. */
+/* Likewise the finish. */
 static void sweep_case(struct bench *bench, const char *id) {
     struct suite *suite = load(bench, id);
     take_trace(bench, suite);
     uint64_t first = sweep.cases ? trace.before_case + 1 : 1;
     uint64_t last = !case_writes() ? 0 : sweep.cases ? trace.through_case : bench->steps;
+    take_custody(bench);
     for (uint64_t step = first; step <= last; step++) {
         if (!trace.is_read[step] && is_chosen(sweep.one_step_in))
             break_link(bench, suite, step, false);

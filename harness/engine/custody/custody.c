@@ -111,9 +111,6 @@ json_t *custody_finish(struct custody *custody) {
     if (outcome == CUSTODY_UNREACHABLE)
         json_array_append_new(differences, describe_path_failure(wards->session));
 
-    /* With the journal gone, nothing more may be written. */
-    for (size_t i = 0; i < wards->count; i++)
-        ward_obstruct(wards->all[i], "", "the run has finished");
     return json_pack("{ss so}", "outcome", names[outcome], "differences", differences);
 }
 

@@ -91,9 +91,11 @@ json_t *wards_differences(const struct wards *wards) {
 
 /* The target's journal names the others, so it goes last. */
 void wards_drop_journals(struct wards *wards) {
-    for (size_t i = wards->count; i-- > 0;)
+    for (size_t i = wards->count; i-- > 0;) {
         if (wards->all[i]->written)
             ward_drop_journal(wards->all[i]);
+        ward_obstruct(wards->all[i], "", "the run has finished, and has no journal any more");
+    }
 }
 
 void wards_remove_last(struct wards *wards) {

@@ -139,11 +139,15 @@ static bool is_changeable(const struct ward *ward) {
             !(zoning_password_is_disabled(current) || zoning_password_is_disabled(saved)));
 }
 
+static bool takes_password(const struct query *lock) {
+    return smp_field_named(lock->function->request.fields, "password");
+}
+
 static void settle_password(struct ward *ward, const struct query *lock) {
     struct zoning *zoning = ward->state;
     const struct zoning_password *stored = &zoning->found.passwords[VALUES_CURRENT];
-    if (!smp_field_named(lock->function->request.fields, "password")) {
-        /* With zoning disabled, such a lock is open to all. */
+    if (!takes_password(lock)) {
+        /* Such a lock rests on access alone. */
         ward->terms.password_proven = false;
         zoning->credentials.has_witness = false;
         return;
@@ -158,6 +162,8 @@ static void settle_password(struct ward *ward, const struct query *lock) {
 
 /* A refusal that the firmware has no right to leaves the terms writable, for the cases to judge. */
 static void explain_refusal(struct ward *ward, const struct query *lock) {
+    static const char other_rights[] =
+        "assert physical presence, or give the initiator access to group 2";
     struct zoning *zoning = ward->state;
     const struct zoning_password *stored = &zoning->found.passwords[VALUES_CURRENT];
     char text[QUERY_OUTCOME_SIZE];
@@ -165,9 +171,12 @@ static void explain_refusal(struct ward *ward, const struct query *lock) {
         lock_yield(ward);
     } else if (lock->result < 0 || query_got(lock, "BUSY")) {
         ward_obstruct(ward, "", "the expander cannot be locked: %s", query_outcome(lock, text));
+    } else if (!takes_password(lock)) {
+        ward_obstruct(ward, other_rights, "the expander cannot be locked: %s",
+                      query_outcome(lock, text));
     } else if (zoning_password_is_disabled(stored)) {
-        ward_obstruct(ward, "assert physical presence, or give the initiator access to group 2",
-                      "the zone manager password is disabled, and %s", query_outcome(lock, text));
+        ward_obstruct(ward, other_rights, "the zone manager password is disabled, and %s",
+                      query_outcome(lock, text));
     } else if (stored->known && is_same(stored->bytes, ward->terms.password)) {
         ward->terms.password_proven = true;
     } else {
