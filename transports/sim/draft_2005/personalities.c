@@ -63,6 +63,8 @@ static void limit_pages(struct sim_config *config, const struct sim_quirk *quirk
 }
 
 static void refuse_hidden_route(struct sim_call *call) {
+    if (call->faults)
+        return;
     const struct zoning_route *route =
         zoning_route_at(call->expander, sim_get8(call, 9), sim_get16(call, 6));
     if (call->function->code == 0x13 && route && !route->disabled)

@@ -4,6 +4,10 @@
 
 #include "harness/engine/custody/draft_2005/subsystem.h"
 
+enum {
+    PHY_DISABLE = 0x03
+};
+
 /* Rewriting the supervisor's own phy shows whether an initiator of unknown address is it. */
 static void try_access(struct ward *ward) {
     struct subsystem *subsystem = ward->state;
@@ -102,7 +106,8 @@ static bool admit(struct ward *ward, const struct session_action *action, struct
         return admit_phys(ward, member, &function->request, request, refusal);
     if (strcmp(function->name, "configure_zone_permission") == 0)
         return admit_operation(ward, member, (unsigned)view_value(request, "operation"), refusal);
-    return true;
+    return view_value(request, "phy_operation") != PHY_DISABLE ||
+           problem_set(refusal, "a phy that is disabled in this profile would not be put back");
 }
 
 static json_t *save_member(const struct member *member) {
