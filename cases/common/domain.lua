@@ -101,8 +101,12 @@ function domain.walk(t, sender, walk)
       domain.read_phys(sender, expander, walk.unmasked, walk.keep)
       expanders[#expanders + 1], known[expander.address or ""] = expander, true
       for _, phy in ipairs(t:has "expanders" and expander.phys or {}) do
-        if phy.device_type > domain.END_DEVICE and not known[phy.attached] and walk.leads_on(phy)
-          and t:exerciser():reaches(sender, phy.attached) then
+        if
+          phy.device_type > domain.END_DEVICE
+          and not known[phy.attached]
+          and walk.leads_on(phy)
+          and t:exerciser():reaches(sender, phy.attached)
+        then
           queue[#queue + 1] = { address = phy.attached, parent = expander.address }
           known[phy.attached] = true
         end
@@ -160,7 +164,8 @@ function domain.links(expanders)
       local upper, down = domain.port(above, below.address)
       local lower, up = domain.port(below, above.address)
       if upper and lower and down.routing == domain.TABLE_ROUTING then
-        links[#links + 1] = { upper = upper, lower = lower, subtractive = up.routing == domain.SUBTRACTIVE }
+        links[#links + 1] =
+          { upper = upper, lower = lower, subtractive = up.routing == domain.SUBTRACTIVE }
       end
     end
   end
@@ -222,7 +227,10 @@ end
 ---@return boolean
 function domain.is_exercised(t, port)
   local address = port.expander.address
-  local phys = t:remember("exercised " .. address, function() return t:exerciser():phys(address) end)
+  local phys = t:remember(
+    "exercised " .. address,
+    function() return t:exerciser():phys(address) end
+  )
   for _, id in ipairs(port.phys) do
     if not phys[id] then
       return false

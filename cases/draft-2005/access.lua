@@ -1,4 +1,4 @@
--- Who may use the zone management functions: an ordinary host, a standby supervisor, the active one.
+-- Who may use the zone management functions: a host, a standby supervisor, the active one.
 
 local bench = require "draft-2005.lib.bench"
 local devices = require "draft-2005.lib.devices"
@@ -11,41 +11,51 @@ local STANDBY = { supervising_priority = 1 }
 ---Each prepares a change, and gives its fields and a judge that nothing happened.
 local CHANGES = {
   {
-    slug = "single", name = "configure_zone_permission",
+    slug = "single",
+    name = "configure_zone_permission",
     prepare = function(t, expander)
       local group, found = bench.groups(t, 1), tables.read(t, expander)
-      return tables.single(group, group, not permissions.reaches(found, group, group)), function()
-        tables.expect(t, found, "the table after a refused change", "access.no-effect", expander)
-      end
+      return tables.single(group, group, not permissions.reaches(found, group, group)),
+        function()
+          tables.expect(t, found, "the table after a refused change", "access.no-effect", expander)
+        end
     end,
   },
   {
-    slug = "batch", name = "configure_zone_permission",
+    slug = "batch",
+    name = "configure_zone_permission",
     prepare = function(t, expander)
       local group, found = bench.groups(t, 1), tables.read(t, expander)
       local changed = tables.with(found, group, group, not permissions.reaches(found, group, group))
-      return tables.batch(changed, group, 1), function()
-        tables.expect(t, found, "the table after a refused change", "access.no-effect", expander)
-      end
+      return tables.batch(changed, group, 1),
+        function()
+          tables.expect(t, found, "the table after a refused change", "access.no-effect", expander)
+        end
     end,
   },
   {
-    slug = "priority", name = "configure_zone_permission",
+    slug = "priority",
+    name = "configure_zone_permission",
     prepare = function(t, expander)
       bench.rank(t)
       return { operation = expander.priority == 1 and 2 or 1, update_complete = true }, function()
-        bench.supervisor(t, expander):report_general()
+        bench
+          .supervisor(t, expander)
+          :report_general()
           :expect({ supervising_priority = expander.priority }, "access.no-effect")
       end
     end,
   },
   {
-    slug = "phy-zone", name = "configure_phy_zone",
+    slug = "phy-zone",
+    name = "configure_phy_zone",
     prepare = function(t, expander)
       local port = devices.empty_phy(t, expander)
       local found = bench.zone(bench.look(t, port))
-      return { first_phy = port.phys[1], descriptors = { bench.zone(found, { group = bench.groups(t, 1) }) } },
-        function() bench.look(t, port):expect(found, "access.no-effect") end
+      return {
+        first_phy = port.phys[1],
+        descriptors = { bench.zone(found, { group = bench.groups(t, 1) }) },
+      }, function() bench.look(t, port):expect(found, "access.no-effect") end
     end,
   },
 }
@@ -62,8 +72,9 @@ end
 local PLACES = {
   { slug = "", expander = bench.target, needs = { "configure", "two-initiators" } },
   {
-    slug = "-across-trusted-links", needs = { "configure", "two-initiators", "two-expanders" },
-    expander = function(t) return t.device.expanders[#t.device.expanders] end,
+    slug = "-across-trusted-links",
+    needs = { "configure", "two-initiators", "two-expanders" },
+    expander = bench.farthest,
   },
 }
 
@@ -71,7 +82,7 @@ for _, place in ipairs(PLACES) do
   for _, change in ipairs(CHANGES) do
     case("access/host-" .. change.slug .. place.slug) {
       checks = change.name == "configure_phy_zone"
-        and { "access.phy-zone-refused", "access.phy-zone-unknown", "access.no-effect" }
+          and { "access.phy-zone-refused", "access.phy-zone-unknown", "access.no-effect" }
         or { "access.unknown-function", "access.no-effect" },
       needs = place.needs,
       run = function(t)
@@ -99,7 +110,9 @@ for _, place in ipairs(PLACES) do
     checks = { "access.unknown-function" },
     needs = place.needs,
     run = function(t)
-      domain.via(bench.other(t), place.expander(t)):report_zone_permission { most_descriptors = 1 }
+      domain
+        .via(bench.other(t), place.expander(t))
+        :report_zone_permission { most_descriptors = 1 }
         :expect "UNKNOWN_SMP_FUNCTION"
     end,
   }

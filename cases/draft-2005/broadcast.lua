@@ -24,7 +24,13 @@ case "broadcast/frame-sent-three-times" {
     local from, listener = devices.in_group(t, bench.ALL), trusted(t)
     local seen, frame = broadcasts.after_primitive(t, from, SES), title(SES, bench.ALL)
     broadcasts.expect(t, seen, listener, frame, "broadcast.frame-inside")
-    broadcasts.judge(t, seen, listener, count(seen, listener, frame) == broadcasts.COPIES, "3 x " .. frame)
+    broadcasts.judge(
+      t,
+      seen,
+      listener,
+      count(seen, listener, frame) == broadcasts.COPIES,
+      "3 x " .. frame
+    )
   end,
 }
 
@@ -65,7 +71,12 @@ case "broadcast/frame-keeps-type-and-group" {
     local from, listener = trusted(t), trusted(t)
     for kind = 0, #broadcasts.NAMES do
       local group = groups[kind % 2 + 1]
-      broadcasts.expect(t, broadcasts.after_frame(t, from, kind, group), listener, title(kind, group))
+      broadcasts.expect(
+        t,
+        broadcasts.after_frame(t, from, kind, group),
+        listener,
+        title(kind, group)
+      )
     end
   end,
 }
@@ -76,9 +87,14 @@ for _, entry in ipairs { { "trusted", true }, { "untrusted", false } } do
     needs = NEEDS,
     run = function(t)
       local group = bench.groups(t, 1)
-      local from, listener = devices.add(t, { zone = { group = group, trusted = entry[2] } }), trusted(t)
-      broadcasts.expect(t, broadcasts.after_primitive(t, from, SES), listener,
-        title(SES, entry[2] and bench.ALL or group))
+      local from, listener =
+        devices.add(t, { zone = { group = group, trusted = entry[2] } }), trusted(t)
+      broadcasts.expect(
+        t,
+        broadcasts.after_primitive(t, from, SES),
+        listener,
+        title(SES, entry[2] and bench.ALL or group)
+      )
     end,
   }
 end
@@ -90,7 +106,13 @@ case "broadcast/frame-on-untrusted-phy" {
     local a, b = bench.groups(t, 2)
     tables.arrange(t, { a, b }, {})
     local from, victim = devices.in_group(t, a), devices.in_group(t, b)
-    broadcasts.expect_none(t, broadcasts.after_primitive(t, from, SES), victim, SES, "broadcast.by-permission")
+    broadcasts.expect_none(
+      t,
+      broadcasts.after_primitive(t, from, SES),
+      victim,
+      SES,
+      "broadcast.by-permission"
+    )
     broadcasts.expect_none(t, broadcasts.after_frame(t, from, SES, bench.ALL), victim, SES)
   end,
 }
@@ -104,8 +126,13 @@ local function expect_by_permission(t, listener, send)
     bench.set(t, listener, { group = group })
     local seen = broadcast()
     local heard = select(3, broadcasts.tally(seen, listener, SES)) > 0
-    broadcasts.judge(t, seen, listener, heard == (group == friend),
-      ("%s SES broadcast from group %d to group %d"):format(group == friend and "an" or "no", own, group))
+    broadcasts.judge(
+      t,
+      seen,
+      listener,
+      heard == (group == friend),
+      ("%s broadcast from group %d to group %d"):format(group == friend and "a" or "no", own, group)
+    )
   end
 end
 
@@ -113,8 +140,9 @@ for _, entry in ipairs {
   { slug = "to-untrusted-phys", listener = function(t) return devices.in_group(t, 0) end },
   { slug = "to-trusted-phys", listener = trusted },
   {
-    slug = "on-another-expander", needs = { "address-frames", "broadcasts", "two-expanders" },
-    listener = function(t) return devices.in_group(t, 0, t.device.expanders[#t.device.expanders]) end,
+    slug = "on-another-expander",
+    needs = { "address-frames", "broadcasts", "two-expanders" },
+    listener = function(t) return devices.in_group(t, 0, bench.farthest(t)) end,
   },
 } do
   case("broadcast/by-permission-" .. entry.slug) {
@@ -151,10 +179,15 @@ case "broadcast/reaches-a-wide-port" {
   checks = { "broadcast.wide-port" },
   needs = NEEDS,
   run = function(t)
-    local from, wide = devices.in_group(t, bench.ALL), devices.add(t, { width = 2, zone = { group = bench.ALL } })
+    local from, wide =
+      devices.in_group(t, bench.ALL), devices.add(t, { width = 2, zone = { group = bench.ALL } })
     local seen = broadcasts.after_primitive(t, from, SES)
     broadcasts.expect(t, seen, wide, title(SES))
-    t:choice("broadcast.wide-port-copies", "primitives that a port of two phys gets", count(seen, wide, title(SES)))
+    t:choice(
+      "broadcast.wide-port-copies",
+      "primitives that a port of two phys gets",
+      count(seen, wide, title(SES))
+    )
   end,
 }
 

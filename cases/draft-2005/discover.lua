@@ -18,12 +18,11 @@ local function as_supervisor(t, group)
   return bench.supervisor(t)
 end
 
-local function farthest(t)
-  return t.device.expanders[#t.device.expanders]
-end
-
 local function marked_device(t, group, expander)
-  return devices.add(t, { on = expander, passive = true, zone = bench.zone(MARKED, { group = group }) })
+  return devices.add(
+    t,
+    { on = expander, passive = true, zone = bench.zone(MARKED, { group = group }) }
+  )
 end
 
 ---A viewer with a device that its group reaches, and one that it does not.
@@ -31,36 +30,54 @@ local function stage(t, take_seat, expander)
   local own, near, far = bench.groups(t, 3)
   bench.rank(t)
   tables.arrange(t, { own, near, far }, { { own, near } })
-  local scene = { visible = marked_device(t, near, expander), hidden = marked_device(t, far, expander) }
+  local scene =
+    { visible = marked_device(t, near, expander), hidden = marked_device(t, far, expander) }
   scene.viewer = domain.via(take_seat(t, own), expander or bench.target(t))
   return scene, near, far
 end
 
 local function expect_shown(found, port, group)
   found:expect(bench.zone(MARKED, {
-    group = group, attached_device_type = domain.END_DEVICE, attached_address = port.address,
-    attached_ssp_target = true, phy = port.phys[1],
+    group = group,
+    attached_device_type = domain.END_DEVICE,
+    attached_address = port.address,
+    attached_ssp_target = true,
+    phy = port.phys[1],
   }))
 end
 
 local function expect_hidden(t, found, port)
   found:expect({ attached_device_type = 0, attached_ssp_target = false }, "discover.hidden")
   t:check(found.attached_address ~= port.address, {
-    subject = "ATTACHED ADDRESS", expected = "not that of the hidden device", got = port.address,
-    response = found, field = "attached_address",
+    subject = "ATTACHED ADDRESS",
+    expected = "not that of the hidden device",
+    got = port.address,
+    response = found,
+    field = "attached_address",
   }, "discover.hidden")
   t:check(found.link_rate <= RATE_DISABLED, {
-    subject = "LINK RATE", expected = "0 or 1", got = found.link_rate, response = found, field = "link_rate",
+    subject = "LINK RATE",
+    expected = "0 or 1",
+    got = found.link_rate,
+    response = found,
+    field = "link_rate",
   }, "discover.hidden")
   t:choice("discover.hidden-rate", "link rate of a hidden phy", found.link_rate)
-  found:expect({ group = 0, supervising_priority = 0, trusted = false, source_check = false },
-    "discover.hidden-zone")
+  found:expect(
+    { group = 0, supervising_priority = 0, trusted = false, source_check = false },
+    "discover.hidden-zone"
+  )
 end
 
 for _, seat in ipairs {
   { slug = "host", take = as_host, needs = { "configure", "two-initiators" } },
   { slug = "supervisor", take = as_supervisor, needs = { "configure" } },
-  { slug = "remote-supervisor", take = as_supervisor, where = farthest, needs = { "configure", "two-expanders" } },
+  {
+    slug = "remote-supervisor",
+    take = as_supervisor,
+    where = bench.farthest,
+    needs = { "configure", "two-expanders" },
+  },
 } do
   case("discover/" .. seat.slug .. "-sees-permitted-phy") {
     checks = { "discover.visible" },
@@ -79,8 +96,11 @@ for _, seat in ipairs {
       expect_hidden(t, scene.viewer:discover { phy = scene.hidden.phys[1] }, scene.hidden)
       if seat.take == as_host then
         local forced = scene.viewer:discover { phy = scene.hidden.phys[1], no_zone_masking = true }
-        t:choice("discover.physical-for-hosts", "NO ZONE MASKING works for a host that is no supervisor",
-          forced:is "ACCEPTED" and forced.attached_device_type ~= 0)
+        t:choice(
+          "discover.physical-for-hosts",
+          "NO ZONE MASKING works for a host that is no supervisor",
+          forced:is "ACCEPTED" and forced.attached_device_type ~= 0
+        )
       end
     end,
   }
@@ -115,10 +135,14 @@ case "discover/phy-change-count" {
     bounce(t, scene.hidden)
     local after = scene.viewer:discover(request)
     t:check(after.phy_change_count ~= before, {
-      subject = "PHY CHANGE COUNT after a link reset", expected = "not " .. before, got = before,
-      response = after, field = "phy_change_count",
+      subject = "PHY CHANGE COUNT after a link reset",
+      expected = "not " .. before,
+      got = before,
+      response = after,
+      field = "phy_change_count",
     })
-    scene.viewer:discover { phy = scene.hidden.phys[1] }
+    scene.viewer
+      :discover { phy = scene.hidden.phys[1] }
       :expect({ phy_change_count = 0 }, "discover.hidden-count")
   end,
 }
@@ -132,12 +156,18 @@ case "discover/expander-change-count" {
     bounce(t, scene.visible)
     local after = scene.viewer:report_general()
     t:check(after.change_count ~= before, {
-      subject = "CHANGE COUNT after a link reset", expected = "not " .. before, got = before,
-      response = after, field = "change_count",
+      subject = "CHANGE COUNT after a link reset",
+      expected = "not " .. before,
+      got = before,
+      response = after,
+      field = "change_count",
     })
     bounce(t, scene.hidden)
-    t:choice("discover.count-by-group", "the expander change count leaves out a hidden phy's changes",
-      scene.viewer:report_general().change_count == after.change_count)
+    t:choice(
+      "discover.count-by-group",
+      "the expander change count leaves out a hidden phy's changes",
+      scene.viewer:report_general().change_count == after.change_count
+    )
   end,
 }
 
@@ -174,11 +204,16 @@ case "discover/route-information" {
     local shown = routed_addresses(t, bench.supervisor(t, link.upper.expander), link.upper)
     local subject = "the route table of " .. domain.name(link.upper)
     t:check(shown[scene.visible.address], {
-      subject = subject, expected = "an entry for the permitted " .. scene.visible.address, got = "none",
+      subject = subject,
+      expected = "an entry for the permitted " .. scene.visible.address,
+      got = "none",
     })
     t:check(not shown[scene.hidden.address], {
-      subject = subject, expected = "no entry for a hidden device", got = scene.hidden.address,
-      response = shown[scene.hidden.address], field = "routed_address",
+      subject = subject,
+      expected = "no entry for a hidden device",
+      got = scene.hidden.address,
+      response = shown[scene.hidden.address],
+      field = "routed_address",
     })
   end,
 }

@@ -14,7 +14,12 @@ local LAST_DEFINED_STATUS = 3
 
 local function expect_everywhere(t, address, observer)
   for _, expander in ipairs(t.device.expanders) do
-    office.expect(t, address, "election.agreed", domain.via(observer or bench.supervisor(t), expander))
+    office.expect(
+      t,
+      address,
+      "election.agreed",
+      domain.via(observer or bench.supervisor(t), expander)
+    )
   end
 end
 
@@ -32,7 +37,8 @@ case "election/as-found" {
       end
     end
     t:check(own.supervising_priority == best and best > 0, {
-      subject = "the active supervisor's priority", expected = "the highest, " .. best,
+      subject = "the active supervisor's priority",
+      expected = "the highest, " .. best,
       got = own.supervising_priority,
     })
     expect_everywhere(t, t.device.supervisor)
@@ -57,7 +63,10 @@ case "election/lower-priority-loses" {
   end,
 }
 
-for _, entry in ipairs { { "higher-address-wins", 1 << 33, -1 }, { "lower-address-loses", -(1 << 33), 1 } } do
+for _, entry in ipairs {
+  { "higher-address-wins", 1 << 33, -1 },
+  { "lower-address-loses", -(1 << 33), 1 },
+} do
   case("election/" .. entry[1]) {
     checks = { "election.address" },
     needs = PLAYED,
@@ -74,7 +83,7 @@ case "election/candidate-on-another-expander" {
   checks = { "election.agreed" },
   needs = { "hot-plug", "two-expanders" },
   run = function(t)
-    local last = t.device.expanders[#t.device.expanders]
+    local last = bench.farthest(t)
     local rival = office.candidate(t, office.winning_priority(t), { on = last })
     office.expect(t, rival.address, "election.priority", bench.supervisor(t, last))
     expect_everywhere(t, rival.address)
@@ -174,15 +183,25 @@ case "election/expander-takes-over" {
     office.expect(t, target.address, nil, observer)
     bench.settle(t, observer)
     local general = observer:report_general()
-    t:choice("general.status-at-rest", "SUPERVISING STATUS of an idle active expander", general.supervising_status)
+    t:choice(
+      "general.status-at-rest",
+      "SUPERVISING STATUS of an idle active expander",
+      general.supervising_status
+    )
     t:check(general.supervising_status <= LAST_DEFINED_STATUS, {
-      subject = "SUPERVISING STATUS", expected = "0 to 3", got = general.supervising_status,
-      response = general, field = "supervising_status",
+      subject = "SUPERVISING STATUS",
+      expected = "0 to 3",
+      got = general.supervising_status,
+      response = general,
+      field = "supervising_status",
     }, "general.status")
   end,
 }
 
-for _, entry in ipairs { { "by-priority", "election.priority", 3 }, { "by-address", "election.address", 2 } } do
+for _, entry in ipairs {
+  { "by-priority", "election.priority", 3 },
+  { "by-address", "election.address", 2 },
+} do
   case("election/between-expanders-" .. entry[1]) {
     checks = { entry[2] },
     needs = { "hot-plug", "two-initiators", "two-expanders" },
@@ -206,7 +225,10 @@ case "election/new-priority-is-announced" {
   run = function(t)
     local target, listener = bench.target(t), devices.in_group(t, bench.ALL)
     bench.rank(t)
-    local seen = domain.listen(t, function() office.set_priority(t, target, target.priority == 0 and 1 or 0) end)
+    local seen = domain.listen(
+      t,
+      function() office.set_priority(t, target, target.priority == 0 and 1 or 0) end
+    )
     broadcasts.expect(t, seen, listener, broadcasts.title(broadcasts.CHANGE))
   end,
 }

@@ -7,8 +7,13 @@ local permissions = require "common.permissions"
 local tables = require "draft-2005.lib.tables"
 
 local FRAMING = {
-  "framing.frame-type", "framing.function-echo", "framing.response-size", "framing.response-crc",
-  "framing.fixed-size", "framing.list-length", "framing.answered",
+  "framing.frame-type",
+  "framing.function-echo",
+  "framing.response-size",
+  "framing.response-crc",
+  "framing.fixed-size",
+  "framing.list-length",
+  "framing.answered",
 }
 
 local function each_general(t, judge)
@@ -20,12 +25,18 @@ end
 case "general/number-of-zones" {
   checks = { "general.zones" },
   run = function(t)
-    each_general(t, function(general)
-      t:check(general.number_of_zones >= 3 and general.number_of_zones <= 128, {
-        subject = "NUMBER OF ZONES", expected = "3 to 128", got = general.number_of_zones,
-        response = general, field = "number_of_zones",
-      })
-    end)
+    each_general(
+      t,
+      function(general)
+        t:check(general.number_of_zones >= 3 and general.number_of_zones <= 128, {
+          subject = "NUMBER OF ZONES",
+          expected = "3 to 128",
+          got = general.number_of_zones,
+          response = general,
+          field = "number_of_zones",
+        })
+      end
+    )
   end,
 }
 
@@ -65,7 +76,9 @@ case "general/range-of-groups" {
     local port = devices.empty_phy(t)
     for _, group in ipairs { 1, port.expander.zones - 2, bench.ALL, 0 } do
       local zone = bench.zone(bench.look(t, port), { group = group })
-      bench.supervisor(t):configure_phy_zone { first_phy = port.phys[1], descriptors = { zone } }
+      bench
+        .supervisor(t)
+        :configure_phy_zone { first_phy = port.phys[1], descriptors = { zone } }
         :expect "ACCEPTED"
       bench.look(t, port):expect(zone)
     end
@@ -92,7 +105,9 @@ case "framing/reports" {
       supervisor:report_zone_permission { most_descriptors = 2 }:expect "ACCEPTED"
       for _, phy in ipairs(expander.route_indexes > 0 and expander.phys or {}) do
         if phy.routing == domain.TABLE_ROUTING then
-          supervisor:report_zone_route_table { phy = phy.id, most_descriptors = 1 }:expect "ACCEPTED"
+          supervisor
+            :report_zone_route_table { phy = phy.id, most_descriptors = 1 }
+            :expect "ACCEPTED"
           supervisor:report_route_information { phy = phy.id }
         end
       end
@@ -115,8 +130,11 @@ case "framing/refusals" {
   needs = { "supervisor" },
   run = function(t)
     local supervisor, past = bench.supervisor(t), bench.target(t).phy_count
-    t:choice("route.no-such-phy", "result of a route report for a phy that does not exist",
-      supervisor:report_zone_route_table { phy = past, most_descriptors = 1 })
+    t:choice(
+      "route.no-such-phy",
+      "result of a route report for a phy that does not exist",
+      supervisor:report_zone_route_table { phy = past, most_descriptors = 1 }
+    )
     supervisor:discover { phy = past }
   end,
 }
@@ -136,7 +154,10 @@ local SHORT_REQUESTS = {
 }
 
 for _, name in ipairs {
-  "report_zone_permission", "report_zone_route_table", "configure_zone_permission", "configure_phy_zone",
+  "report_zone_permission",
+  "report_zone_route_table",
+  "configure_zone_permission",
+  "configure_phy_zone",
 } do
   case("framing/short-" .. name:gsub("_", "-")) {
     checks = { "framing.request-length" },

@@ -29,7 +29,8 @@ for _, entry in ipairs {
     needs = NEEDS,
     run = function(t)
       local _, group = bench.groups(t, 2)
-      local from, to = source(t, { group = group, supervising_priority = entry.priority }), sink(t, true)
+      local from, to =
+        source(t, { group = group, supervising_priority = entry.priority }), sink(t, true)
       open.expect_zone(t, open.send(t, from, to, entry.claim), to, group, entry.priority > 0)
     end,
   }
@@ -56,7 +57,13 @@ case "open/trusted-keeps-its-fields" {
     local own, claimed = bench.groups(t, 2)
     local from, to = source(t, { group = own, trusted = true }), sink(t, true)
     for _, access in ipairs { true, false } do
-      open.expect_zone(t, open.send(t, from, to, { group = claimed, access = access }), to, claimed, access)
+      open.expect_zone(
+        t,
+        open.send(t, from, to, { group = claimed, access = access }),
+        to,
+        claimed,
+        access
+      )
     end
   end,
 }
@@ -113,12 +120,16 @@ case "open/other-fields-and-crc" {
     local opened = open.send(t, from, to)
     local sent = open.as_sent(t, opened, to)
     t:check(other_fields(sent) == other_fields(opened.frame), {
-      subject = opened.title .. ", bytes 0-19 and 24-27 as forwarded", packet = opened.packet,
-      expected = other_fields(opened.frame), got = other_fields(sent),
+      subject = opened.title .. ", bytes 0-19 and 24-27 as forwarded",
+      packet = opened.packet,
+      expected = other_fields(opened.frame),
+      got = other_fields(sent),
     })
     t:check(sent:sub(29) == smp.crc(sent:sub(1, 28)), {
-      subject = opened.title .. ", CRC as forwarded", packet = opened.packet,
-      expected = smp.crc(sent:sub(1, 28)), got = sent:sub(29),
+      subject = opened.title .. ", CRC as forwarded",
+      packet = opened.packet,
+      expected = smp.crc(sent:sub(1, 28)),
+      got = sent:sub(29),
     })
   end,
 }

@@ -45,8 +45,11 @@ for _, fixed in ipairs { 0, bench.ALL } do
     run = function(t)
       local group = bench.groups(t, 1)
       for _, pair in ipairs { { fixed, group }, { group, fixed } } do
-        t:choice("permission.fixed-single", "result of SET SINGLE on a fixed entry",
-          configure(t, tables.single(pair[1], pair[2], fixed == 0)))
+        t:choice(
+          "permission.fixed-single",
+          "result of SET SINGLE on a fixed entry",
+          configure(t, tables.single(pair[1], pair[2], fixed == 0))
+        )
         expect_fixed(t, fixed, bench.target(t), "the table after SET SINGLE")
       end
     end,
@@ -74,7 +77,8 @@ local function write_single(t, a, b, value)
     local got = permissions.reaches(found, entry[1], entry[2])
     t:check(got == value, {
       subject = ("P[%d,%d] after SET SINGLE of P[%d,%d]"):format(entry[1], entry[2], a, b),
-      expected = value, got = got,
+      expected = value,
+      got = got,
     }, entry[3])
   end
   tables.expect(t, wanted, "the table after SET SINGLE")
@@ -83,7 +87,10 @@ end
 for _, single in ipairs {
   { "grant-and-revoke", function(a, b) return { { a, b, true }, { a, b, false } } end },
   { "revoke-from-the-other-side", function(a, b) return { { b, a, true }, { a, b, false } } end },
-  { "same-value-twice", function(a, b) return { { a, b, true }, { a, b, true }, { b, a, false } } end },
+  {
+    "same-value-twice",
+    function(a, b) return { { a, b, true }, { a, b, true }, { b, a, false } } end,
+  },
   { "diagonal", function(a) return { { a, a, true }, { a, a, false } } end },
 } do
   case("permission/single-" .. single[1]) {
@@ -125,7 +132,8 @@ local function write_batch(t, first, count)
   local changed = found
   for index, group in ipairs(inside) do
     changed = toggled(changed, group, group)
-    changed = index < #inside - index and toggled(changed, group, inside[#inside - index]) or changed
+    changed = index < #inside - index and toggled(changed, group, inside[#inside - index])
+      or changed
   end
   for _, wanted in ipairs { changed, found } do
     for from = first, first + count - 1, tables.MOST_ROWS do
@@ -138,7 +146,10 @@ end
 
 for _, batch in ipairs {
   { "one-row", function(t) return bench.groups(t, 1), 1 end },
-  { "last-user-rows", function(t) return math.max(t.device.zones - 5, 1), math.min(t.device.zones - 2, 4) end },
+  {
+    "last-user-rows",
+    function(t) return math.max(t.device.zones - 5, 1), math.min(t.device.zones - 2, 4) end,
+  },
   { "full-frame", function(t) return 1, math.min(t.device.zones - 2, tables.MOST_ROWS) end },
   { "whole-table", function(t) return 1, t.device.zones - 2 end },
 } do

@@ -47,7 +47,8 @@ end
 local function empty_run(t, length)
   local found, last = 0, nil
   for _, phy in ipairs(bench.target(t).phys) do
-    found = phy.device_type == 0 and not phy.virtual and (phy.id - 1 == last and found or 0) + 1 or 0
+    found = phy.device_type == 0 and not phy.virtual and (phy.id - 1 == last and found or 0) + 1
+      or 0
     last = phy.id
     if found == length then
       return last - length + 1
@@ -68,18 +69,30 @@ local function write_range(t, first, count)
   for id = first, first + count - 1 do
     descriptors[#descriptors + 1] = zones[id] or t:skip("the range would hold a vacant phy")
   end
-  bench.supervisor(t):configure_phy_zone { first_phy = first, descriptors = descriptors }:expect "ACCEPTED"
+  bench
+    .supervisor(t)
+    :configure_phy_zone { first_phy = first, descriptors = descriptors }
+    :expect "ACCEPTED"
   expect_all(t, zones)
 end
 
-for _, list in ipairs { { "empty-list", 0 }, { "one-phy", 1 }, { "two-phys", 2 }, { "three-phys", 3 } } do
+for _, list in ipairs {
+  { "empty-list", 0 },
+  { "one-phy", 1 },
+  { "two-phys", 2 },
+  { "three-phys", 3 },
+} do
   case("phy-zone/" .. list[1]) {
     checks = { "phy-zone.range" },
     needs = { "configure" },
     run = function(t)
       -- The phy after the list has a group, so that padding written to it shows.
       local first = empty_run(t, list[2] + 1)
-      bench.set(t, { expander = bench.target(t), phys = { first + list[2] } }, { group = bench.groups(t, 1) })
+      bench.set(
+        t,
+        { expander = bench.target(t), phys = { first + list[2] } },
+        { group = bench.groups(t, 1) }
+      )
       write_range(t, first, list[2])
     end,
   }
@@ -107,10 +120,11 @@ case "phy-zone/past-the-last-phy" {
       t:skip("the last phy is not empty", "nothing attached to the last phy")
     end
     local moved = bench.zone(zones[last.id], { group = bench.groups(t, 1) })
-    local response = bench.supervisor(t):configure_phy_zone { first_phy = last.id, descriptors = { moved, moved } }
+    local response =
+      bench.supervisor(t):configure_phy_zone { first_phy = last.id, descriptors = { moved, moved } }
     t:choice("phy-zone.past-the-end", "result of a phy list that runs past the last phy", response)
     if not response:is "REFUSED" then
-      t:skip("the expander did not refuse a list that runs past its last phy, and need not")
+      t:inapplicable("the expander did not refuse a list that runs past its last phy, and need not")
     end
     expect_all(t, zones)
   end,

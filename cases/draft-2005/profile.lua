@@ -14,11 +14,13 @@ local WALK = {
   keep = { "group", "supervising_priority", "trusted", "source_check", "zone_violation" },
   leads_on = function(phy) return phy.trusted end,
   describe = function(general)
-    return general.number_of_zones > 0 and {
-      zones = math.max(math.min(general.number_of_zones, MOST_ZONES), FEWEST_ZONES),
-      priority = general.supervising_priority,
-      route_indexes = general.route_indexes,
-    } or nil
+    return general.number_of_zones > 0
+        and {
+          zones = math.max(math.min(general.number_of_zones, MOST_ZONES), FEWEST_ZONES),
+          priority = general.supervising_priority,
+          route_indexes = general.route_indexes,
+        }
+      or nil
   end,
 }
 
@@ -28,8 +30,10 @@ local WALK = {
 ---@return smpcheck.Initiator?
 local function find_supervisor(t, address)
   for _, initiator in ipairs { t:initiators() } do
-    if initiator.address == address
-      or not initiator.address and initiator:report_zone_permission():is "ACCEPTED" then
+    if
+      initiator.address == address
+      or not initiator.address and initiator:report_zone_permission():is "ACCEPTED"
+    then
       return initiator
     end
   end

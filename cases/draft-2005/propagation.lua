@@ -12,7 +12,7 @@ local NEEDS = { "hot-plug", "two-initiators", "two-expanders" }
 
 ---The port that leads to the farthest expander, whose loss cuts nothing else off.
 local function way_to_leaf(t)
-  local leaf = t.device.expanders[#t.device.expanders]
+  local leaf = bench.farthest(t)
   for _, initiator in ipairs { t:initiators() } do
     if domain.port(leaf, initiator.address) then
       t:skip("an initiator is attached to the farthest expander", "both initiators on the target")
@@ -46,7 +46,9 @@ end
 
 local function has_table(t, standby, expander, a, b)
   local tbl = tables.read(t, expander, domain.via(standby, expander))
-  return permissions.reaches(tbl, a, b) and permissions.reaches(tbl, b, a) and not permissions.reaches(tbl, a, a)
+  return permissions.reaches(tbl, a, b)
+    and permissions.reaches(tbl, b, a)
+    and not permissions.reaches(tbl, a, a)
 end
 
 local function expect_propagated(t, standby, a, b)
@@ -54,7 +56,8 @@ local function expect_propagated(t, standby, a, b)
   for _, expander in ipairs(bench.expanders(t)) do
     t:check(domain.eventually(t, function() return has_table(t, standby, expander, a, b) end), {
       subject = ("groups %d and %d in the table of expander %s"):format(a, b, expander.address),
-      expected = "as the active supervisor has them", got = "as they were before",
+      expected = "as the active supervisor has them",
+      got = "as they were before",
     })
   end
 end
@@ -75,7 +78,10 @@ case "propagation/after-a-removal" {
   needs = NEEDS,
   run = function(t)
     if #t.device.expanders < 3 then
-      t:skip("with one of two expanders removed, none is left to refresh", "a third zoning expander")
+      t:skip(
+        "with one of two expanders removed, none is left to refresh",
+        "a third zoning expander"
+      )
     end
     local port = way_to_leaf(t)
     local standby, a, b = enthrone(t, function() end)

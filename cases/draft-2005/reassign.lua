@@ -20,7 +20,12 @@ end
 
 for _, entry in ipairs {
   { "sas-link-reset", "reassign.sas-same", "target", reset },
-  { "sas-same-device-later", "reassign.sas-same", "target", replace("target", 0, PAST_HOT_PLUG_TIMEOUT_MS) },
+  {
+    "sas-same-device-later",
+    "reassign.sas-same",
+    "target",
+    replace("target", 0, PAST_HOT_PLUG_TIMEOUT_MS),
+  },
   { "sata-link-reset", "reassign.sata-quick", "sata", reset },
 } do
   case("reassign/" .. entry[1]) {
@@ -40,17 +45,29 @@ end
 for _, entry in ipairs {
   { "sas-other-low-byte", "reassign.sas-other", "target", replace("target", 0x80, 0) },
   { "sas-other-high-dword", "reassign.sas-other", "target", replace("target", 1 << 40, 0) },
-  { "sata-after-the-timeout", "reassign.sata-slow", "sata", replace("sata", 0, PAST_HOT_PLUG_TIMEOUT_MS) },
+  {
+    "sata-after-the-timeout",
+    "reassign.sata-slow",
+    "sata",
+    replace("sata", 0, PAST_HOT_PLUG_TIMEOUT_MS),
+  },
 } do
   case("reassign/" .. entry[1]) {
     checks = { entry[2] },
     needs = { "hot-plug" },
     run = function(t)
-      local port = devices.add(t, { kind = entry[3], zone = { group = bench.groups(t, 1), source_check = true } })
+      local port = devices.add(
+        t,
+        { kind = entry[3], zone = { group = bench.groups(t, 1), source_check = true } }
+      )
       entry[4](t, port)
       bench.settle(t)
       local found = bench.look(t, port):expect { group = 0 }
-      t:choice("reassign.flags-kept", "a phy keeps SOURCE CHECK when another device comes", found.source_check)
+      t:choice(
+        "reassign.flags-kept",
+        "a phy keeps SOURCE CHECK when another device comes",
+        found.source_check
+      )
     end,
   }
 end
@@ -60,7 +77,8 @@ case "reassign/new-device" {
   needs = { "hot-plug" },
   early = true, -- other cases leave a last device on the empty phys
   run = function(t)
-    local port = devices.socket(t, bench.target(t)) or t:skip("the exerciser stands on no empty phy")
+    local port = devices.socket(t, bench.target(t))
+      or t:skip("the exerciser stands on no empty phy")
     bench.set(t, port, { group = bench.groups(t, 1), supervising_priority = 0 })
     devices.attach(t, port, "target", "5000000e0000ffff")
     bench.settle(t)

@@ -11,8 +11,11 @@ end
 
 local function expect_count(t, page, least, most, rule)
   t:check(page.descriptor_count >= least and page.descriptor_count <= most, {
-    subject = "DESCRIPTOR COUNT", expected = ("%d to %d"):format(least, most),
-    got = page.descriptor_count, response = page, field = "descriptor_count",
+    subject = "DESCRIPTOR COUNT",
+    expected = ("%d to %d"):format(least, most),
+    got = page.descriptor_count,
+    response = page,
+    field = "descriptor_count",
   }, rule)
 end
 
@@ -36,7 +39,8 @@ case "report/same-rows-however-paged" {
     for _, size in ipairs { 2, 7, tables.MOST_ROWS } do
       t:check(read_in_pages(t, size) == singly, {
         subject = ("the table in pages of %d rows"):format(size),
-        expected = "the rows that single reads give", got = "other rows",
+        expected = "the rows that single reads give",
+        got = "other rows",
       })
     end
   end,
@@ -69,7 +73,7 @@ case "report/more-than-a-frame-holds" {
       local page = report(t, 0, most)
       t:choice("report.too-many", "result of asking for more than 63 permission rows", page)
       if not page:is "ACCEPTED" then
-        t:skip("the expander refuses to be asked for more than 63 rows, as it may")
+        t:inapplicable("the expander refuses to be asked for more than 63 rows, as it may")
       end
       expect_count(t, page, 1, tables.MOST_ROWS)
     end
@@ -83,8 +87,11 @@ case "report/configuring-ends-with-the-update" {
     local group, supervisor = bench.groups(t, 1), bench.supervisor(t)
     local value = permissions.reaches(tables.read(t), group, group)
     supervisor:configure_zone_permission(tables.single(group, group, not value, true)):given()
-    t:choice("report.configuring-meanwhile", "CONFIGURING is set while UPDATE COMPLETE is awaited",
-      report(t, group, 1).configuring)
+    t:choice(
+      "report.configuring-meanwhile",
+      "CONFIGURING is set while UPDATE COMPLETE is awaited",
+      report(t, group, 1).configuring
+    )
     supervisor:configure_zone_permission(tables.single(group, group, value)):given()
     local _, page = domain.eventually(t, function()
       local found = report(t, group, 1)

@@ -15,8 +15,11 @@ local function each_routed(t, judge)
     local entries = routes.read(t, link.upper)
     for _, phy in ipairs(domain.routed_by(t.device.expanders, link.upper)) do
       judged = true
-      judge(routes.find(entries, phy.attached)
-        or routes.await(t, link.upper, phy.attached, "route.self-configured"), phy)
+      judge(
+        routes.find(entries, phy.attached)
+          or routes.await(t, link.upper, phy.attached, "route.self-configured"),
+        phy
+      )
     end
   end
   if not judged then
@@ -41,7 +44,11 @@ case "route/entries-agree-with-discover" {
         entry:expect { attached_device_type = phy.device_type }
       end
       if phy.device_type == domain.END_DEVICE then
-        entry:expect { group = phy.group, trusted = phy.trusted, supervising_priority = phy.supervising_priority }
+        entry:expect {
+          group = phy.group,
+          trusted = phy.trusted,
+          supervising_priority = phy.supervising_priority,
+        }
       end
     end)
   end,
@@ -52,7 +59,8 @@ case "route/trusted-and-priority" {
   needs = { "configure", "two-expanders" },
   run = function(t)
     local link = bench.link(t)
-    local zone = { group = bench.groups(t, 1), trusted = true, supervising_priority = bench.rank(t) - 2 }
+    local zone =
+      { group = bench.groups(t, 1), trusted = true, supervising_priority = bench.rank(t) - 2 }
     local device = devices.add(t, { on = link.lower.expander, passive = true, zone = zone })
     routes.await(t, link.upper, device.address, nil, zone.group):expect(zone)
   end,
@@ -76,7 +84,8 @@ case "route/follows-a-new-group" {
 
 ---A device that was played below a link until the table above had it, and is now gone again.
 local function come_and_go(t, link)
-  local port = devices.socket(t, link.lower.expander) or t:skip("the exerciser stands on no empty phy there")
+  local port = devices.socket(t, link.lower.expander)
+    or t:skip("the exerciser stands on no empty phy there")
   devices.attach(t, port, "target")
   bench.settle(t)
   routes.await(t, link.upper, port.address)
@@ -97,8 +106,11 @@ local function expect_gone(t, port, address)
     return not found, found
   end)
   t:check(gone, {
-    subject = "the entry of " .. address .. ", which was removed", expected = "disabled, or gone",
-    got = "enabled", response = entry, field = "disable_route_entry",
+    subject = "the entry of " .. address .. ", which was removed",
+    expected = "disabled, or gone",
+    got = "enabled",
+    response = entry,
+    field = "disable_route_entry",
   }, "route.unused-disabled")
 end
 
@@ -115,7 +127,10 @@ case "route/disabled-entry-routes-nothing" {
   checks = { "route.disabled-unused" },
   needs = { "address-frames", table.unpack(PLUGGING) },
   run = function(t)
-    local link = bench.link(t, function(candidate) return domain.is_exercised(t, candidate.upper) end)
+    local link = bench.link(
+      t,
+      function(candidate) return domain.is_exercised(t, candidate.upper) end
+    )
     local from, departed = devices.in_group(t, bench.ALL, link.upper.expander), come_and_go(t, link)
     expect_gone(t, link.upper, departed.address)
     open.expect_not_sent(t, open.send(t, from, departed), link.upper)
@@ -123,7 +138,8 @@ case "route/disabled-entry-routes-nothing" {
 }
 
 local function describe(entry)
-  return entry.disable_route_entry and "disabled" or ("%s in group %d"):format(entry.routed_address, entry.group)
+  return entry.disable_route_entry and "disabled"
+    or ("%s in group %d"):format(entry.routed_address, entry.group)
 end
 
 ---A port's entries up to the last enabled one.
@@ -132,7 +148,8 @@ local function entries_in_use(t, port)
   while #entries > 0 and entries[#entries].disable_route_entry do
     entries[#entries] = nil
   end
-  return #entries > 1 and entries or t:skip("the route table has fewer than two entries", "more devices")
+  return #entries > 1 and entries
+    or t:skip("the route table has fewer than two entries", "more devices")
 end
 
 case "route/same-entries-however-paged" {
@@ -143,15 +160,22 @@ case "route/same-entries-however-paged" {
     local entries = entries_in_use(t, port)
     for _, size in ipairs { 1, 3 } do
       for first = 0, #entries - 1, size do
-        local page = routes.report(t, port, first, size):expect { phy = port.phys[1], first_index = first }
+        local page =
+          routes.report(t, port, first, size):expect { phy = port.phys[1], first_index = first }
         t:check(page.descriptor_count >= 1 and page.descriptor_count <= size, {
-          subject = "DESCRIPTOR COUNT", expected = "1 to " .. size, got = page.descriptor_count,
-          response = page, field = "descriptor_count",
+          subject = "DESCRIPTOR COUNT",
+          expected = "1 to " .. size,
+          got = page.descriptor_count,
+          response = page,
+          field = "descriptor_count",
         })
         for offset, entry in ipairs(page.descriptors) do
           local wanted = entries[first + offset] and describe(entries[first + offset]) or "disabled"
           t:check(describe(entry) == wanted, {
-            subject = "route entry " .. first + offset - 1, expected = wanted, got = describe(entry), response = entry,
+            subject = "route entry " .. first + offset - 1,
+            expected = wanted,
+            got = describe(entry),
+            response = entry,
           })
         end
       end

@@ -9,7 +9,8 @@ local CLEAR_ERROR_LOG = 0x05
 
 ---Two devices that may meet.
 local function pair(t, checked)
-  return devices.add(t, { zone = { group = bench.ALL, source_check = checked } }), devices.in_group(t, bench.ALL)
+  return devices.add(t, { zone = { group = bench.ALL, source_check = checked } }),
+    devices.in_group(t, bench.ALL)
 end
 
 local function forged(port, bit)
@@ -61,7 +62,8 @@ case "source/not-on-links-to-expanders" {
   needs = { "address-frames", "expanders" },
   run = function(t)
     local legacy, boundary = bench.legacy(t)
-    local from, to = devices.add(t, { on = legacy }), devices.in_group(t, bench.ALL, boundary.expander)
+    local from, to =
+      devices.add(t, { on = legacy }), devices.in_group(t, bench.ALL, boundary.expander)
     bench.set(t, boundary, { source_check = true })
     open.passes(t, from, to, "through a checked phy that leads to an expander")
   end,
@@ -135,8 +137,11 @@ case "violation/outlasts-other-events" {
     expect_flag(t, from, true)
     if t:has "two-initiators" then
       clear(bench.other(t, { group = bench.ALL }), from)
-      t:choice("violation.cleared-by-hosts", "a host that is no supervisor can clear ZONE VIOLATION",
-        not bench.look(t, from).zone_violation)
+      t:choice(
+        "violation.cleared-by-hosts",
+        "a host that is no supervisor can clear ZONE VIOLATION",
+        not bench.look(t, from).zone_violation
+      )
     end
   end,
 }

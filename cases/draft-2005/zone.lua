@@ -82,7 +82,8 @@ case "zone/smp-port-from-any-group" {
 local function across(t, link)
   local a, b, c = bench.groups(t, 3)
   tables.arrange(t, { a, b, c }, { { a, b } })
-  local above, below = devices.in_group(t, a, link.upper.expander), devices.in_group(t, b, link.lower.expander)
+  local above, below =
+    devices.in_group(t, a, link.upper.expander), devices.in_group(t, b, link.lower.expander)
   routes.await(t, link.upper, below.address, nil, b)
   return above, below, a, b, c
 end
@@ -148,7 +149,7 @@ case "update/in-effect-on-every-expander" {
   needs = ALONE,
   run = function(t)
     local a, b = bench.groups(t, 2)
-    local last = t.device.expanders[#t.device.expanders]
+    local last = bench.farthest(t)
     local from, to = devices.in_group(t, a), devices.in_group(t, b, last)
     tables.arrange(t, { a, b }, { { a, b } })
     -- The routes between the two may still be on their way.

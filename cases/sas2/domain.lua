@@ -219,7 +219,7 @@ case "domain/zone-activate-broadcast" {
 ---The routes of a port's expander by address, with the bitmap that covers the port's lowest phy.
 local function read_routes(t, port)
   if not port.expander.self_configuring then
-    t:skip("the expander is not self-configuring, so it needs no route table list")
+    t:inapplicable("the expander is not self-configuring, so it needs no route table list")
   end
   local routes, first = {}, 0
   repeat

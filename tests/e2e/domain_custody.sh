@@ -78,6 +78,19 @@ test_recover_puts_links_and_zoning_back_after_a_dead_link() {
     expect_as_before
 }
 
+test_a_journal_of_format_1_is_recovered() {
+    serve socket sim:crc=0 "${PROFILE[@]}"
+    dump >before
+    printf '%s\n' "hello 1" "detach $SHELF 8" "attach $SHELF 8 host 5000000e00000001" |
+        smpcheck serve unix:socket "${PROFILE[@]}" --allow all >output
+    dump >after
+    ! cmp -s before after || fail "the exerciser changed nothing"
+    install -D -m 600 "$SOURCE/tests/fixtures/journal-1-draft-2005.json" "state/smpcheck/$CORE.journal"
+    chmod 700 state/smpcheck
+    expect_exit 0 smpcheck recover unix:socket --allow all
+    expect_as_before
+}
+
 test_a_client_of_serve_needs_consent_for_what_changes_a_link() {
     serve socket sim:crc=0 "${PROFILE[@]}"
     dump >before

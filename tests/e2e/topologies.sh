@@ -14,10 +14,18 @@ test_format_1_is_read_and_passes_in_both_profiles() {
     expect_json 'all(.cases[]; .verdict == "pass")'
 }
 
-test_the_example_of_the_manual_runs() {
-    awk '/^```lua/ && !done { on = 1; next } /^```/ && on { on = 0; done = 1 } on' \
-        "$SOURCE/docs/topologies.md" >example.lua
+lua_block_of_the_manual() {
+    awk -v wanted="$1" '/^```/ { on = 0 } on; /^```lua/ { on = ++seen == wanted }' \
+        "$SOURCE/docs/topologies.md"
+}
+
+test_the_examples_of_the_manual_run() {
+    mkdir cases
+    lua_block_of_the_manual 1 >example.lua
+    lua_block_of_the_manual 2 >cases/acme.lua
     expect_exit 0 smpcheck run sim:topology=example.lua --profile draft-2005 --case 'route/*'
+    expect_json 'all(.cases[]; .verdict == "pass")'
+    expect_exit 0 smpcheck run sim:topology=single --cases cases --case 'acme/*'
     expect_json 'all(.cases[]; .verdict == "pass")'
 }
 

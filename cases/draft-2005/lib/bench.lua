@@ -27,6 +27,12 @@ function bench.target(t)
 end
 
 ---@param t smpcheck.Context
+---@return smpcheck.Expander expander the one that the most links lie before; alone, the target
+function bench.farthest(t)
+  return t.device.expanders[#t.device.expanders]
+end
+
+---@param t smpcheck.Context
 ---@return smpcheck.Expander[] expanders those that are not cut off
 function bench.expanders(t)
   local present = {}
@@ -42,7 +48,10 @@ end
 ---@return smpcheck.Initiator
 function bench.supervisor(t, expander)
   t:need "supervisor"
-  return domain.via((select(t.device.supervisor_number + 1, t:initiators())), expander or bench.target(t))
+  return domain.via(
+    (select(t.device.supervisor_number + 1, t:initiators())),
+    expander or bench.target(t)
+  )
 end
 
 ---@param t smpcheck.Context
@@ -50,7 +59,8 @@ end
 ---@return smpcheck.DomainPhy first
 function bench.supervisor_port(t)
   local port, first = domain.locate(t.device.expanders, t.device.supervisor)
-  return port or t:skip("the supervisor is not attached to an expander that the path reaches"), first
+  return port or t:skip("the supervisor is not attached to an expander that the path reaches"),
+    first
 end
 
 ---Waits until no expander is configuring or propagating.
@@ -89,7 +99,10 @@ end
 function bench.groups(t, count)
   local unused, taken = bench.unused_groups(t), {}
   if #unused < count then
-    t:skip(("it takes %d groups that no phy is in"):format(count), "more zones, or a simpler zoning")
+    t:skip(
+      ("it takes %d groups that no phy is in"):format(count),
+      "more zones, or a simpler zoning"
+    )
   end
   for index = 1, count do
     taken[index] = table.remove(unused, index % 2 == 1 and 1 or math.max(#unused - 1, 1))
@@ -129,8 +142,10 @@ function bench.write(t, port, wish)
   for index, id in ipairs(port.phys) do
     run[#run + 1] = zone
     if port.phys[index + 1] ~= id + 1 then
-      bench.supervisor(t, port.expander)
-        :configure_phy_zone { first_phy = id - #run + 1, descriptors = run }:given()
+      bench
+        .supervisor(t, port.expander)
+        :configure_phy_zone { first_phy = id - #run + 1, descriptors = run }
+        :given()
       run = {}
     end
   end
@@ -186,7 +201,10 @@ function bench.other(t, wish)
       return initiator, port
     end
   end
-  t:skip("no second initiator is attached to an untrusted phy of a zoning expander", "--second TARGET")
+  t:skip(
+    "no second initiator is attached to an untrusted phy of a zoning expander",
+    "--second TARGET"
+  )
 end
 
 ---@param t smpcheck.Context
@@ -198,7 +216,10 @@ function bench.link(t, fits)
       return link
     end
   end
-  t:skip("no link between two zoning expanders has the routing that this takes", "a cascade of expanders")
+  t:skip(
+    "no link between two zoning expanders has the routing that this takes",
+    "a cascade of expanders"
+  )
 end
 
 ---A legacy expander beyond the boundary, with its phys, and the port that leads to it.

@@ -5,8 +5,14 @@ local domain = require "common.domain"
 local broadcasts = {
   ---By BROADCAST TYPE.
   NAMES = {
-    [0] = "change", "ses", "reserved-1", "reserved-2", "reserved-3", "reserved-4",
-    "reserved-change-0", "reserved-change-1",
+    [0] = "change",
+    "ses",
+    "reserved-1",
+    "reserved-2",
+    "reserved-3",
+    "reserved-4",
+    "reserved-change-0",
+    "reserved-change-1",
   },
   CHANGE = 0,
   ---Cases send this type where they can: no expander makes one up by itself.
@@ -40,7 +46,10 @@ end
 local function describe(sighting)
   for kind = 0, #broadcasts.NAMES do
     local group = sighting.frame and sighting.frame:byte(4) & 0x7f
-    if sighting.primitive == broadcasts.NAMES[kind] or group and sighting.frame == frame(kind, group) then
+    if
+      sighting.primitive == broadcasts.NAMES[kind]
+      or group and sighting.frame == frame(kind, group)
+    then
       return broadcasts.title(kind, group), kind
     end
   end
@@ -54,9 +63,17 @@ end
 ---@param copies? integer
 ---@return smpcheck.Sightings
 function broadcasts.after_frame(t, from, kind, group, copies)
-  return domain.listen(t, function()
-    t:exerciser():send_frame(from.expander.address, from.phys[1], frame(kind, group), copies or broadcasts.COPIES)
-  end)
+  return domain.listen(
+    t,
+    function()
+      t:exerciser():send_frame(
+        from.expander.address,
+        from.phys[1],
+        frame(kind, group),
+        copies or broadcasts.COPIES
+      )
+    end
+  )
 end
 
 ---@param t smpcheck.Context
@@ -64,9 +81,12 @@ end
 ---@param kind integer
 ---@return smpcheck.Sightings
 function broadcasts.after_primitive(t, from, kind)
-  return domain.listen(t, function()
-    t:exerciser():send_primitive(from.expander.address, from.phys[1], broadcasts.NAMES[kind])
-  end)
+  return domain.listen(
+    t,
+    function()
+      t:exerciser():send_primitive(from.expander.address, from.phys[1], broadcasts.NAMES[kind])
+    end
+  )
 end
 
 ---How often a port was sent each thing, and how many of one type in any form.
@@ -81,7 +101,8 @@ function broadcasts.tally(seen, port, kind)
   for _, sighting in ipairs(domain.sent_by(seen, port)) do
     local title, its_kind = describe(sighting)
     titles[#titles + 1] = not counts[title] and title or nil
-    counts[title], of_kind = (counts[title] or 0) + 1, of_kind + (kind and its_kind == kind and 1 or 0)
+    counts[title], of_kind =
+      (counts[title] or 0) + 1, of_kind + (kind and its_kind == kind and 1 or 0)
   end
   for index, title in ipairs(titles) do
     titles[index] = ("%d x %s"):format(counts[title], title)
@@ -97,8 +118,10 @@ end
 ---@param rule? string
 function broadcasts.judge(t, seen, port, holds, expected, rule)
   t:check(holds, {
-    subject = "broadcasts sent by " .. domain.name(port), expected = expected,
-    got = select(2, broadcasts.tally(seen, port)), packet = seen.packet,
+    subject = "broadcasts sent by " .. domain.name(port),
+    expected = expected,
+    got = select(2, broadcasts.tally(seen, port)),
+    packet = seen.packet,
   }, rule)
 end
 

@@ -45,9 +45,12 @@ end
 ---@param expander smpcheck.Expander
 ---@return smpcheck.DomainPort?
 function devices.socket(t, expander)
-  return t:has "hot-plug" and take(expander, function(phy, port)
-    return phy.device_type == 0 and domain.is_exercised(t, port)
-  end) or nil
+  return t:has "hot-plug"
+      and take(
+        expander,
+        function(phy, port) return phy.device_type == 0 and domain.is_exercised(t, port) end
+      )
+    or nil
 end
 
 ---@param t smpcheck.Context
@@ -106,10 +109,16 @@ local function borrow(t, expander, wish)
   if wish.kind or wish.address then
     return nil
   end
-  return take(expander, function(phy, port)
-    return phy.device_type == domain.END_DEVICE and phy.ssp_target and not phy.smp_initiator
-      and #port.phys == (wish.width or 1) and (wish.passive or domain.is_exercised(t, port))
-  end)
+  return take(
+    expander,
+    function(phy, port)
+      return phy.device_type == domain.END_DEVICE
+        and phy.ssp_target
+        and not phy.smp_initiator
+        and #port.phys == (wish.width or 1)
+        and (wish.passive or domain.is_exercised(t, port))
+    end
+  )
 end
 
 ---An end device. Its phy is untrusted, unchecked and without priority unless the wish says more.
@@ -118,7 +127,8 @@ end
 ---@return smpcheck.DomainPort
 function devices.add(t, wish)
   local expander = wish.on or bench.target(t)
-  local port = play(t, expander, wish) or borrow(t, expander, wish)
+  local port = play(t, expander, wish)
+    or borrow(t, expander, wish)
     or t:skip("too few phys can be given a device", "an exerciser with hot-plug on more empty phys")
   if not expander.legacy then
     local plain = { group = 0, supervising_priority = 0, trusted = false, source_check = false }

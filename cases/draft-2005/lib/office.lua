@@ -40,7 +40,10 @@ end
 function office.winning_priority(t)
   local rank = bench.rank(t)
   return rank < office.HIGHEST_PRIORITY and rank + 1
-    or t:skip("nothing can outrank a supervisor of priority 15", "a lower priority for this initiator")
+    or t:skip(
+      "nothing can outrank a supervisor of priority 15",
+      "a lower priority for this initiator"
+    )
 end
 
 ---@param t smpcheck.Context
@@ -66,8 +69,11 @@ function office.nominate(t, priorities, observer_priority)
       office.set_priority(t, expander, priorities[expander.address] or 0)
     end
     for _, phy in ipairs(expander.phys) do
-      if phy.device_type == domain.END_DEVICE and phy.supervising_priority > 0
-        and phy.attached ~= t.device.supervisor then
+      if
+        phy.device_type == domain.END_DEVICE
+        and phy.supervising_priority > 0
+        and phy.attached ~= t.device.supervisor
+      then
         bench.set(t, domain.port(expander, phy.attached), { supervising_priority = 0 })
       end
     end

@@ -19,9 +19,12 @@ local ZONE_BYTE = 21
 local SSP, SMP = 0x91, 0x81 -- byte 0: an initiator port, the protocol and the frame type
 local RATE_1_5_G = 0x08
 local ANSWERS = {
-  ["accept"] = "OPEN_ACCEPT", ["zone-violation"] = "OPEN_REJECT (ZONING VIOLATION)",
-  ["no-destination"] = "OPEN_REJECT (NO DESTINATION)", ["none"] = "no answer",
-  ["bad-destination"] = "OPEN_REJECT (BAD DESTINATION)", ["reject"] = "another OPEN_REJECT",
+  ["accept"] = "OPEN_ACCEPT",
+  ["zone-violation"] = "OPEN_REJECT (ZONING VIOLATION)",
+  ["no-destination"] = "OPEN_REJECT (NO DESTINATION)",
+  ["none"] = "no answer",
+  ["bad-destination"] = "OPEN_REJECT (BAD DESTINATION)",
+  ["reject"] = "another OPEN_REJECT",
 }
 
 ---@param t smpcheck.Context
@@ -31,9 +34,17 @@ local ANSWERS = {
 ---@return smpcheck.Opened
 function open.send(t, from, to, wish)
   wish = wish or {}
-  local body = LAYOUT:pack(wish.smp and SMP or SSP, RATE_1_5_G, wish.smp and 0xffff or 0x1234,
-    tonumber(to.address, 16), tonumber(wish.source or from.address, 16),
-    (wish.access and 0x80 or 0) | (wish.group or 0), 0, 0, 0)
+  local body = LAYOUT:pack(
+    wish.smp and SMP or SSP,
+    RATE_1_5_G,
+    wish.smp and 0xffff or 0x1234,
+    tonumber(to.address, 16),
+    tonumber(wish.source or from.address, 16),
+    (wish.access and 0x80 or 0) | (wish.group or 0),
+    0,
+    0,
+    0
+  )
   local frame = body .. smp.crc(body)
   local opened = t:exerciser():send_frame(from.expander.address, from.phys[1], frame)
   opened.frame = frame
@@ -48,8 +59,10 @@ end
 ---@param rule? string
 function open.expect(t, opened, answer, why, rule)
   t:check(opened.answer == answer, {
-    subject = ("%s, %s"):format(opened.title, why), packet = opened.packet,
-    expected = ANSWERS[answer], got = ANSWERS[opened.answer],
+    subject = ("%s, %s"):format(opened.title, why),
+    packet = opened.packet,
+    expected = ANSWERS[answer],
+    got = ANSWERS[opened.answer],
   }, rule)
 end
 
@@ -59,8 +72,10 @@ end
 ---@param rule? string
 function open.expect_not_sent(t, opened, port, rule)
   t:check(#domain.sent_by(opened, port) == 0, {
-    subject = opened.title, packet = opened.packet,
-    expected = "nothing sent by " .. domain.name(port), got = "the OPEN was sent there",
+    subject = opened.title,
+    packet = opened.packet,
+    expected = "nothing sent by " .. domain.name(port),
+    got = "the OPEN was sent there",
   }, rule)
 end
 
@@ -96,7 +111,9 @@ end
 function open.as_sent(t, opened, port)
   local sent = domain.sent_by(opened, port)[1]
   t:check(sent and sent.frame, {
-    subject = opened.title, packet = opened.packet, expected = "the OPEN sent by " .. domain.name(port),
+    subject = opened.title,
+    packet = opened.packet,
+    expected = "the OPEN sent by " .. domain.name(port),
     got = "nothing there, and " .. ANSWERS[opened.answer],
   }, "zone.direct")
   return sent.frame
@@ -119,7 +136,9 @@ function open.expect_zone(t, opened, port, group, access)
   local expected = show_zone((access and 0x80 or 0) | group)
   t:check(got == expected, {
     subject = ("%s, as sent by %s"):format(opened.title, domain.name(port)),
-    expected = expected, got = got, packet = opened.packet,
+    expected = expected,
+    got = got,
+    packet = opened.packet,
   })
 end
 

@@ -12,7 +12,9 @@ local routes = { MOST_IN_A_FRAME = 84 }
 ---@return smpcheck.Response
 function routes.report(t, port, first, most)
   return bench.supervisor(t, port.expander):report_zone_route_table {
-    phy = port.phys[1], first_index = first, most_descriptors = math.min(most, port.expander.route_indexes - first),
+    phy = port.phys[1],
+    first_index = first,
+    most_descriptors = math.min(most, port.expander.route_indexes - first),
   }
 end
 
@@ -22,7 +24,7 @@ end
 ---@return smpcheck.Response[]
 function routes.read(t, port)
   if port.expander.route_indexes == 0 then
-    t:skip("the expander reports no route indexes, so it need not have this report")
+    t:inapplicable("the expander reports no route indexes, so it need not have this report")
   end
   local entries, ended = {}, false
   while #entries < port.expander.route_indexes do
@@ -68,8 +70,10 @@ function routes.await(t, port, address, rule, group)
   end)
   local entry, index = routes.find(entries, address)
   t:check(entry, {
-    subject = "the zone route table of " .. domain.name(port), response = entries[1],
-    expected = "an enabled entry for " .. address, got = "none",
+    subject = "the zone route table of " .. domain.name(port),
+    response = entries[1],
+    expected = "an enabled entry for " .. address,
+    got = "none",
   }, rule or "route.follows-topology")
   if group then
     entry:expect({ group = group }, "route.follows-phy-zone")

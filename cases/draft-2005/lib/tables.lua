@@ -27,7 +27,10 @@ local function read_rows(t, sender, first, last)
     local asked = math.min(last - from + 1, tables.MOST_ROWS)
     local report = sender:report_zone_permission { first_group = from, most_descriptors = asked }
     t:check(report.descriptor_count > 0, {
-      subject = "DESCRIPTOR COUNT", expected = "1 or more", got = 0, response = report,
+      subject = "DESCRIPTOR COUNT",
+      expected = "1 or more",
+      got = 0,
+      response = report,
     }, "report.rows")
     rows = rows .. report.list_bytes:sub(1, asked * ROW_BYTES)
   end
@@ -51,7 +54,9 @@ function tables.read(t, expander, sender)
   for group = expander.zones - 1, bench.ALL - 1 do
     lacking[group] = false
   end
-  return (tbl:gsub(("."):rep(ROW_BYTES), function(row) return permissions.edit_row(row, lacking) end))
+  return (
+    tbl:gsub(("."):rep(ROW_BYTES), function(row) return permissions.edit_row(row, lacking) end)
+  )
 end
 
 ---The table with a pair set both ways.
@@ -75,7 +80,10 @@ end
 ---@return table fields of CONFIGURE ZONE PERMISSION
 function tables.single(a, b, value, more)
   return {
-    operation = tables.SET_SINGLE, source_group = a, target_group = b, new_value = value,
+    operation = tables.SET_SINGLE,
+    source_group = a,
+    target_group = b,
+    new_value = value,
     update_complete = not more,
   }
 end
@@ -91,7 +99,10 @@ function tables.batch(tbl, first, count, more)
     rows[index] = permissions.row(tbl, first + index - 1)
   end
   return {
-    operation = tables.SET_BATCH, batch = true, first_group = first, descriptors = rows,
+    operation = tables.SET_BATCH,
+    batch = true,
+    first_group = first,
+    descriptors = rows,
     update_complete = not more,
   }
 end
@@ -104,7 +115,11 @@ end
 ---@param expander? smpcheck.Expander
 function tables.expect(t, wanted, subject, rule, expander)
   local got = tables.read(t, expander)
-  t:check(got == wanted, got ~= wanted and permissions.difference(subject, wanted, got) or { subject = subject }, rule)
+  t:check(
+    got == wanted,
+    got ~= wanted and permissions.difference(subject, wanted, got) or { subject = subject },
+    rule
+  )
 end
 
 ---As a set-up step, lets just the listed pairs among these groups reach each other.
@@ -122,14 +137,18 @@ function tables.arrange(t, groups, permitted, expanders)
         for _, pair in ipairs(permitted) do
           value = value or (pair[1] == a and pair[2] == b) or (pair[1] == b and pair[2] == a)
         end
-        if permissions.reaches(found, a, b) ~= value or permissions.reaches(found, b, a) ~= value then
+        if
+          permissions.reaches(found, a, b) ~= value or permissions.reaches(found, b, a) ~= value
+        then
           wanted, writes[#writes + 1] = tables.with(wanted, a, b, value), { a, b, value }
         end
       end
     end
     for index, write in ipairs(writes) do
-      bench.supervisor(t, expander)
-        :configure_zone_permission(tables.single(write[1], write[2], write[3], index < #writes)):given()
+      bench
+        .supervisor(t, expander)
+        :configure_zone_permission(tables.single(write[1], write[2], write[3], index < #writes))
+        :given()
     end
     tables.expect(t, wanted, "the table after SET SINGLE", "permission.single", expander)
   end

@@ -38,11 +38,13 @@ end
 local function add_sightings(reply, seen)
   local before = #seen
   for expander, phy, what in reply:gmatch "(%x+):(%d+):(%S+)" do
-    local frame = what:find "^%x+$" and what:gsub("..", function(digits)
-      return string.char(tonumber(digits, 16))
-    end)
+    local frame = what:find "^%x+$"
+      and what:gsub("..", function(digits) return string.char(tonumber(digits, 16)) end)
     seen[#seen + 1] = {
-      expander = expander, phy = tonumber(phy), frame = frame, primitive = not frame and what or nil,
+      expander = expander,
+      phy = tonumber(phy),
+      frame = frame,
+      primitive = not frame and what or nil,
     }
   end
   return #seen > before
@@ -65,7 +67,8 @@ end
 ---@return boolean
 function Exerciser.reaches(_, initiator, expander)
   attempt.require_running()
-  local status, reason = core.exchange(initiator.number, expander, initiator:build "report_general", true)
+  local status, reason =
+    core.exchange(initiator.number, expander, initiator:build "report_general", true)
   if status ~= "unsupported" then
     attempt.require_done(status, reason)
   end
@@ -138,6 +141,4 @@ function Exerciser.reconnect(_, expander, phy)
 end
 
 ---@return smpcheck.Exerciser
-return function()
-  return setmetatable({}, { __index = Exerciser, __metatable = "exerciser" })
-end
+return function() return setmetatable({}, { __index = Exerciser, __metatable = "exerciser" }) end

@@ -21,8 +21,8 @@ static void configure(const struct sim_domain *domain, unsigned index, struct si
         start->phy_flags[id] = phy->priority | (phy->inside ? ZONING_TRUSTED : 0) |
                                (phy->source_check ? ZONING_SOURCE_CHECK : 0);
     }
-    for (uint8_t source = 0; source <= ZONING_ALL; source++)
-        for (uint8_t target = 0; target <= ZONING_ALL; target++)
+    for (unsigned source = 0; source <= ZONING_ALL; source++)
+        for (unsigned target = 0; target <= ZONING_ALL; target++)
             sim_set_permission(start, source, target,
                                source == ZONING_ALL || target == ZONING_ALL ||
                                    topology->permitted[source][target]);

@@ -89,7 +89,7 @@ static void set_single(struct sim_call *call) {
 static void set_batch(struct sim_call *call) {
     for (unsigned i = 0; i < sim_get8(call, 11); i++) {
         size_t last_byte = 12 + (size_t)ZONING_ROW_BYTES * (i + 1) - 1;
-        for (uint8_t target = 0; target <= ZONING_ALL; target++)
+        for (unsigned target = 0; target <= ZONING_ALL; target++)
             set_entry(call->expander, (uint8_t)(sim_get8(call, 10) + i), target,
                       sim_get8(call, last_byte - target / 8) >> target % 8 & 1);
     }

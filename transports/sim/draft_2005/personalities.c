@@ -18,7 +18,7 @@ static void mirror_rows(struct sim_call *call) {
     struct sim_zoning *table = sim_zoning_of(call, SIM_CURRENT);
     for (unsigned i = 0; is_batch(call) && i < sim_get8(call, 11); i++) {
         uint8_t row = (uint8_t)(sim_get8(call, 10) + i);
-        for (uint8_t column = 0; column <= ZONING_ALL; column++)
+        for (unsigned column = 0; column <= ZONING_ALL; column++)
             sim_set_permission(table, column, row, sim_permits(table, row, column));
     }
 }
@@ -75,7 +75,7 @@ static void refuse_hidden_route(struct sim_call *call) {
 static void count_visible_changes(struct sim_call *call) {
     const struct sim_state *state = &call->expander->state;
     unsigned count = state->change_count;
-    for (uint8_t phy = 0; phy < call->expander->config.phy_count; phy++)
+    for (unsigned phy = 0; phy < call->expander->config.phy_count; phy++)
         count -= sas2_phy_is_denied(call, phy) ? state->phy_change_count[phy] : 0;
     if (sim_accepted(call))
         sim_put16(call->response + 4, count);

@@ -196,8 +196,8 @@ void zoning_start_survey(struct sim_domain *domain) {
 static void copy_table(struct sim_expander *from, struct sim_expander *to) {
     bool wanted = true;
     ZONING_RUN_HOOKS(from, copied, from, to, &wanted)
-    for (uint8_t source = 1; wanted && source < ZONING_ALL; source++)
-        for (uint8_t target = 1; target < ZONING_ALL; target++)
+    for (unsigned source = 1; wanted && source < ZONING_ALL; source++)
+        for (unsigned target = 1; target < ZONING_ALL; target++)
             if (zoning_has_group(to, source) && zoning_has_group(to, target))
                 sim_set_permission(&to->state.zoning[SIM_CURRENT], source, target,
                                    zoning_permits(from, source, target));
