@@ -6,3 +6,9 @@ local case_globals = { read_globals = { "case", "family", "requirement", "smp_fu
 files["cases"] = case_globals
 files["docs/examples"] = case_globals
 files["tests"] = case_globals
+
+local topology_globals = {
+  read_globals = { "format", "expander", "link", "initiator", "device", "permit" },
+}
+files["transports/sim/topologies"] = topology_globals
+files["tests/fixtures/topology-1.lua"] = topology_globals

@@ -32,6 +32,12 @@ install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE RENAME copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN smpcheck.1.in EXCLUDE)
 
+# The manual links to the cases where they lie in the source tree.
+file(RELATIVE_PATH way_to_cases ${CMAKE_INSTALL_FULL_DOCDIR}
+     ${CMAKE_INSTALL_FULL_DATADIR}/smpcheck/cases)
+file(CREATE_LINK ${way_to_cases} ${generated}/cases SYMBOLIC)
+install(FILES ${generated}/cases DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The smpcheck project")
 set(CPACK_PACKAGE_DESCRIPTION

@@ -61,6 +61,7 @@ test_both_hold_the_same_files_and_all_of_them() {
     diff <(cd "$PREFIX" && find . | sort) <(cd "$UNPACKED" && find . | sort)
     local share=$UNPACKED/share
     diff -r "$SOURCE/cases" "$share/smpcheck/cases"
+    [[ $share/doc/smpcheck/cases -ef $share/smpcheck/cases ]] || fail "the manual has no cases"
     diff -r --exclude=smpcheck.1.in "$SOURCE/docs" "$share/doc/smpcheck/docs"
     cmp "$SOURCE/README.md" "$share/doc/smpcheck/README.md"
     cmp "$SOURCE/harness/install/completion.bash" "$share/bash-completion/completions/smpcheck"
