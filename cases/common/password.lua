@@ -1,6 +1,7 @@
 -- Setting and probing the zone manager password.
 
 local presence = require "common.presence"
+local state = require "common.state"
 
 local password = {}
 
@@ -43,6 +44,7 @@ end
 ---@param t smpcheck.Context
 function password.secure(t)
   presence.withdraw(t)
+  state.reveals_password = true
   if t.terms.password_proven and t.password ~= password.ZERO then
     return
   end

@@ -5,6 +5,7 @@ local access = require "common.access"
 local dialect = require "common.dialect"
 local loads = require "common.loads"
 local password = require "common.password"
+local presence = require "common.presence"
 local spare = require "common.spare"
 local state = require "common.state"
 
@@ -77,12 +78,22 @@ define("report_general", NO_NEEDS, plain {})
 define("report_manufacturer_information", NO_NEEDS, plain {}, if_unknown)
 define("report_zone_permission_table", NO_NEEDS, plain { most_descriptors = 3 })
 define("report_zone_permission", NO_NEEDS, plain { most_descriptors = 3 })
-define(
-  "report_zone_manager_password",
-  NO_NEEDS,
-  plain {},
-  function(_, response) return response:is "REFUSED" end
-)
+-- Who may read the password is free, so each right is tried in turn.
+define("report_zone_manager_password", NO_NEEDS, function(t)
+  local scene = { sender = t:initiators(), fields = {} }
+  local function is_denied()
+    return scene.sender
+      :report_zone_manager_password()
+      :is("NO_MANAGEMENT_ACCESS_RIGHTS", "NO_PHYSICAL_PRESENCE")
+  end
+  if is_denied() and t:has "presence" then
+    presence.set(t, true)
+  end
+  if is_denied() and t:has "configure" and t:has "attached-initiators" then
+    scene.sender = access.arrange(t, { rights = { 2 } }).subject
+  end
+  return scene
+end, function(_, response) return response:is "REFUSED" end)
 define("report_broadcast", NO_NEEDS, plain {}, if_unknown)
 define("discover", NO_NEEDS, function(t, twist)
   if twist.deprived then

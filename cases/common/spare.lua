@@ -66,6 +66,14 @@ function spare.port(t, number)
   return ports[((number or 1) - 1) % #ports + 1]
 end
 
+---For what would be too much to do to an attached device.
+---@param t smpcheck.Context
+---@return smpcheck.Port
+function spare.empty_port(t)
+  local port = spare.port(t)
+  return not port.attached and port or t:skip("it would disturb an attached device", "an empty phy")
+end
+
 ---@param t smpcheck.Context
 ---@return smpcheck.Groups
 local function classify_groups(t)

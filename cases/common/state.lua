@@ -2,6 +2,7 @@
 
 local dialect = require "common.dialect"
 local permissions = require "common.permissions"
+local presence = require "common.presence"
 local readback = require "common.readback"
 
 ---A member is nil where the device does not show it, or no rule says what it is.
@@ -25,22 +26,37 @@ local readback = require "common.readback"
 ---"shadow.phys", "shadow", "phys" and [1] counts. False leaves a difference unjudged.
 ---@alias smpcheck.Blame string|table<string|integer, string|false>
 
-local state = {}
+local state = {
+  ---Set by cases about the password: it is then worth asserting presence to read it.
+  reveals_password = false,
+}
 
 state.STP_LIMITS = { "stp_bus_inactivity_limit", "stp_connect_time_limit", "stp_nexus_loss_time" }
 local IN_REPORT_GENERAL = { "lock", "general" }
 local PARTS = { "enabled", "permissions", "phys", "password" }
 local SAME = { subject = "state" }
 
+---@param t smpcheck.Context
 ---@param reader smpcheck.Initiator
 ---@param kind string
 ---@return string? password nil if the device keeps it to itself, as it may
 ---@return smpcheck.Response?
-local function read_password(reader, kind)
+local function read_password(t, reader, kind)
   if not smp.functions.report_zone_manager_password then
     return nil
   end
-  local report = reader:report_zone_manager_password { report_type = readback.REPORT_TYPE[kind] }
+  local request = { report_type = readback.REPORT_TYPE[kind] }
+  local report = reader:report_zone_manager_password(request)
+  if
+    state.reveals_password
+    and report:is "REFUSED"
+    and t:has "presence"
+    and not reader:report_general().physical_presence_asserted
+  then
+    presence.set(t, true)
+    report = reader:report_zone_manager_password(request)
+    presence.set(t, false)
+  end
   return report:is "ACCEPTED" and report:get "password" or nil, report
 end
 
@@ -104,7 +120,7 @@ function state.read(t, options)
       found[kind].permissions, found.seen.permissions[kind] = readback.permissions(t, reader, kind)
     end
     if has_password[kind] then
-      found[kind].password, found.seen.password[kind] = read_password(reader, kind)
+      found[kind].password, found.seen.password[kind] = read_password(t, reader, kind)
     end
   end
   if dialect.IS_SAS2 then

@@ -283,3 +283,31 @@ case "access/zoned-broadcast/types-and-lists" {
     end
   end,
 }
+
+case "access/zoned-broadcast/no-type-is-open" {
+  checks = { "access.zoned-broadcast" },
+  needs = { "configure", "attached-initiators" },
+  run = function(t)
+    local subject = arrange_rights(t, { 2 }).subject
+    for _, broadcast_type in ipairs { 0, 3, 4, 5, 8 } do
+      local descriptors = { { zone_group = spare.group(t, 1) } }
+      subject
+        :zoned_broadcast { broadcast_type = broadcast_type, descriptors = descriptors }
+        :expect "SMP_ZONE_VIOLATION"
+    end
+  end,
+}
+
+case "access/phy-control/no-operation-is-open" {
+  checks = { "access.phy-control" },
+  needs = { "configure", "disrupt", "attached-initiators" },
+  run = function(t)
+    local phy = spare.empty_port(t).phys[1]
+    local subject = arrange_rights(t, { 3 }).subject
+    for _, operation in ipairs { 5, 1, 2, 3 } do
+      subject
+        :phy_control { phy = phy, phy_operation = operation }
+        :expect { "SMP_ZONE_VIOLATION", "PHY_VACANT" }
+    end
+  end,
+}

@@ -264,6 +264,29 @@ case "password/disabled-with-presence" {
   end,
 }
 
+case "password/disabled-leaves-the-other-rights" {
+  checks = { "lock.credentials" },
+  needs = WITH_PRESENCE,
+  run = function(t)
+    password.secure(t)
+    local zone = access.arrange(t, { rights = { 2 }, lock = "held" })
+    presence.set(t, true)
+    if
+      not zone.manager
+        :configure_zone_manager_password { new_password = password.DISABLED }
+        :is "ACCEPTED"
+    then
+      t:inapplicable("the expander does not support a disabled password")
+    end
+    presence.set(t, false)
+    zone.manager:zone_unlock():given()
+    zone.subject:zone_lock():expect "ACCEPTED" -- by access to group 2
+    zone.subject:zone_unlock():given()
+    presence.set(t, true)
+    zone.manager:zone_lock():expect "ACCEPTED"
+  end,
+}
+
 case "password/not-disabled-without-presence" {
   checks = { "password.disable", "password.disable-code", "refusal.no-effect" },
   needs = WITH_PRESENCE,
@@ -287,33 +310,44 @@ case "password/not-disabled-without-presence" {
   end,
 }
 
-for _, rights in ipairs { { slug = "without-access" }, { 3, slug = "with-group-3-only" } } do
-  for _, lock in ipairs { "held", "released" } do
-    case(
-      ("password/not-reported-%s/%s"):format(rights.slug, lock == "held" and "locked" or "unlocked")
-    ) {
-      checks = { "password.report-rights" },
-      needs = { "configure" },
-      run = function(t)
-        local zone = access.arrange(t, { rights = rights, lock = lock })
-        if lock == "held" and zone.subject.number ~= zone.manager.number and t:has "password" then
-          zone.manager:zone_unlock():given()
-          zone.subject:zone_lock():given "lock.credentials"
-        end
-        if t:has "presence" then -- and none that has lapsed
-          presence.set(t, true)
-          presence.set(t, false)
-        end
-        for _, report_type in ipairs { 0, t.device.can_save.password and 2 or 0, 3 } do
-          local response = zone.subject:report_zone_manager_password { report_type = report_type }
-          if response:is "UNKNOWN_SMP_FUNCTION" then
-            t:inapplicable(
-              "the expander does not offer REPORT ZONE MANAGER PASSWORD here, as it need not"
-            )
-          end
-          response:expect { "NO_MANAGEMENT_ACCESS_RIGHTS", "NO_PHYSICAL_PRESENCE" }
-        end
-      end,
-    }
+local function expect_not_reported(t, subject)
+  if t:has "presence" then -- presence that has lapsed is no right either
+    presence.set(t, true)
+    presence.set(t, false)
   end
+  for _, report_type in ipairs { 0, t.device.can_save.password and 2 or 0, 3 } do
+    local response = subject:report_zone_manager_password { report_type = report_type }
+    if response:is "UNKNOWN_SMP_FUNCTION" then
+      t:inapplicable(
+        "the expander does not offer REPORT ZONE MANAGER PASSWORD here, as it need not"
+      )
+    end
+    response:expect { "NO_MANAGEMENT_ACCESS_RIGHTS", "NO_PHYSICAL_PRESENCE" }
+  end
+end
+
+for _, role in ipairs { { slug = "without-access" }, { slug = "with-group-3-only", 3 } } do
+  local prefix, checks = "password/not-reported-" .. role.slug, { "password.report-rights" }
+
+  case(prefix .. "/locked") {
+    checks = checks,
+    needs = { "configure" },
+    run = function(t)
+      local zone = access.arrange(t, { rights = role, lock = "held" })
+      expect_not_reported(t, zone.subject)
+      if zone.subject ~= zone.manager and t:has "password" then -- and as the holder
+        zone.manager:zone_unlock():given()
+        zone.subject:zone_lock():given "lock.credentials"
+        expect_not_reported(t, zone.subject)
+      end
+    end,
+  }
+
+  case(prefix .. "/unlocked") {
+    checks = checks,
+    needs = { "configure" },
+    run = function(t)
+      expect_not_reported(t, access.arrange(t, { rights = role, lock = "released" }).subject)
+    end,
+  }
 end

@@ -234,8 +234,31 @@ case "permission/the-standards-example" {
   end,
 }
 
+-- Every row and every phy, since a copy that is one short shows only at the end.
+case "permission/whole-table-dropped-at-unlock" {
+  checks = { "lock.unactivated-dropped" },
+  needs = { "configure" },
+  run = function(t)
+    local manager, found, groups = t:initiators(), loads.lock(t), t.device.groups
+    local most, tbl = permissions.rows_in_a_frame(groups), found.shadow.permissions
+    for first = 0, groups - 1, most do
+      local rows = rows_of(t, tbl, first, math.min(most, groups - first), at_random)
+      loads.send(manager, loads.rows(first, rows)):given(P5)
+    end
+    loads.send(manager, loads.ports(spare.varied_settings(t, found.shadow, 0))):given()
+    manager:zone_unlock():given()
+    state.expect(
+      t,
+      state.unlocked(found),
+      { "lock.unactivated-dropped", lock = "lock.unlock" },
+      "ZONE UNLOCK"
+    )
+    loads.activate(t, manager, loads.lock(t), "lock.unactivated-dropped")
+  end,
+}
+
 case "permission/rows-beyond-the-count" {
-  checks = { P3 },
+  checks = { P3, "refusal.no-effect" },
   needs = { "configure" },
   run = function(t)
     local manager, found, first =

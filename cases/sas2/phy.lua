@@ -9,14 +9,6 @@ local state = require "common.state"
 local ALL_FLAGS = 7 << 8
 local MOST_DESCRIPTORS = 253 -- in 1024 bytes, which every HBA can send
 
-local function empty_port(t)
-  local port = spare.port(t)
-  if port.attached then
-    t:skip("it would move an attached device into other groups", "an empty phy")
-  end
-  return port
-end
-
 local function load_case(slug, steps)
   case("phy/" .. slug) {
     checks = { "phy.load" },
@@ -44,15 +36,16 @@ end
 
 -- Groups 2 to 7 are left out: no rule says that a phy may be in one.
 load_case("each-bit-of-the-group", function(t, _, commit)
-  local port, last = empty_port(t), t.device.groups - 1
+  local port, last = spare.empty_port(t), t.device.groups - 1
   for _, group in ipairs { 1, 8, 9, 10, 12, 16, 32, 64, 127, last // 2 + 1, last, 0 } do
     commit { { port, group } }
   end
 end)
 
-load_case("several-in-one-request", function(t, phys, commit)
-  commit(spare.varied_settings(t, { phys = phys }, 0))
-end)
+load_case(
+  "several-in-one-request",
+  function(t, phys, commit) commit(spare.varied_settings(t, { phys = phys }, 0)) end
+)
 
 -- First and last phy too. Where a device is attached, only a flag that cuts nothing off changes.
 load_case("every-phy", function(t, phys, commit)
@@ -98,7 +91,7 @@ case "phy/full-frame" {
 }
 
 case "phy/descriptors-beyond-the-count" {
-  checks = { "phy.load" },
+  checks = { "phy.load", "refusal.no-effect" },
   needs = { "configure" },
   run = function(t)
     local manager, found = t:initiators(), loads.lock(t)
@@ -259,7 +252,7 @@ case "phy/unknown-operations" {
   needs = { "configure", "disrupt" },
   run = function(t)
     local subject = scenes.of.phy_control
-    empty_port(t)
+    spare.empty_port(t)
     local scene = scenes.prepare(t, subject)
     local before = scenes.before(t, scene)
     for _, operation in ipairs { 0x04, 0x0f, 0x10, 0x15, 0x20, 0x40, 0x80, 0x81, 0xff } do
@@ -276,7 +269,7 @@ case "phy/known-operations" {
   needs = { "configure", "disrupt" },
   run = function(t)
     local subject = scenes.of.phy_control
-    empty_port(t)
+    spare.empty_port(t)
     local scene = scenes.prepare(t, subject)
     for _, operation in ipairs { CLEAR_ERROR_LOG, DISABLE, HARD_RESET, LINK_RESET } do
       scenes.send(subject, scene, { phy_operation = operation }):expect "ACCEPTED"
@@ -289,7 +282,7 @@ case "phy/refused-operation-is-not-carried-out" {
   needs = { "configure", "disrupt" },
   run = function(t)
     local subject, phy =
-      scenes.of.phy_control, { phy = empty_port(t).phys[1], ignore_zone_group = true }
+      scenes.of.phy_control, { phy = spare.empty_port(t).phys[1], ignore_zone_group = true }
     local deprived = t:has "attached-initiators"
     local scene = scenes.prepare(t, subject, { deprived = deprived })
     local before = scene.sender:discover(phy):given()

@@ -151,8 +151,8 @@ static enum exit_status test_profile(const struct arguments *arguments, const ch
     parallel_run(&(struct parallel_jobs){selftest.trial_count,
                                          processors > 0 ? (size_t)processors : 1, run_trial,
                                          judge_trial, &selftest});
-    bool holds = tally_finish(&selftest.tally,
-                              !arguments_given(arguments, "only") && !interrupt_requested());
+    bool every_defect_ran = !sim_defect_at(name, selftest.tally.defects);
+    bool holds = tally_finish(&selftest.tally, every_defect_ran);
 
     *trials += selftest.trial_count;
     for (size_t i = 0; i < selftest.trial_count; i++)

@@ -16,7 +16,7 @@ local attempt = {
 }
 
 local entry ---@type smpcheck.Entry
-local declared, verified, findings, counts, ending, last_warning
+local declared, verified, findings, counts, ending, last_warning, judged_others
 local blamed = {} -- a rule that cases meet in passing is reported by the first of them only
 local newly_blamed = {}
 
@@ -26,7 +26,7 @@ function attempt.begin(next_entry, again)
   for _, key in ipairs(again and newly_blamed or {}) do
     blamed[key] = nil
   end
-  entry, ending, last_warning = next_entry, nil, nil
+  entry, ending, last_warning, judged_others = next_entry, nil, nil, false
   declared, verified, findings, counts, newly_blamed = {}, {}, {}, {}, {}
   for _, id in ipairs(entry.requirements) do
     declared[id] = true
@@ -103,6 +103,7 @@ function attempt.kept(requirement)
     verified[requirement] = true
   else
     catalogue.get(requirement)
+    judged_others = judged_others or requirement ~= attempt.SET_UP
   end
 end
 
@@ -168,9 +169,9 @@ local function ending_without_checks()
   if last_warning then
     return blocked_by(last_warning)
   end
-  for id in pairs(declared) do
-    if ENGINE_RULES[id] then
-      return { verdict = "skip", message = "no exchange on this path could show " .. id }
+  for _, id in ipairs(entry.requirements) do
+    if ENGINE_RULES[id] or judged_others then
+      return { verdict = "skip", message = "no exchange with this device could show " .. id }
     end
   end
   return {
