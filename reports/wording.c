@@ -223,6 +223,9 @@ static char *case_argument(const char *id) {
 json_t *wording_again(const json_t *record, const json_t *result) {
     if (member_has(result, "again") || !member_has(record, "again"))
         return member_format("%s", member_text(result, "again"));
+    /* The survey of the device is part of every run, and cannot be selected. */
+    if (member_is(result, "id", "start-up"))
+        return member_format("%s", member_text(record, "again"));
     char *argument = case_argument(member_text(result, "id"));
     json_t *command = member_format("%s --case %s", member_text(record, "again"), argument);
     free(argument);

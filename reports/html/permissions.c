@@ -122,10 +122,10 @@ static int centred(int position, int groups) {
 
 static void put_legend(struct page page, const struct tables *tables) {
     long long wrong = tables->wrong_count;
-    page_put(page, "<div class=\"legend\"><p>Rows are source groups, columns destinations.</p>"
-                   "<p><i class=\"set\"></i>permitted<br><i class=\"wrongly-set\"></i>permitted, "
-                   "and should not be<br><i class=\"wrongly-clear\"></i>denied, and should not be"
-                   "</p><p class=\"id\">");
+    page_put(page,
+             "<div class=\"legend\"><p>Rows are source groups, columns destinations.</p>"
+             "<p><i class=\"set\"></i>permitted<br><i class=\"wrongly-set\"></i>wrongly "
+             "permitted<br><i class=\"wrongly-clear\"></i>wrongly denied</p><p class=\"id\">");
     for (int cell = 0, listed = 0; listed < wrong && listed < MOST_LISTED; cell++) {
         int row = cell / tables->groups;
         int column = cell % tables->groups;

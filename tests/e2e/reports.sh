@@ -43,6 +43,15 @@ test_one_defect_reads_as_one_failure_and_can_be_run_again() {
     expect_json '.cases | length == 1'
 }
 
+test_a_failure_at_start_up_can_be_run_again() {
+    expect_exit 1 smpcheck run sim:fault=all-crc-big-endian --case 'password/*'
+    expect_text "FAIL start-up"
+    grep -qx '  again: smpcheck run sim:fault=all-crc-big-endian' output || fail "another command"
+    # The right CRC of a frame that holds a password would give the password away to a search.
+    expect_json '[.cases[].findings[]? | select(.function == "REPORT ZONE MANAGER PASSWORD").expected]
+        | length > 0 and all(contains("masked"))'
+}
+
 test_a_report_made_later_equals_the_first() {
     expect_exit 1 smpcheck run sim:fault=table-skips-column --case 'permission/*'
     grep -v '^Reports are in' output >terminal
