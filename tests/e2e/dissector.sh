@@ -16,25 +16,31 @@ shark() {
     refute_text "Lua" tshark.log
 }
 
-# With a few packets from each part of the run, since tshark's Lua is slow.
-thin_out() {
-    local packets starts
-    packets=$(jq .capture.packets smpcheck-results/results.json)
-    mapfile -t starts < <(seq 1 $((packets / 200 + 20)) "$packets" | awk '{ print $1 "-" $1 + 19 }')
-    editcap -r smpcheck-results/capture.pcap thin.pcapng "${starts[@]}"
-    CAPTURE=thin.pcapng
+test_every_function_of_every_profile_is_decoded() {
+    local profile name names
+    for profile in sas2 draft-2006 draft-lock-release draft-2005; do
+        mapfile -t names < <(smpcheck list functions --profile "$profile" |
+            awk '/^..h [a-z]/ { print $2 }')
+        ((${#names[@]} > 5)) || fail "no functions in $profile"
+        echo 'hello 1' >lines
+        for name in "${names[@]}"; do
+            smpcheck send sim "$name" --profile "$profile" --dry-run | sed 's/^request */smp 0 /'
+        done >>lines
+        smpcheck serve sim --profile "$profile" --capture "$profile.pcap" <lines >replies
+        CAPTURE=$profile.pcap shark frame smpcheck.profile _ws.expert.message _ws.col.Info
+        [[ $(cut -f1,2 output | sort -u) == "$profile	" ]] || fail "not all decoded as $profile"
+        for name in "${names[@]^^}"; do
+            expect_text "	${name//_/ }: "
+        done
+    done
 }
 
-test_every_profile_decodes_without_an_error() {
-    local profile
-    for profile in sas2 draft-2006 draft-lock-release draft-2005; do
-        expect_exit 0 smpcheck run sim --profile "$profile"
-        thin_out
-        shark frame smpcheck.profile _ws.expert.message _ws.col.Info
-        [[ $(cut -f1 output | sort -u) == "$profile" ]] || fail "not all decoded as $profile"
-        ! cut -f2 output | grep -v '^\(Wrong CRC\)\?$' || fail "an error in $profile"
-        expect_text "REPORT GENERAL: SMP FUNCTION ACCEPTED (00h)"
-    done
+test_malformed_frames_cause_no_error() {
+    expect_exit 1 smpcheck run sim:fault=errors-not-whole-dwords --case 'framing/*' \
+        --case 'discard/*' --case 'allocation/*'
+    # The filter makes the plug-in walk each list.
+    shark 'frame || smpcheck.descriptor' _ws.expert.message
+    [[ $(sort -u output) == $'\nWrong CRC' ]] || fail "an error in the plug-in"
 }
 
 test_a_finding_points_at_its_packet() {
