@@ -22,10 +22,12 @@ static void need_an_activation(struct sim_call *call) {
     sim_refuse_if(call, !sim_state_of(call)->lock.activated, SIM_NOT_ACTIVATED);
 }
 
-static void show_lock_once_more(struct sim_call *call) {
-    if (call->function->role == SIM_REPORT_GENERAL && sim_accepted(call) && *call->scratch)
-        call->response[36] |= 0x10;
-    *call->scratch = sim_freed_lock(call);
+static void keep_lock_at_first(struct sim_call *call) {
+    if (!sim_freed_lock(call))
+        return;
+    *call->scratch = !*call->scratch;
+    if (*call->scratch)
+        sim_state_of(call)->lock = call->before->lock;
 }
 
 static void refuse_second_initiator(struct sim_call *call) {
@@ -49,9 +51,8 @@ const struct sim_quirk drafts_lock_defects[] = {
                 .a = SIM_FAILED),
     IN_ENDING("needs-an-activation", "unlock.supported", "gets 24h until there is an activation",
               .checked = need_an_activation),
-    {"unlock-shows-late", "lock.unlock",
-     "the report that follows the unlock or release still has ZONE LOCKED",
-     .handled = show_lock_once_more},
+    IN_ENDING("takes-two", "lock.unlock", "is accepted, and ends the lock only when it is repeated",
+              .handled = keep_lock_at_first),
     IN_ENDING("violation-fails", "lock.holder-only", "gives 02h for ZONE LOCK VIOLATION",
               ANSWERS(SIM_LOCK_VIOLATION, SIM_FAILED)),
     IN_ENDING("acts-despite-lock", "refusal.no-effect", "acts, and then gives ZONE LOCK VIOLATION",

@@ -1,5 +1,4 @@
 /* Lock, activate and release as bare frames, with the reports and loads of draft-2006. */
-#include "transports/base/memory.h"
 #include "transports/sim/draft_2006/draft_2006.h"
 #include "transports/sim/draft_lock_release/draft_lock_release.h"
 #include "transports/sim/sas2/sas2.h"
@@ -25,15 +24,15 @@ static void release(struct sim_call *call) {
     sas2_release(call->expander);
 }
 
-static const struct sim_function functions[] = {
-    {0x84, SIM_LOCK, 0, check_lock, take_lock, .ignores_allocation = true},
-    {0x85, SIM_ACTIVATE, 0, sas2_check_holder, activate, .ignores_allocation = true},
-    {0x86, SIM_UNLOCK, 0, sas2_check_holder, release, .ignores_allocation = true},
-};
+static void add_bare(struct sim_firmware *firmware, struct sim_function function) {
+    function.ignores_allocation = true;
+    sim_firmware_add(firmware, &function);
+}
 
 void draft_lock_release_firmware(struct sim_firmware *firmware) {
     draft_2006_firmware(firmware);
     sim_firmware_remove(firmware, SIM_ZONED_BROADCAST | SIM_LOCK | SIM_ACTIVATE | SIM_UNLOCK);
-    for (size_t i = 0; i < COUNT_OF(functions); i++)
-        sim_firmware_add(firmware, &functions[i]);
+    add_bare(firmware, (struct sim_function){0x84, SIM_LOCK, 0, check_lock, take_lock});
+    add_bare(firmware, (struct sim_function){0x85, SIM_ACTIVATE, 0, sas2_check_holder, activate});
+    add_bare(firmware, (struct sim_function){0x86, SIM_UNLOCK, 0, sas2_check_holder, release});
 }
