@@ -1,13 +1,18 @@
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "harness/cli/evidence.h"
 #include "harness/engine/interrupt.h"
 #include "harness/lua/suite.h"
+#include "harness/model/duties.h"
 #include "harness/model/overview.h"
 #include "harness/model/tally.h"
 #include "reports/capture.h"
+#include "reports/format.h"
 #include "reports/member.h"
 #include "reports/record.h"
+#include "transports/base/memory.h"
 
 static const struct command_option analyze_options[] = {
     {"profile", "NAME", "judge by sas2 or draft-2006 (default: the one that the capture names)"},
@@ -31,6 +36,7 @@ static void read_capture(struct capture_reader *reader, struct model *model,
     const struct smp_event *event = NULL;
     struct problem problem;
     enum capture_step step = CAPTURE_EVENT;
+    struct duties *duties = duties_new(overview->profile);
     while (!interrupt_requested() &&
            (step = capture_next(reader, &event, &problem)) < CAPTURE_END) {
         if (step == CAPTURE_EVENT_AFTER_GAP) {
@@ -39,7 +45,12 @@ static void read_capture(struct capture_reader *reader, struct model *model,
         }
         model_observe(model, event);
         overview_observe(overview, event);
+        if (duties)
+            duties_observe(duties, event);
     }
+    if (duties)
+        duties_add_notices(duties, member_array(record, "notices"));
+    free(duties);
     if (step == CAPTURE_BROKEN)
         json_object_set_new(record, "incomplete",
                             member_format("%s; the packets before it were judged", problem.text));
@@ -47,10 +58,26 @@ static void read_capture(struct capture_reader *reader, struct model *model,
         member_set_text(record, "incomplete", "interrupted by a signal");
 }
 
+/* The reports of an earlier run are removed first, whatever they hold. */
+static bool is_safe_from_reports(const struct arguments *arguments, const char *path, struct problem *problem) {
+    const char *out = arguments_value(arguments, "out");
+    struct stat capture, report;
+    bool safe = true;
+    for (const struct format *format = formats; format->name && stat(path, &capture) == 0; format++) {
+        char *file = memory_format("%s/%s", out ? out : "smpcheck-results", format->file);
+        if (stat(file, &report) == 0 && report.st_dev == capture.st_dev && report.st_ino == capture.st_ino)
+            safe = problem_set(problem, "a report would replace the capture %s; give another --out", file);
+        free(file);
+    }
+    return safe;
+}
+
 static enum exit_status judge(const struct arguments *arguments, struct capture_reader *reader,
                               const struct smp_profile *profile, json_t *plan) {
     const char *path = arguments_operands(arguments).values[0];
     struct problem problem;
+    if (!is_safe_from_reports(arguments, path, &problem))
+        return command_fail(&problem);
     struct evidence *evidence =
         evidence_open(arguments, NULL, profile, member(plan, "requirements"), &problem);
     if (!evidence)

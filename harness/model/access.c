@@ -46,6 +46,8 @@ static void find_groups(const struct model *model, uint64_t address, bool trusti
 static enum truth entry(const struct model *model, unsigned source, unsigned destination,
                         bool trusting) {
     const struct settings *settings = &model->settings;
+    if (model->dialect.draft && source + destination == 1)
+        return MAYBE; /* between groups 0 and 1 */
     enum truth fixed = permissions_fixed_entry(source, destination);
     if (fixed != MAYBE)
         return model->fixed_entries_broken ? MAYBE : fixed;

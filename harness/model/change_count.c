@@ -88,6 +88,25 @@ static void judge_movement(struct turn *turn, int shown) {
     count->must_move = false;
 }
 
+static void note_reported(struct turn *turn, int shown) {
+    struct change_count *count = &turn->model->count;
+    struct part whole = turn_whole(turn);
+    if (count->last < 0 || count->reported)
+        return;
+    count->reported = turn_breaks(turn, RULE_PERMISSION_COUNT, shown == count->last);
+    if (!count->reported)
+        return;
+    count->if_misreported = finding_start(turn, RULE_PERMISSION_COUNT);
+    finding_of_field(&count->if_misreported, turn, &whole, FIELD_change_count, DUE_EQUAL, (uint64_t)count->last);
+    count->if_misreported.due.kind = DUE_SAME_COUNT;
+}
+
+static void judge_reported(struct model *model, int shown) {
+    if (model->count.reported && shown == model->count.last)
+        finding_send(model, &model->count.if_misreported);
+    model->count.reported = false;
+}
+
 void count_witness(struct turn *turn) {
     struct change_count *count = &turn->model->count;
     int shown = turn_told(turn, FIELD_change_count);
@@ -102,8 +121,11 @@ void count_witness(struct turn *turn) {
         finding_expect_in(turn, &whole, FIELD_change_count, RULE_COUNT_NEVER_ZERO, DUE_UNEQUAL, 0);
     count->epoch += shown != count->latest;
     count->latest = shown;
+    if (turn->model->dialect.draft && turn->role == ROLE_REPORT_PERMISSIONS)
+        note_reported(turn, shown);
     if (!general)
         return;
+    judge_reported(turn->model, shown);
     settle_claims(turn->model, (uint16_t)count->last, (uint16_t)shown);
     judge_movement(turn, shown);
     count->last = turn->model->sas2 == YES ? shown : -1;

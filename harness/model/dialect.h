@@ -29,8 +29,8 @@ enum role {
     ROLE_COUNT,
 };
 
-/* The layouts' own names. Code steps through the zone fields of a bank and through the link
- * fields, so their order matters. */
+/* The layouts' own names. Code steps through the saving fields, the STP limits, the zone fields of
+ * a bank and the link fields, so their order matters. */
 // clang-format off
 #define ZONE_FIELDS(X, bank) \
     X(bank##zone_group) X(bank##zone_group_persistent) X(bank##requested_inside_zpsds) \
@@ -46,9 +46,9 @@ enum role {
     X(change_count) X(expected_change_count) X(route_indexes) X(long_response) \
     X(number_of_phys) X(zone_configuring) X(self_configuring) X(configuring) \
     X(number_of_zone_groups) X(zone_locked) X(physical_presence_supported) \
-    X(physical_presence_asserted) X(zoning_supported) X(saving_password_supported) \
-    X(saving_phy_information_supported) X(saving_permission_table_supported) \
-    X(saving_zoning_enabled_supported) X(active_zone_manager) X(inactivity_limit) \
+    X(physical_presence_asserted) X(zoning_supported) X(saving_zoning_enabled_supported) \
+    X(saving_permission_table_supported) X(saving_phy_information_supported) \
+    X(saving_password_supported) X(active_zone_manager) X(inactivity_limit) \
     X(stp_bus_inactivity_limit) X(stp_connect_time_limit) X(stp_nexus_loss_time) \
     X(update_stp_bus_inactivity_limit) X(update_stp_connect_time_limit) \
     X(update_stp_nexus_loss_time) X(report_type) X(report_shadow) X(first_group) X(first_phy) \

@@ -21,7 +21,7 @@ void finding_send(struct model *model, const struct model_finding *finding) {
     if (finding->rule == RULE_NONE)
         return; /* a change that nothing in the traffic can be blamed for */
     struct model_finding named = *finding;
-    named.violation.requirement = rule_requirement(finding->rule, model->dialect.profile);
+    named.violation.requirement = rule_requirement(finding->rule);
     model->evaluated[finding->rule] = true;
     model->sink(model->context, &named);
 }

@@ -14,15 +14,12 @@ static void learn_flag(const struct turn *turn, enum field field, enum truth *kn
 
 static void learn_abilities(struct turn *turn) {
     struct model *model = turn->model;
-    enum truth *can_save = model->settings.can_save;
     learn_flag(turn, FIELD_self_configuring, &model->self_configuring);
     learn_flag(turn, FIELD_zoning_supported, &model->zoning_supported);
     learn_flag(turn, FIELD_physical_presence_supported, &model->presence_supported);
     learn_flag(turn, FIELD_physical_presence_asserted, &model->presence);
-    learn_flag(turn, FIELD_saving_zoning_enabled_supported, &can_save[SETTING_ENABLED]);
-    learn_flag(turn, FIELD_saving_permission_table_supported, &can_save[SETTING_TABLE]);
-    learn_flag(turn, FIELD_saving_phy_information_supported, &can_save[SETTING_PHYS]);
-    learn_flag(turn, FIELD_saving_password_supported, &can_save[SETTING_PASSWORD]);
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        learn_flag(turn, FIELD_saving_zoning_enabled_supported + setting, &model->settings.can_save[setting]);
 
     int size = turn_told(turn, FIELD_number_of_zone_groups);
     int phys = turn_told(turn, FIELD_number_of_phys);

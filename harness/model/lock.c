@@ -212,6 +212,7 @@ void lock_activate_faults(struct turn *turn) {
 void lock_unlock_faults(struct turn *turn) {
     lock_holder_fault(turn);
     if (turn->model->dialect.draft) {
+        turn->accept_rule = RULE_UNLOCK_SUPPORTED;
         count_fault(turn);
         return;
     }
@@ -362,4 +363,6 @@ void lock_released(struct turn *turn) {
     /* A second change might undo the first. */
     count->must_move = count->before_lock >= 0 && count->changing_activations == 1;
     become_free(turn, RULE_UNLOCK);
+    if (turn->model->dialect.draft)
+        settings_blame_unactivated(&turn->model->settings, RULE_UNLOCK_ACTIVATES_NOTHING);
 }

@@ -46,6 +46,7 @@ bool model_covers(const struct smp_profile *profile, struct problem *problem) {
 struct model *model_new(const struct smp_profile *profile, model_sink *sink, void *context) {
     struct model *model = memory_zeroed(1, sizeof *model);
     dialect_resolve(&model->dialect, profile);
+    model->settings.dropping_is_advisory = model->dialect.draft;
     model->sink = sink;
     model->context = context;
     state_reset(model);

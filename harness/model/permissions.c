@@ -57,6 +57,8 @@ static enum truth table_lacks(const struct settings *settings, int group) {
 void permissions_report_faults(struct turn *turn) {
     const struct settings *settings = &turn->model->settings;
     enum bank bank = bank_asked(turn);
+    if (turn->model->dialect.draft)
+        turn->accept_rule = RULE_PERMISSION_SUPPORTED;
     if (bank == BANK_SAVED && settings->can_save[SETTING_TABLE] != YES)
         turn->excused = RESULT_ANY;
     if (bank == BANK_SHADOW && lock_is_held(turn) != YES)
@@ -118,6 +120,9 @@ static void witness_rows(struct turn *turn, const struct smp_descriptors *list, 
     for (size_t i = 0; i < list->whole; i++) {
         unsigned source = first + (unsigned)i;
         struct bits row = row_from_wire(list->bytes + i * list->stride, groups);
+        /* The draft fixes column 0 at zero, and leaves open whether row 1 is an exception. */
+        if (model->dialect.draft && source == GROUP_ALL)
+            row.words[0] |= 1U << GROUP_NONE;
         int wrong = wrong_fixed_entry(source, &row, groups);
         if (wrong >= 0 && fixed_kept) {
             report_entry(turn, rule_of_fixed_entry(source, (unsigned)wrong), list, i,
@@ -169,8 +174,10 @@ static bool judge_header(struct turn *turn, int first) {
     const struct settings *settings = &turn->model->settings;
     enum bank bank = bank_asked(turn);
     int most = turn_asked(turn, FIELD_most_descriptors);
-    if (!finding_expect(turn, FIELD_report_type, RULE_PERMISSION_REPORT, bank) ||
-        !finding_expect(turn, FIELD_report_shadow, RULE_PERMISSION_REPORT, bank) ||
+    bool draft = turn->model->dialect.draft;
+    enum model_rule echo = draft ? RULE_PERMISSION_ECHO : RULE_PERMISSION_REPORT;
+    if (!finding_expect(turn, FIELD_report_type, echo, bank) ||
+        !finding_expect(turn, FIELD_report_shadow, echo, bank) ||
         !judge_size(turn))
         return false;
     int left = (int)settings->groups - first;
@@ -180,8 +187,9 @@ static bool judge_header(struct turn *turn, int first) {
     }
     size_t for_one =
         smp_layout_fixed_bytes(&turn->function->function->response) + settings->groups / 8;
-    return finding_expect(turn, FIELD_first_group, RULE_PERMISSION_REPORT, (uint64_t)first) &&
-           expect_count(turn, RULE_PERMISSION_REPORT, DUE_AT_MOST, most < left ? most : left) &&
+    return finding_expect(turn, FIELD_first_group, echo, (uint64_t)first) &&
+           expect_count(turn, draft ? RULE_PERMISSION_MOST : RULE_PERMISSION_REPORT, DUE_AT_MOST, most) &&
+ expect_count(turn, RULE_PERMISSION_REPORT, DUE_AT_MOST, left) &&
            (most == 0 || turn->room < for_one ||
             expect_count(turn, RULE_PERMISSION_REPORT, DUE_UNEQUAL, 0));
 }

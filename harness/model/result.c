@@ -89,11 +89,16 @@ static bool report(struct turn *turn, enum model_rule rule) {
     return rule_is_advisory(rule);
 }
 
+static enum model_rule rule_of_length_first(const struct turn *turn) {
+    if (turn->model->dialect.draft && turn->role == ROLE_REPORT_PERMISSIONS)
+        return RULE_PERMISSION_LENGTH_FIRST;
+    return turn->role == ROLE_REPORT_ZONE_ROUTES ? RULE_ROUTE_LENGTH_FIRST : RULE_LENGTH_FIRST;
+}
+
 static enum model_rule rule_of_order(const struct turn *turn, uint32_t first, uint32_t second) {
     if (first == RESULT_FRAME_LENGTH)
-        return RULE_LENGTH_FIRST;
+        return rule_of_length_first(turn);
     bool outranked = second & (RESULT_CHANGE_COUNT | RESULT_NOT_ACTIVATED);
-    (void)turn;
     return first == RESULT_LOCK_VIOLATION && outranked ? RULE_LOCK_FIRST : RULE_ORDER;
 }
 

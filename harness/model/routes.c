@@ -2,7 +2,8 @@
 #include "harness/model/turn.h"
 
 enum {
-    TABLE_ROUTING = 2
+    TABLE_ROUTING = 2,
+    MOST_ENTRIES_IN_A_FRAME = 84,
 };
 
 void routes_list_faults(struct turn *turn) {
@@ -34,11 +35,13 @@ static enum truth lacks_index(const struct turn *turn, int phy) {
 }
 
 void routes_zone_faults(struct turn *turn) {
+    turn->accept_rule = RULE_ROUTE_SUPPORTED;
     int phy = turn_asked(turn, FIELD_phy);
     enum truth lacking = phys_lack(turn->model, phy);
     if (lacking == NO && turn->model->phys[phy].present != YES)
         turn->excused |= RESULT_VACANT;
-    if (turn_asked(turn, FIELD_most_descriptors) == 0)
+    int most = turn_asked(turn, FIELD_most_descriptors);
+    if (most == 0 || most > MOST_ENTRIES_IN_A_FRAME)
         turn->excused |= RESULT_OBJECTION;
     turn_fault(turn, (struct fault){lacking, RESULT_NO_SUCH_PHY, RULE_ROUTE_PHY});
     turn_fault(turn,

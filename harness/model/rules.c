@@ -95,14 +95,22 @@ static const struct {
     [RULE_LENGTH_FIRST] = {"priority.length-first"},
     [RULE_LOCK_FIRST] = {"priority.lock-first"},
     [RULE_ORDER] = {"priority.order", ADVISORY},
+    [RULE_PERMISSION_SUPPORTED] = {"permission.supported"},
+    [RULE_PERMISSION_MOST] = {"permission.most-descriptors"},
+    [RULE_PERMISSION_ECHO] = {"permission.echo"},
+    [RULE_PERMISSION_COUNT] = {"permission.change-count"},
+    [RULE_PERMISSION_LENGTH_FIRST] = {"permission.length-first"},
+    [RULE_UNLOCK_SUPPORTED] = {"unlock.supported"},
+    [RULE_UNLOCK_ACTIVATES_NOTHING] = {"unlock.activates-nothing"},
+    [RULE_ROUTE_SUPPORTED] = {"route.supported"},
+    [RULE_ROUTE_LENGTH_FIRST] = {"route.length-first"},
     [RULE_ROUTE_PHY] = {"route.phy-range"},
     [RULE_ROUTE_INDEX] = {"route.index-range"},
     [RULE_ROUTE_ECHO] = {"route.echo"},
     [RULE_ROUTE_COUNT] = {"route.count"},
 };
 
-const char *rule_requirement(enum model_rule rule, const struct smp_profile *profile) {
-    (void)profile;
+const char *rule_requirement(enum model_rule rule) {
     if (rule >= RULE_FRAMING)
         return framing_requirement((enum framing_rule)(rule - RULE_FRAMING));
     return rules[rule].id;

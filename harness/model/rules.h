@@ -92,6 +92,16 @@ enum model_rule {
     RULE_LENGTH_FIRST,
     RULE_LOCK_FIRST,
     RULE_ORDER,
+    /* Only the draft has the following. */
+    RULE_PERMISSION_SUPPORTED,
+    RULE_PERMISSION_MOST,
+    RULE_PERMISSION_ECHO,
+    RULE_PERMISSION_COUNT,
+    RULE_PERMISSION_LENGTH_FIRST,
+    RULE_UNLOCK_SUPPORTED,
+    RULE_UNLOCK_ACTIVATES_NOTHING,
+    RULE_ROUTE_SUPPORTED,
+    RULE_ROUTE_LENGTH_FIRST,
     RULE_ROUTE_PHY,
     RULE_ROUTE_INDEX,
     RULE_ROUTE_ECHO,
@@ -101,7 +111,7 @@ enum model_rule {
 };
 
 /* A catalogue that lacks the id does not hold a device to the rule. */
-const char *rule_requirement(enum model_rule rule, const struct smp_profile *profile);
+const char *rule_requirement(enum model_rule rule);
 
 /* A device that breaks only such rules must never be found to break another as a consequence. */
 bool rule_is_advisory(enum model_rule rule);

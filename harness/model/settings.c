@@ -137,6 +137,12 @@ static void soften(struct cell *cell, unsigned word, uint64_t bits, enum model_r
         cell->soft_rule = (uint8_t)rule;
 }
 
+static void soften_all(struct cell *cell, enum model_rule rule) {
+    EACH_WORD(w) {
+        soften(cell, w, cell->known.words[w], rule);
+    }
+}
+
 /* The device may save a load at once or at the activation, so the saved bits are open till then. */
 static void open_saved_bits(struct settings *settings, unsigned cell, const struct bits *mask) {
     EACH_WORD(w) {
@@ -173,6 +179,9 @@ void settings_write(struct settings *settings, enum bank bank, unsigned cell,
 void settings_lock(struct settings *settings) {
     EACH_CELL(settings, cell) {
         settings->cells[BANK_SHADOW][cell] = settings->cells[BANK_CURRENT][cell];
+        /* The draft lets a device keep shadow values from before, with a warning. */
+        if (settings->dropping_is_advisory)
+            soften_all(&settings->cells[BANK_SHADOW][cell], RULE_UNACTIVATED_DROPPED);
     }
     settings->used[BANK_SHADOW] = true;
     settings->suspect[BANK_SHADOW] = settings->dropped ? RULE_UNACTIVATED_DROPPED : RULE_ACTIVATE;
@@ -287,19 +296,24 @@ void settings_unlock(struct settings *settings) {
     EACH_CELL(settings, cell) {
         struct cell *current = &settings->cells[BANK_CURRENT][cell];
         const struct cell *shadow = &settings->cells[BANK_SHADOW][cell];
-        uint64_t unactivated = 0;
         EACH_WORD(w) {
-            unactivated |= (current->value.words[w] ^ shadow->value.words[w]) &
-                           current->known.words[w] & shadow->known.words[w];
-        }
-        if (unactivated) {
-            current->rule = RULE_UNACTIVATED_DROPPED;
-            settings->dropped = true;
+            uint64_t unactivated = (current->value.words[w] ^ shadow->value.words[w]) &
+                                   current->known.words[w] & shadow->known.words[w];
+            settings->dropped |= unactivated != 0;
+            if (unactivated)
+                current->rule = RULE_UNACTIVATED_DROPPED;
         }
     }
     settings->suspect[BANK_CURRENT] = RULE_ACTIVATED_STAYS;
     settings_forget(settings, BANK_SHADOW);
     settings_forget(settings, BANK_TO_SAVE);
+}
+
+void settings_blame_unactivated(struct settings *settings, enum model_rule rule) {
+    EACH_CELL(settings, cell) {
+        if (settings->cells[BANK_CURRENT][cell].rule == RULE_UNACTIVATED_DROPPED)
+            settings->cells[BANK_CURRENT][cell].rule = (uint8_t)rule;
+    }
 }
 
 void settings_power_cycle(struct settings *settings) {

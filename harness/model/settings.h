@@ -60,6 +60,7 @@ struct settings {
     struct bits maybe_saved[CELL_COUNT]; /* saved bits that may change at the next activation */
     bool saves_unknown;                  /* so may all the others */
     bool blame_latest;                   /* see model_blame_latest() */
+    bool dropping_is_advisory; /* that loads which were not activated never become current */
     bool dropped;                        /* a lock ended with loads that were not activated */
     uint64_t version;                    /* moves whenever a current value may have */
     uint16_t in_use[CELL_COUNT], in_use_count; /* the cells that the device has */
@@ -107,6 +108,7 @@ void settings_lock_or_relock(struct settings *settings);
 bool settings_activate(struct settings *settings);
 void settings_may_expire(struct settings *settings);
 void settings_unlock(struct settings *settings);
+void settings_blame_unactivated(struct settings *settings, enum model_rule rule);
 void settings_power_cycle(struct settings *settings);
 
 #endif

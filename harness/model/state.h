@@ -55,6 +55,8 @@ struct change_count {
     int before_lock; /* -1 if unknown */
     unsigned changing_activations;
     bool must_move;
+    bool reported; /* the permission report of the draft has shown another count than `last` */
+    struct model_finding if_misreported;
     struct claim claims[MOST_CLAIMS];
     size_t claim_count;
 };

@@ -1,17 +1,11 @@
 #include "harness/model/tally.h"
 
 #include <fnmatch.h>
-#include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "reports/member.h"
 #include "reports/record.h"
 #include "transports/base/memory.h"
-
-static const char *id_of(const struct tally *tally, enum model_rule rule) {
-    return rule_requirement(rule, tally->profile);
-}
 
 struct tally *tally_new(const char *command, const struct smp_profile *profile,
                         const json_t *requirements) {
@@ -20,7 +14,7 @@ struct tally *tally_new(const char *command, const struct smp_profile *profile,
     tally->profile = profile;
     json_t *by_id = member_index(requirements);
     for (enum model_rule rule = RULE_NONE + 1; rule < RULE_COUNT; rule++)
-        tally->entries[rule].held = member(by_id, id_of(tally, rule)) != NULL;
+        tally->entries[rule].held = member(by_id, rule_requirement(rule)) != NULL;
     json_decref(by_id);
     return tally;
 }
@@ -36,7 +30,7 @@ void tally_free(struct tally *tally) {
 static bool select_matches(const struct tally *tally, const char *pattern, bool *selected) {
     bool any = false;
     for (enum model_rule rule = 0; rule < RULE_COUNT; rule++) {
-        char *id = memory_format("%s/%s", tally->command, id_of(tally, rule));
+        char *id = memory_format("%s/%s", tally->command, rule_requirement(rule));
         if (tally->entries[rule].held && fnmatch(pattern, id, 0) == 0)
             any = selected[rule] = true;
         free(id);
@@ -74,7 +68,7 @@ void tally_add(void *context, const struct model_finding *finding) {
 }
 
 /* Several of the model's rules can be one requirement of a catalogue. */
-static json_t *case_for(const struct tally *tally, json_t *record, const char *requirement) {
+static json_t *new_case(const struct tally *tally, json_t *record, const char *requirement) {
     json_t *id = member_format("%s/%s", tally->command, requirement);
     EACH (result, member(record, "cases")) {
         if (json_equal(member(result, "id"), id)) {
@@ -96,7 +90,7 @@ static void add_findings(const struct tally *tally, const struct tally_entry *en
                               record_finding(tally->profile, &entry->findings[i]));
     member_add(result, "occurrences", (long long)entry->occurrences);
     /* Without a case of its own, there is nothing that `run` could repeat. */
-    if (entry->location && !member_has(result, "location")) {
+    if (entry->location) {
         member_set_text(result, "location", entry->location);
         member_set_text(result, "again", entry->again);
     }
@@ -107,7 +101,7 @@ void tally_fill_record(const struct tally *tally, const struct model *model, jso
         const struct tally_entry *entry = &tally->entries[rule];
         if (!entry->held || !(entry->kept || (model_evaluated(model, rule) && !entry->doubtful)))
             continue;
-        json_t *result = case_for(tally, record, id_of(tally, rule));
+        json_t *result = new_case(tally, record, rule_requirement(rule));
         if (entry->kept)
             add_findings(tally, entry, result);
     }

@@ -42,5 +42,5 @@ bool bench_attach(struct bench *bench, struct session *session, struct custody *
 void bench_survey(struct bench *bench, territory_play *play, void *context) {
     player_rewind(&bench->player);
     territory_survey(&bench->territory, &bench->player, play, context);
-    bench->player.password_is_saved = bench->territory.password_is_saved;
+    bench->player.password_is_saved = bench->territory.can_save[SETTING_PASSWORD];
 }

@@ -12,11 +12,11 @@ static char *path_of(const struct case_files *files, const char *requirement) {
 }
 
 bool case_files_start(struct case_files *files, const char *directory,
-                      const struct smp_profile *profile, uint64_t seed, struct problem *problem) {
+                      uint64_t seed, struct problem *problem) {
     *files = (struct case_files){directory, seed, json_array()};
     bool removed = true;
     for (enum model_rule rule = RULE_NONE + 1; removed && rule < RULE_COUNT; rule++) {
-        char *path = path_of(files, rule_requirement(rule, profile));
+        char *path = path_of(files, rule_requirement(rule));
         removed = output_remove(path, problem);
         free(path);
     }

@@ -244,7 +244,7 @@ static void end_episode(struct explorer *explorer) {
 
 struct explorer *explorer_new(const struct explorer_options *options, struct problem *problem) {
     struct explorer *explorer = memory_zeroed(1, sizeof *explorer);
-    if (!case_files_start(&explorer->files, options->directory, options->profile, options->seed,
+    if (!case_files_start(&explorer->files, options->directory, options->seed,
                           problem)) {
         json_decref(explorer->files.written);
         free(explorer);

@@ -200,7 +200,7 @@ static bool malform(struct step *step, bool applies, enum smp_malformation way, 
 
 static bool allocate_little(struct moves *moves, struct step *step) {
     const struct smp_function *function = entry_of(moves, step)->function;
-    if (!function || function->never_truncated)
+    if (!function)
         return false;
     unsigned fixed = function->response.dwords;
     unsigned within = 1 + dice_below(&moves->dice, fixed),

@@ -100,8 +100,10 @@ static void put_check(const struct writer *writer, const char *condition) {
 }
 
 static void put_comparison(const struct writer *writer, const struct model_due *due) {
-    char condition[64] = "got ~= before";
-    if (due->kind != DUE_NEW_COUNT)
+    char condition[80] = "got ~= before";
+    if (due->kind == DUE_SAME_COUNT)
+        snprintf(condition, sizeof condition, "got == before or first:report_general().change_count ~= before");
+    else if (due->kind != DUE_NEW_COUNT)
         snprintf(condition, sizeof condition, "not got or got %s %" PRIu64,
                  due->kind == DUE_AT_MOST ? "<=" : "~=", due->value);
     if (due->descriptor == MODEL_NO_DESCRIPTOR)
@@ -206,6 +208,8 @@ static size_t place_of_reference(const struct writer *writer) {
     struct secret named;
     if (due->kind == DUE_PASSWORD && !name_password(writer, due->password, &named))
         return 0;
+    if (due->kind == DUE_SAME_COUNT)
+        return place - 1;
     for (size_t i = 0; due->kind == DUE_NEW_COUNT && i < reproducer->sequence.count; i++) {
         enum role before = i ? reproducer->sequence.steps[i - 1].role : ROLE_UNLOCK;
         if (reproducer->sequence.steps[i].role == ROLE_LOCK &&
@@ -213,6 +217,37 @@ static size_t place_of_reference(const struct writer *writer) {
             place = i;
     }
     return place;
+}
+
+/* A case is skipped on a device that lacks what its steps name, or has what they take as missing. */
+static void put_preconditions(const struct writer *writer) {
+    const struct territory *territory = &writer->bench->territory;
+    const struct sequence *sequence = &writer->reproducer->sequence;
+    bool groups = false, phys = false, saving = false;
+    for (const struct step *step = sequence->steps; step < sequence->steps + sequence->count; step++) {
+        groups |= step->role == ROLE_LOAD_PERMISSIONS || step->role == ROLE_REPORT_PERMISSIONS ||
+                  step->role == ROLE_LOAD_PHYS || step->role == ROLE_BROADCAST;
+        phys |= step->role == ROLE_LOAD_PHYS || step->role == ROLE_DISCOVER || step->role == ROLE_DISCOVER_LIST ||
+                step->role == ROLE_PHY_CONTROL || step->role == ROLE_REPORT_ZONE_ROUTES;
+        saving |= step->kind == STEP_POWER_CYCLE || step_get(step, FIELD_save) ||
+                  step_get(step, FIELD_report_type) == BANK_SAVED;
+    }
+    FILE *stream = writer->text.stream;
+    if (!territory->zoning || !(groups || phys || saving))
+        return;
+    const char *joint = "    if ";
+    if (groups)
+        fprintf(stream, "%st.device.groups ~= %u", joint, territory->groups);
+    joint = groups ? " or " : joint;
+    if (phys)
+        fprintf(stream, "%st.device.phy_count ~= %u", joint, territory->phys);
+    joint = phys ? " or " : joint;
+    static const char *const settings[SETTING_COUNT] = {"enabled", "permissions", "phys", "password"};
+    for (size_t i = 0; saving && i < SETTING_COUNT; i++) {
+        fprintf(stream, "%s%st.device.can_save.%s", joint, territory->can_save[i] ? "not " : "", settings[i]);
+        joint = "\n      or ";
+    }
+    fputs(" then\n      t:skip \"it was written for an expander with other capacities\"\n    end\n", stream);
 }
 
 static size_t put_body(struct writer *writer) {
@@ -226,10 +261,11 @@ static size_t put_body(struct writer *writer) {
     for (unsigned i = 0; i < writer->initiators; i++)
         fprintf(stream, "%s%s", i ? ", " : "    local ", lua_initiator(i));
     fputs(" = t:initiators()\n", stream);
+    put_preconditions(writer);
 
     for (size_t i = 0; i < reproducer->sequence.count; i++) {
         const struct step *step = &reproducer->sequence.steps[i];
-        if (i == reference && reproducer->finding.due.kind == DUE_NEW_COUNT)
+        if (i == reference && reproducer->finding.due.kind != DUE_PASSWORD)
             fputs("    local before = first:report_general().change_count\n", stream);
         else if (i == reference)
             fprintf(stream,

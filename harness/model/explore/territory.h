@@ -23,7 +23,7 @@ struct number_list {
 
 struct territory {
     bool zoning;
-    bool password_is_saved;
+    bool can_save[SETTING_COUNT];
     unsigned phys, groups, route_indexes;
     struct territory_phy phy[MOST_PHYS];
     bool group_in_use[MOST_GROUPS];

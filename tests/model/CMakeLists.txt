@@ -1,0 +1,3 @@
+add_executable(model_requests requests.c)
+target_link_libraries(model_requests PRIVATE smpcheck_core)
+set_target_properties(model_requests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
