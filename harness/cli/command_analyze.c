@@ -59,14 +59,18 @@ static void read_capture(struct capture_reader *reader, struct model *model,
 }
 
 /* The reports of an earlier run are removed first, whatever they hold. */
-static bool is_safe_from_reports(const struct arguments *arguments, const char *path, struct problem *problem) {
+static bool is_safe_from_reports(const struct arguments *arguments, const char *path,
+                                 struct problem *problem) {
     const char *out = arguments_value(arguments, "out");
     struct stat capture, report;
     bool safe = true;
-    for (const struct format *format = formats; format->name && stat(path, &capture) == 0; format++) {
+    for (const struct format *format = formats; format->name && stat(path, &capture) == 0;
+         format++) {
         char *file = memory_format("%s/%s", out ? out : "smpcheck-results", format->file);
-        if (stat(file, &report) == 0 && report.st_dev == capture.st_dev && report.st_ino == capture.st_ino)
-            safe = problem_set(problem, "a report would replace the capture %s; give another --out", file);
+        if (stat(file, &report) == 0 && report.st_dev == capture.st_dev &&
+            report.st_ino == capture.st_ino)
+            safe = problem_set(problem, "a report would replace the capture %s; give another --out",
+                               file);
         free(file);
     }
     return safe;

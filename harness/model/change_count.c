@@ -97,7 +97,8 @@ static void note_reported(struct turn *turn, int shown) {
     if (!count->reported)
         return;
     count->if_misreported = finding_start(turn, RULE_PERMISSION_COUNT);
-    finding_of_field(&count->if_misreported, turn, &whole, FIELD_change_count, DUE_EQUAL, (uint64_t)count->last);
+    finding_of_field(&count->if_misreported, turn, &whole, FIELD_change_count, DUE_EQUAL,
+                     (uint64_t)count->last);
     count->if_misreported.due.kind = DUE_SAME_COUNT;
 }
 

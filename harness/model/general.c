@@ -19,7 +19,8 @@ static void learn_abilities(struct turn *turn) {
     learn_flag(turn, FIELD_physical_presence_supported, &model->presence_supported);
     learn_flag(turn, FIELD_physical_presence_asserted, &model->presence);
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
-        learn_flag(turn, FIELD_saving_zoning_enabled_supported + setting, &model->settings.can_save[setting]);
+        learn_flag(turn, FIELD_saving_zoning_enabled_supported + setting,
+                   &model->settings.can_save[setting]);
 
     int size = turn_told(turn, FIELD_number_of_zone_groups);
     int phys = turn_told(turn, FIELD_number_of_phys);

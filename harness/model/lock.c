@@ -221,7 +221,8 @@ void lock_unlock_faults(struct turn *turn) {
         turn->excused |= RESULT_CHANGE_COUNT | RESULT_OBJECTION;
     /* Without a lock of the sender's own, nothing was activated under it. */
     enum truth activated = lock->state == LOCK_FREE ? NO : lock->activated;
-    if (activated == YES && turn->faults[turn->fault_count - 1].present != NO)
+    if (activated == YES &&
+        (lock->used_since_activation || turn->faults[turn->fault_count - 1].present != NO))
         activated = MAYBE;
     enum truth required = truth_of(turn_asked(turn, FIELD_activate_required) != 0);
     turn_fault(turn, (struct fault){truth_and(required, truth_not(activated)), RESULT_NOT_ACTIVATED,
@@ -340,6 +341,7 @@ void lock_taken(struct turn *turn) {
     timer_restart(turn);
     lock->any_request_us = lock->restart_least_us;
     lock->restarted = again;
+    lock->used_since_activation = true;
     if (!again)
         lock->taken_us = lock->restart_least_us;
 }
@@ -347,6 +349,7 @@ void lock_taken(struct turn *turn) {
 void lock_loaded(struct turn *turn, bool for_certain) {
     struct lock *lock = &turn->model->lock;
     lock->loaded = truth_or(lock->loaded, for_certain ? YES : MAYBE);
+    lock->used_since_activation = true;
     timer_restart(turn);
 }
 
@@ -354,6 +357,7 @@ void lock_activated(struct turn *turn) {
     struct model *model = turn->model;
     model->count.changing_activations += settings_activate(&model->settings);
     model->lock.activated = YES;
+    model->lock.used_since_activation = false;
     model->lock.rule = RULE_ACTIVATE_REPEATS;
     timer_restart(turn);
 }

@@ -20,7 +20,7 @@ enum model_due_kind {
     DUE_UNEQUAL,     /* `field` is not `value` */
     DUE_AT_MOST,     /* `field` is at most `value` */
     DUE_NEW_COUNT,   /* the change count is not what it was before the lock */
-    DUE_SAME_COUNT, /* the change count is that of REPORT GENERAL */
+    DUE_SAME_COUNT,  /* the change count is that of REPORT GENERAL */
     DUE_PERMISSION,  /* in `descriptor`, the entry for group `subject` is `value` */
     DUE_PASSWORD,    /* `field` holds `password` */
     DUE_PHY_SHOWN,   /* if `value`, a descriptor describes phy `subject`; else none does */

@@ -177,8 +177,7 @@ static bool judge_header(struct turn *turn, int first) {
     bool draft = turn->model->dialect.draft;
     enum model_rule echo = draft ? RULE_PERMISSION_ECHO : RULE_PERMISSION_REPORT;
     if (!finding_expect(turn, FIELD_report_type, echo, bank) ||
-        !finding_expect(turn, FIELD_report_shadow, echo, bank) ||
-        !judge_size(turn))
+        !finding_expect(turn, FIELD_report_shadow, echo, bank) || !judge_size(turn))
         return false;
     int left = (int)settings->groups - first;
     if (left <= 0) {
@@ -188,8 +187,9 @@ static bool judge_header(struct turn *turn, int first) {
     size_t for_one =
         smp_layout_fixed_bytes(&turn->function->function->response) + settings->groups / 8;
     return finding_expect(turn, FIELD_first_group, echo, (uint64_t)first) &&
-           expect_count(turn, draft ? RULE_PERMISSION_MOST : RULE_PERMISSION_REPORT, DUE_AT_MOST, most) &&
- expect_count(turn, RULE_PERMISSION_REPORT, DUE_AT_MOST, left) &&
+           expect_count(turn, draft ? RULE_PERMISSION_MOST : RULE_PERMISSION_REPORT, DUE_AT_MOST,
+                        most) &&
+           expect_count(turn, RULE_PERMISSION_REPORT, DUE_AT_MOST, left) &&
            (most == 0 || turn->room < for_one ||
             expect_count(turn, RULE_PERMISSION_REPORT, DUE_UNEQUAL, 0));
 }
@@ -202,7 +202,8 @@ void permissions_reported(struct turn *turn) {
     if (bank == BANK_SAVED && turn->model->settings.can_save[SETTING_TABLE] != YES)
         return;
     if (judge_header(turn, first) && load_bank_is_judged(turn, bank, SETTING_TABLE) &&
-        smp_read_list(&turn->function->function->response, turn->told, &list) && list.whole > 0)
+        smp_read_list(&turn->function->function->response, turn->told, &list) &&
+        list.stride == turn->model->settings.groups / 8 && list.whole > 0)
         witness_rows(turn, &list, (unsigned)first);
 }
 

@@ -61,8 +61,8 @@ struct settings {
     bool saves_unknown;                  /* so may all the others */
     bool blame_latest;                   /* see model_blame_latest() */
     bool dropping_is_advisory; /* that loads which were not activated never become current */
-    bool dropped;                        /* a lock ended with loads that were not activated */
-    uint64_t version;                    /* moves whenever a current value may have */
+    bool dropped;              /* a lock ended with loads that were not activated */
+    uint64_t version;          /* moves whenever a current value may have */
     uint16_t in_use[CELL_COUNT], in_use_count; /* the cells that the device has */
 };
 

@@ -29,6 +29,7 @@ struct lock {
     uint64_t holder_address;
     int limit; /* in 100 ms; -1 if unknown */
     enum truth loaded, activated;
+    bool used_since_activation; /* no rule says whether that calls for another */
     bool outsider_seen;
 
     uint64_t taken_us;         /* on the `least_us` clock, like the last two */

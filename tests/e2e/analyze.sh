@@ -7,7 +7,7 @@ DEFECT=sim:fault=unlock-ignores-activate-required
 
 # record STATUS TARGET [FLAG]...: leaves the capture of the activation cases in suite/.
 record() {
-    expect_exit "$1" smpcheck run "${@:2}" --case 'activate/*' --case 'lock/*' --out suite
+    expect_exit "$1" smpcheck run "${@:2}" --case 'activate*' --case 'lock/*' --out suite
 }
 
 test_conforming_capture_passes_for_what_it_shows() {

@@ -20,7 +20,8 @@ static void print_event(const struct smp_event *event) {
 int main(int count, char **arguments) {
     struct smp_profile profile;
     struct problem problem = {.text = "usage: model_requests CAPTURE"};
-    struct capture_reader *reader = count == 2 ? capture_open(arguments[1], &profile, &problem) : NULL;
+    struct capture_reader *reader =
+        count == 2 ? capture_open(arguments[1], &profile, &problem) : NULL;
     const struct smp_event *event = NULL;
     enum capture_step step = CAPTURE_BROKEN;
     while (reader && (step = capture_next(reader, &event, &problem)) < CAPTURE_END)

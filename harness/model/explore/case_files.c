@@ -11,8 +11,8 @@ static char *path_of(const struct case_files *files, const char *requirement) {
     return memory_format("%s/explore-%s.lua", files->directory, requirement);
 }
 
-bool case_files_start(struct case_files *files, const char *directory,
-                      uint64_t seed, struct problem *problem) {
+bool case_files_start(struct case_files *files, const char *directory, uint64_t seed,
+                      struct problem *problem) {
     *files = (struct case_files){directory, seed, json_array()};
     bool removed = true;
     for (enum model_rule rule = RULE_NONE + 1; removed && rule < RULE_COUNT; rule++) {

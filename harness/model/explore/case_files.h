@@ -13,8 +13,8 @@ struct case_files {
 };
 
 /* Removes those of an earlier run, which would be taken for this one's. */
-bool case_files_start(struct case_files *files, const char *directory,
-                      uint64_t seed, struct problem *problem);
+bool case_files_start(struct case_files *files, const char *directory, uint64_t seed,
+                      struct problem *problem);
 
 /* Returns the path, which the caller frees, or NULL. */
 char *case_files_write(struct case_files *files, const struct reproducer *reproducer,

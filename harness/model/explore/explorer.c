@@ -16,7 +16,7 @@ enum {
     /* An episode is what shrinking starts from, and each is followed by a restore. */
     EPISODE_STEPS = 1000,
     MOST_EPISODE_STEPS = EPISODE_STEPS + MOST_SURVEY_STEPS + 2 * MOST_PHYS,
-    FIRST_PACKETS_KEPT = 10000,
+    FIRST_PACKETS_KEPT = 50000, /* all of a run with the default steps */
     MOST_SEARCHES = 12,
     MOST_SEARCHES_FOR_A_RULE = 3,
     STEPS_BETWEEN_CLOCKS = 16,
@@ -244,8 +244,7 @@ static void end_episode(struct explorer *explorer) {
 
 struct explorer *explorer_new(const struct explorer_options *options, struct problem *problem) {
     struct explorer *explorer = memory_zeroed(1, sizeof *explorer);
-    if (!case_files_start(&explorer->files, options->directory, options->seed,
-                          problem)) {
+    if (!case_files_start(&explorer->files, options->directory, options->seed, problem)) {
         json_decref(explorer->files.written);
         free(explorer);
         return NULL;

@@ -107,6 +107,23 @@ static void follow_phy_load(struct generator *generator, const struct step *step
         read_phy(generator, generator->moves.recent_phy + 1);
 }
 
+/* Access follows the current values, and never those that are only loaded. */
+static void try_access(struct generator *generator) {
+    struct moves *moves = &generator->moves;
+    unsigned sender = generator_anyone(generator);
+    enum role role = DICE_ONE_OF(&moves->dice, ROLE_DISCOVER, ROLE_DISCOVER, ROLE_DISCOVER_LIST,
+                                 ROLE_CONFIGURE_GENERAL, ROLE_BROADCAST, ROLE_PHY_CONTROL);
+    struct step step;
+    if (!generator_can(generator, role))
+        return;
+    moves_make(moves, &step, sender, role);
+    if (role == ROLE_DISCOVER || role == ROLE_DISCOVER_LIST) {
+        step_set(&step, role == ROLE_DISCOVER ? FIELD_phy : FIELD_first_phy, moves->recent_phy);
+        step_set(&step, FIELD_ignore_zone_group, 0);
+    }
+    generator_send(generator, &step, FLAW_NONE);
+}
+
 static void follow_lock_change(struct generator *generator, const struct step *step) {
     if (step->role == ROLE_ACTIVATE && chance(generator, 35))
         read_recent_rows(generator, BANK_SAVED);
@@ -138,4 +155,7 @@ void follow_up(struct generator *generator, const struct step *step, bool accept
         read_phy(generator, step_get(step, FIELD_phy));
     else if (step->role == ROLE_CONFIGURE_PASSWORD)
         read_password(generator, chance(generator, 65) ? BANK_CURRENT : BANK_SAVED);
+    bool rezoning = step->role == ROLE_ACTIVATE || generator->player->picture.loaded;
+    if (accepted && rezoning && model_zoning_enabled(generator->model) == YES)
+        try_access(generator);
 }

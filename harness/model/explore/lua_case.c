@@ -102,7 +102,8 @@ static void put_check(const struct writer *writer, const char *condition) {
 static void put_comparison(const struct writer *writer, const struct model_due *due) {
     char condition[80] = "got ~= before";
     if (due->kind == DUE_SAME_COUNT)
-        snprintf(condition, sizeof condition, "got == before or first:report_general().change_count ~= before");
+        snprintf(condition, sizeof condition,
+                 "got == before or first:report_general().change_count ~= before");
     else if (due->kind != DUE_NEW_COUNT)
         snprintf(condition, sizeof condition, "not got or got %s %" PRIu64,
                  due->kind == DUE_AT_MOST ? "<=" : "~=", due->value);
@@ -219,16 +220,19 @@ static size_t place_of_reference(const struct writer *writer) {
     return place;
 }
 
-/* A case is skipped on a device that lacks what its steps name, or has what they take as missing. */
+/* A case is skipped on a device that lacks what its steps name, or has what they take as missing.
+ */
 static void put_preconditions(const struct writer *writer) {
     const struct territory *territory = &writer->bench->territory;
     const struct sequence *sequence = &writer->reproducer->sequence;
     bool groups = false, phys = false, saving = false;
-    for (const struct step *step = sequence->steps; step < sequence->steps + sequence->count; step++) {
+    for (const struct step *step = sequence->steps; step < sequence->steps + sequence->count;
+         step++) {
         groups |= step->role == ROLE_LOAD_PERMISSIONS || step->role == ROLE_REPORT_PERMISSIONS ||
                   step->role == ROLE_LOAD_PHYS || step->role == ROLE_BROADCAST;
-        phys |= step->role == ROLE_LOAD_PHYS || step->role == ROLE_DISCOVER || step->role == ROLE_DISCOVER_LIST ||
-                step->role == ROLE_PHY_CONTROL || step->role == ROLE_REPORT_ZONE_ROUTES;
+        phys |= step->role == ROLE_LOAD_PHYS || step->role == ROLE_DISCOVER ||
+                step->role == ROLE_DISCOVER_LIST || step->role == ROLE_PHY_CONTROL ||
+                step->role == ROLE_REPORT_ZONE_ROUTES;
         saving |= step->kind == STEP_POWER_CYCLE || step_get(step, FIELD_save) ||
                   step_get(step, FIELD_report_type) == BANK_SAVED;
     }
@@ -242,12 +246,15 @@ static void put_preconditions(const struct writer *writer) {
     if (phys)
         fprintf(stream, "%st.device.phy_count ~= %u", joint, territory->phys);
     joint = phys ? " or " : joint;
-    static const char *const settings[SETTING_COUNT] = {"enabled", "permissions", "phys", "password"};
+    static const char *const settings[SETTING_COUNT] = {"enabled", "permissions", "phys",
+                                                        "password"};
     for (size_t i = 0; saving && i < SETTING_COUNT; i++) {
-        fprintf(stream, "%s%st.device.can_save.%s", joint, territory->can_save[i] ? "not " : "", settings[i]);
+        fprintf(stream, "%s%st.device.can_save.%s", joint, territory->can_save[i] ? "not " : "",
+                settings[i]);
         joint = "\n      or ";
     }
-    fputs(" then\n      t:skip \"it was written for an expander with other capacities\"\n    end\n", stream);
+    fputs(" then\n      t:skip \"it was written for an expander with other capacities\"\n    end\n",
+          stream);
 }
 
 static size_t put_body(struct writer *writer) {

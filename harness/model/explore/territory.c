@@ -41,7 +41,8 @@ static bool survey_general(const struct survey *survey) {
     territory->route_indexes = (unsigned)player_told(player, step.role, FIELD_route_indexes, 0);
     territory->zoning = player_told(player, step.role, FIELD_zoning_supported, 0);
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
-        territory->can_save[setting] = player_told(player, step.role, FIELD_saving_zoning_enabled_supported + setting, 0);
+        territory->can_save[setting] =
+            player_told(player, step.role, FIELD_saving_zoning_enabled_supported + setting, 0);
     territory->groups = FEWEST_GROUPS
                         << (player_told(player, step.role, FIELD_number_of_zone_groups, 0) == 1);
     return going_on;
