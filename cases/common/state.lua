@@ -72,6 +72,7 @@ function state.expect_change_count(t, response)
       got = 0,
       response = response,
       field = "change_count",
+      harmless = true,
     }
   t:check(count ~= 0, evidence or SAME, "change-count.never-zero")
   return count

@@ -166,7 +166,7 @@ case "access/nothing-hidden-with-zoning-disabled" {
 }
 
 case "access/as-found" {
-  checks = { "access.discover", "access.discover-list", "access.unzoned-hides-nothing" },
+  checks = { "access.discover", "access.unzoned-hides-nothing" },
   run = function(t)
     local sender = t:initiators()
     if t.device.zoning_enabled and not access.port_of(t, sender) then

@@ -187,9 +187,6 @@ case "change-count/wraps" {
   run = function(t)
     local manager = t:initiators()
     local count = expect_nonzero(t, manager:report_general())
-    if count < LAST_COUNT - MOST_STEPS_TO_WRAP then
-      t:inapplicable("the change count is too far from FFFFh to be driven past it")
-    end
     local found = loads.lock(t)
     local there = loads.PERMISSIONS.make(t, found.current)
     local back = loads.PERMISSIONS.make(t, loads.applied(found, { there }).shadow)
@@ -204,7 +201,10 @@ case "change-count/wraps" {
       expect_nonzero(t, manager:report_general())
       if count < before then
         return
+      elseif count + (count - before) * (MOST_STEPS_TO_WRAP - step) <= LAST_COUNT then
+        break
       end
     end
+    t:inapplicable("the change count is too far from FFFFh to be driven past it")
   end,
 }

@@ -34,7 +34,7 @@ local SUBJECTS = {
   "zone_activate",
   "zone_unlock",
   "configure_zone_permission_table",
-  "configure_zone_phy_information",
+  "enable_disable_zoning",
 }
 
 for _, oddity in ipairs(ODDITIES) do

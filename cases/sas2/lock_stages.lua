@@ -93,6 +93,8 @@ local function expect_locked_out(t, sender, base, rule)
     function(load, save) loads.send(sender, load, { save = save }):expect(VIOLATION, rule) end
   )
   sender:enable_disable_zoning():expect(VIOLATION, rule)
+  sender:configure_zone_phy_information():expect("REFUSED", rule) -- with nothing in their lists
+  sender:configure_zone_permission_table():expect("REFUSED", rule)
   sender:zone_activate():expect(VIOLATION, rule)
   sender:zone_unlock():expect(VIOLATION, rule)
 end
@@ -135,9 +137,6 @@ local function expect_faults_refused(t, holder, base)
   holder
     :enable_disable_zoning { enable_disable_zoning = 3 }
     :expect("UNKNOWN_ENABLE_DISABLE_ZONING_VALUE", "enable.unknown-value")
-  holder
-    :configure_zone_phy_information { descriptors = { { phy = t.device.phy_count } } }
-    :expect("PHY_DOES_NOT_EXIST", "phy.range")
 end
 
 for _, stage in ipairs(STAGES) do

@@ -44,6 +44,12 @@ case "password/changes-with-presence" {
     presence.set(t, true)
     manager
       :configure_zone_manager_password {
+        expected_change_count = state.wrong_change_count(manager),
+        new_password = old,
+      }
+      :expect("INVALID_EXPANDER_CHANGE_COUNT", "change-count.expected")
+    manager
+      :configure_zone_manager_password {
         password = password.flipped(old, 3),
         new_password = password.sample(2),
       }

@@ -102,11 +102,13 @@ local WIDE_LOADS = {
       list[index] =
         loads.rows(source, { permissions.edit_row(row, { [0] = true, [1] = false, [5] = true }) })
     end
+    for _, fixed in ipairs { 0, 1, 4, 7 } do
+      list[#list + 1] =
+        loads.rows(fixed, { (fixed == 1 and "\0" or "\xff"):rep(t.device.groups // 8) })
+    end
     return list
   end,
-  [loads.PHYS] = function(t, base)
-    return { loads.ports(spare.varied_settings(t, base, 0)) }
-  end,
+  [loads.PHYS] = function(t, base) return { loads.ports(spare.varied_settings(t, base, 0)) } end,
 }
 
 for _, kind in ipairs { loads.PERMISSIONS, loads.PHYS } do
@@ -118,7 +120,9 @@ for _, kind in ipairs { loads.PERMISSIONS, loads.PHYS } do
       local list = WIDE_LOADS[kind](t, found.current)
       found = loads.stage(t, manager, found, list) -- a faulty load is not the fault of SAVE
       for _, load in ipairs(list) do
-        loads.send(manager, load, { save = BOTH }):given "save.targets"
+        for _, value in ipairs { SAVED_ONLY, BOTH } do
+          loads.send(manager, load, { save = value }):given "save.targets"
+        end
       end
       manager:zone_activate():given()
       local wanted = state.activated(loads.applied(found, list, "saved"))
@@ -206,5 +210,34 @@ case "save/power-cycle-ends-the-lock" {
         :expect("NOT_ACTIVATED", "lock.activate-required")
       loads.activate(t, manager, loads.lock(t), "lock.unactivated-dropped")
     end
+  end,
+}
+
+-- Ranges are checked on the way to the saved values too.
+case "save/out-of-range-is-refused" {
+  checks = { "phy.range", "phy.group-range", "permission.write-range" },
+  needs = { "persist" },
+  run = function(t)
+    local manager, found, last = t:initiators(), loads.lock(t), t.device.groups - 1
+    local function expect_refused(load, rule)
+      for value = SAVED_ONLY, BOTH do
+        if value == SAVED_IF_SUPPORTED or t.device.can_save[load.part] then
+          loads.send(manager, load, { save = value }):expect("REFUSED", rule)
+        end
+      end
+    end
+    local row = permissions.row(found.current.permissions, last)
+    expect_refused(loads.ports { { { phys = { t.device.phy_count } }, 0 } }, "phy.range")
+    expect_refused(loads.rows(last, { row, row }), "permission.write-range")
+    if last < 0xff then
+      expect_refused(loads.ports { { spare.port(t), last + 1 } }, "phy.group-range")
+    end
+    manager:zone_activate():given()
+    state.expect(
+      t,
+      found,
+      { "refusal.no-effect", ["saved.permissions"] = "refusal.list-no-effect" },
+      "the refused requests and an activation"
+    )
   end,
 }

@@ -149,10 +149,10 @@ local function keep_alive(t, limit, request)
   return true
 end
 
-local function restart_case(slug, prepare)
+local function restart_case(slug, prepare, ...)
   case("timer/restarted-by-" .. slug) {
     checks = { "lock.timer-restarts", "lock.expiry" },
-    needs = { "configure" },
+    needs = { "configure", ... },
     run = function(t)
       local request = prepare(t, (t:initiators()))
       timer.with_limit(t, function(limit) return keep_alive(t, limit, request) end)
@@ -169,11 +169,15 @@ restart_case("activate", function(_, manager)
 end)
 
 for _, kind in ipairs(loads.KINDS) do
-  restart_case(kind.slug, function(t, manager)
-    local current = state.read(t).current
-    local load = kind == loads.ENABLED and loads.zoning(current.enabled) or kind.make(t, current)
-    return function() return loads.send(manager, load) end
-  end)
+  local function loading(save)
+    return function(t, manager)
+      local current = state.read(t).current
+      local load = kind == loads.ENABLED and loads.zoning(current.enabled) or kind.make(t, current)
+      return function() return loads.send(manager, load, { save = save }) end
+    end
+  end
+  restart_case(kind.slug, loading(0))
+  restart_case("saving-" .. kind.slug, loading(1), "clock", "persist", "saves-" .. kind.slug)
 end
 
 -- Polls with the requests until the lock must have expired in spite of them.

@@ -281,7 +281,7 @@ unsigned framing_check(const struct smp_profile *profile, const struct smp_event
     check.context = context;
 
     if (breaks(&check, FRAMING_ANSWERED, outcome->kind == SMP_EVENT_RESPONSE)) {
-        EXPECTED(&check, "a response");
+        EXPECTED(&check, "a response to this request of %zu bytes", request->length);
         report(&check, "response", 0, 0, "none");
         return check.shown;
     }

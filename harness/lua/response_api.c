@@ -2,6 +2,7 @@
  * runner/response.lua adds the methods that judge, and explains what cannot be read. */
 #include "harness/lua/bridge.h"
 #include "harness/smp/decode.h"
+#include "harness/smp/describe.h"
 #include "harness/smp/frame.h"
 #include "transports/base/memory.h"
 
@@ -12,6 +13,7 @@ enum {
 enum user_value {
     KEEPS_BYTES = 1,
     KEEPS_FLAW,
+    KEEPS_REQUEST, /* not by a descriptor */
     KEEPS_DESCRIPTORS,
 };
 
@@ -77,6 +79,8 @@ static int api_response(lua_State *lua) {
     response.result = response.frame && length > SMP_AT_RESULT ? response.frame[SMP_AT_RESULT] : -1;
     lua_settop(lua, 5);
     push_object(lua, &response, 3, 5);
+    lua_pushvalue(lua, 1);
+    lua_setiuservalue(lua, -2, KEEPS_REQUEST);
     return 1;
 }
 
@@ -245,10 +249,18 @@ static int api_define_responses(lua_State *lua) {
     return 0;
 }
 
-/* origin(response): the request's code, its initiator, and where each field lies in the frame. */
+/* origin(response): the request's code, description and initiator, and where each field lies in the
+ * frame. */
 static int api_origin(lua_State *lua) {
     const struct response *response = check_response(lua);
+    size_t length = 0;
+    char text[SMP_DESCRIPTION_SIZE];
+    lua_getiuservalue(lua, 1, KEEPS_REQUEST);
+    const uint8_t *request = (const uint8_t *)lua_tolstring(lua, -1, &length);
     lua_newtable(lua);
+    bridge_set_string(lua, "request",
+                      request ? smp_describe_request(bridge_of(lua)->profile, request, length, text)
+                              : "");
     if (response->code >= 0)
         bridge_set_integer(lua, "code", response->code);
     bridge_set_integer(lua, "initiator", response->initiator);

@@ -163,7 +163,11 @@ end
 -- Every fault that this device and path allow, but `left_out`.
 local function declare_all(id, row, all_faults, left_out)
   case(id) {
-    checks = { "priority.one-of", "refusal.no-effect" },
+    checks = {
+      "priority.one-of",
+      "refusal.no-effect",
+      left_out.length and pair_rule(row[2], row[3]) or "priority.length-first",
+    },
     needs = scenes.of[row[1]].needs,
     run = function(t)
       local faults = {}

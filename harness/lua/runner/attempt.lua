@@ -124,12 +124,15 @@ end
 
 ---Ends the case, unless the requirement only warns.
 ---@param finding table
-function attempt.broken(finding)
+---@param harmless? boolean the case can go on all the same
+function attempt.broken(finding, harmless)
   attempt.require_running()
   local requirement = catalogue.get(finding.requirement)
   record(finding, requirement.id)
   if requirement.level == "warn" then
     last_warning = requirement.id
+    return
+  elseif harmless then
     return
   elseif declared[requirement.id] then
     attempt.stop { verdict = "pass" } -- judging the record turns the finding into the verdict

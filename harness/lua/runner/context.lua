@@ -34,6 +34,7 @@ local response = require "runner.response"
 ---@field got any
 ---@field response? smpcheck.Response where it was seen
 ---@field field? string the field of that response to mark, or "result"
+---@field harmless? boolean the case goes on even if the requirement is broken
 ---@field byte? integer or else the byte to mark
 ---@field packet? integer where it was seen, if that is an exerciser's action
 ---@field permissions? { groups: integer, expected: string, got: string } whole tables, as hex
@@ -143,7 +144,8 @@ function Context.check(_, holds, evidence, requirement)
       bytes = evidence.byte and { math.tointeger(evidence.byte), 1 },
     }
     attempt.broken(
-      evidence.response and response.locate(evidence.response, finding, evidence.field) or finding
+      evidence.response and response.locate(evidence.response, finding, evidence.field) or finding,
+      evidence.harmless
     )
   end
   attempt.kept(requirement)

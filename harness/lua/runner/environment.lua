@@ -74,12 +74,15 @@ function environment.new(globals)
   end
   globals._G = globals
   globals.smp = layouts.public
+  function globals.include(name)
+    local source = modules[name]
+      or error(("no module '%s'%s"):format(tostring(name), core.suggest(name, modules)))
+    return environment.execute(source, globals)
+  end
   function globals.require(name)
     if loaded[name] == nil then
-      local source = modules[name]
-        or error(("no module '%s'%s"):format(tostring(name), core.suggest(name, modules)), 2)
       loaded[name] = false
-      loaded[name] = environment.execute(source, globals) or true
+      loaded[name] = globals.include(name) or true
     end
     return loaded[name] or error(("module '%s' requires itself"):format(name), 2)
   end

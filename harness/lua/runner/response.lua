@@ -68,9 +68,10 @@ local function wrong_result(self, requirement, outcomes)
   local got = self.result and core.result_title(self.result)
     or self.bytes and ("a frame of %d bytes"):format(#self.bytes)
     or "no response"
+  local request = core.origin(self).request
   local finding = {
     requirement = requirement,
-    subject = "function result",
+    subject = "function result" .. (request ~= "" and " for " .. request or ""),
     expected = table.concat(titles, " or "),
     got = got,
   }

@@ -16,7 +16,7 @@ end
 ---@param path? string
 ---@return string?
 function where.current(path)
-  local innermost
+  local innermost, outside_libraries
   for level = 2, DEEPEST do
     local frame = debug.getinfo(level, "Sl")
     if not frame then
@@ -28,9 +28,12 @@ function where.current(path)
         return place
       end
       innermost = innermost or place
+      if not place:find "/lib/" and not place:find "^cases/common/" then
+        outside_libraries = outside_libraries or place
+      end
     end
   end
-  return innermost
+  return outside_libraries or innermost
 end
 
 ---An error handler: the message starts with a place that the case's author can open.

@@ -64,10 +64,8 @@ static void clear_count(struct sim_call *call) {
 const struct sim_quirk sas2_change_count_defects[] = {
     IN_ALL_AND(IN_EACH_COUNTED, "ignores-count", "change-count.expected",
                "ignores the expected change count", WAIVES(SIM_BAD_CHANGE_COUNT)),
-    IN_CONFIGURE("refuses-zero-count", "change-count.expected", "gives 04h for count 0",
-                 .checked = refuse_zero),
-    IN_PHY_CONTROL("refuses-zero-count", "change-count.expected", "gives 04h for count 0",
-                   .checked = refuse_zero),
+    IN_EACH_COUNTED("refuses-zero-count", "change-count.expected", "gives 04h for count 0",
+                    .checked = refuse_zero),
     IN_EACH_COUNTED("refuses-right-count", "change-count.expected",
                     "gives 04h for the current count", .checked = refuse_current),
     IN_ALL_AND(IN_ACTIVATE, "count-low-byte", "change-count.expected",

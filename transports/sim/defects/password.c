@@ -103,6 +103,10 @@ static void guard_current_only(struct sim_call *call) {
     sim_waive_if(call, (sim_get8(call, 4) & 3) != SIM_CURRENT, SIM_NO_RIGHTS);
 }
 
+static void needs_group_2(struct sim_call *call) {
+    sim_refuse_if(call, sas2_is_denied(call, SAS2_MANAGEMENT_GROUP), SIM_ZONE_VIOLATION);
+}
+
 #define IN_EACH_CHECKING(...) IN_LOCK(__VA_ARGS__), IN_PASSWORD(__VA_ARGS__)
 #define COMPARES(first, count) .checked = compare_part, .a = (first), .b = (count)
 
@@ -126,7 +130,7 @@ const struct sim_quirk sas2_password_defects[] = {
 
     {"old-password-works", "password.takes-effect", "the last password still works after a change",
      CHECKING, .checked = old_still_works, .handled = remember_old},
-    IN_LOCK("checks-saved-password", "password.takes-effect", "compares with the saved password",
+    IN_LOCK("checks-saved-password", "lock.credentials", "compares with the saved password",
             .checked = compare_with_saved),
 
     {"password-31-bytes", "password.all-bytes", "the last byte of a password is never compared",
@@ -164,5 +168,11 @@ const struct sim_quirk sas2_password_defects[] = {
                        "tells anyone the saved password", .checked = guard_current_only),
     IN_PASSWORD_REPORT("denied-gets-20h", "password.report-rights", "gives 20h for 21h",
                        ANSWERS(SIM_NO_RIGHTS, SIM_ZONE_VIOLATION)),
+
+    IN_PASSWORD("needs-group-2", "password.change-rights",
+                "wants access to group 2 as well as the password", .checked = needs_group_2),
+    IN_PASSWORD("disables-despite-26h", "refusal.no-effect",
+                "disables the password, and then gives 26h", ACTS_DESPITE(SIM_NO_PRESENCE),
+                WITHOUT_SAVING),
     {0},
 };

@@ -144,6 +144,12 @@ static void report_wrong_rows(struct sim_call *call) {
                              list.first + i * list.descriptor_bytes, list.descriptor_bytes);
 }
 
+/* The factory's table has the entry for groups `a` and `b` the wrong way round. */
+static void spoil_defaults(struct sim_config *config, const struct sim_quirk *quirk) {
+    bool permitted = !sim_permits(&config->defaults, (uint8_t)quirk->a, (uint8_t)quirk->b);
+    sim_set_permission(&config->defaults, (uint8_t)quirk->a, (uint8_t)quirk->b, permitted);
+}
+
 #define WRITES(slips) .handled = rewrite, .a = (slips)
 #define WRITES_FIXED(slips, groups) WRITES(slips), .b = (groups)
 
@@ -245,5 +251,11 @@ const struct sim_quirk sas2_permission_defects[] = {
                     "gives an empty list for 28h", WAIVES(SIM_NO_SUCH_SOURCE_GROUP)),
     IN_TABLE_REPORT("range-gets-25h", "permission.report-range-code", "gives 25h for 28h",
                     ANSWERS(SIM_NO_SUCH_SOURCE_GROUP, SIM_GROUP_OUT_OF_RANGE)),
+
+    {"default-group-1-short", "permission.fixed-groups",
+     "by default, group 1 does not reach the last group", .configure = spoil_defaults, .a = 1,
+     .b = 127},
+    {"default-group-4-open", "permission.reserved-groups", "by default, group 4 reaches itself",
+     .configure = spoil_defaults, .a = 4, .b = 4},
     {0},
 };

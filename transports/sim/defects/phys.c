@@ -113,6 +113,16 @@ static void disabling_resets(struct sim_call *call) {
     *sim_zoning_of(call, SIM_SHADOW) = *sim_zoning_of(call, SIM_CURRENT);
 }
 
+static void count_by_length(struct sim_call *call) {
+    if (!call->faults && sim_get8(call, 3) > 0)
+        sim_patch_request(call, 7, sim_get8(call, 3) - 1U);
+}
+
+static void refuse_last_phy(struct sim_call *call) {
+    call->faults |=
+        sim_fault_if(sim_get8(call, 9) + 1U == call->expander->config.phy_count, SIM_NO_SUCH_PHY);
+}
+
 #define STORES_ONLY(byte, bits) .checked = mask_descriptors, .a = (byte), .b = (bits)
 #define READS_VALUE(sent, read) .received = misread_enable, .a = (sent), .b = (read)
 
@@ -193,5 +203,10 @@ const struct sim_quirk sas2_phy_defects[] = {
     {"disabling-resets-phys", "enable.keeps-configuration",
      "disabling zoning resets the phys' groups", SIM_ACTIVATE, .handled = disabling_resets,
      .a = SIM_SAVES_PHYS},
+
+    IN_PHYS("counts-by-length", "phy.load",
+            "stores every descriptor in the frame, whatever the count", .checked = count_by_length),
+    IN_PHY_CONTROL("refuses-last-phy", "phy.range", "gives 10h for the last phy",
+                   .checked = refuse_last_phy),
     {0},
 };

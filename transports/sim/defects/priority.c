@@ -30,6 +30,12 @@ static void reverse_order(struct sim_call *call) {
     }
 }
 
+/* The fault `a` is looked for right after the length. */
+static void check_early(struct sim_call *call) {
+    if (sim_has_fault(call, call->quirk->a))
+        call->faults &= SIM_FAULT(call->quirk->a) | SIM_FAULT(SIM_BAD_LENGTH) | SIM_DROPPED;
+}
+
 #define SWAPPED(in_function, early_code, early, late_code, late, ...)                              \
     in_function(early_code "-before-" late_code, "priority.order",                                 \
                 "ranks " early_code " above " late_code, RANKS(early, late), __VA_ARGS__)
@@ -87,5 +93,12 @@ const struct sim_quirk sas2_priority_defects[] = {
     SWAPPED(IN_PHY_CONTROL, "13h", SIM_UNKNOWN_OPERATION, "10h", SIM_NO_SUCH_PHY, ALWAYS),
     SWAPPED(IN_PHY_CONTROL, "13h", SIM_UNKNOWN_OPERATION, "20h", SIM_ZONE_VIOLATION, ALWAYS),
     SWAPPED(IN_PHY_CONTROL, "04h", SIM_BAD_CHANGE_COUNT, "13h", SIM_UNKNOWN_OPERATION, ALWAYS),
+
+    IN_ALL("27h-first", "priority.order", "checks SAVE right after the length",
+           .checked = check_early, .a = SIM_CANNOT_SAVE, WITHOUT_SAVING),
+    IN_ALL("25h-first", "priority.order", "checks zone groups right after the length",
+           .checked = check_early, .a = SIM_GROUP_OUT_OF_RANGE, WITHOUT_SAVING),
+    IN_ALL("27h-before-03h", "priority.length-first", "checks SAVE before the length",
+           RANKS(SIM_CANNOT_SAVE, SIM_BAD_LENGTH), WITHOUT_SAVING),
     {0},
 };

@@ -90,6 +90,11 @@ static void refuse_no_operation(struct sim_call *call) {
     sim_refuse_if(call, sim_get8(call, call->quirk->a) == 0, SIM_FAILED);
 }
 
+/* As if the allocation counted the header and the CRC too. */
+static void want_two_dwords(struct sim_call *call) {
+    sim_refuse_if(call, sim_get8(call, 2) == 1, SIM_FAILED);
+}
+
 const struct sim_quirk sas2_request_defects[] = {
     IN_MANUFACTURER("fails", "function.accepted", "always gets 02h", .checked = sim_hook_refuse,
                     .a = SIM_FAILED),
@@ -165,5 +170,12 @@ const struct sim_quirk sas2_request_defects[] = {
      .checked = drop_the_next_too, .a = SIM_DROP_SIZE},
     {"unknown-function-silent", "framing.answered", "an unknown function gets no response",
      .sealed = stay_silent_on, .a = SIM_UNKNOWN_FUNCTION},
+
+    IN_ALL("wants-two-dwords", "framing.small-allocation", "fails for an allocation of one dword",
+           .checked = want_two_dwords),
+    IN_PHY_REPORTS("refuse-sas11", "framing.sas11-accepted",
+                   "give 03h if both length bytes are zero", .checked = refuse_sas11_request),
+    IN_PHY_REPORTS("ignore-length", "framing.request-length", "ignore REQUEST LENGTH",
+                   WAIVES(SIM_BAD_LENGTH)),
     {0},
 };

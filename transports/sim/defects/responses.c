@@ -119,6 +119,11 @@ static void count_what_is_sent(struct sim_call *call) {
         call->response[3] = (uint8_t)(call->response_length / 4 - 1);
 }
 
+static void pad_sas11_answer(struct sim_call *call) {
+    if (sim_accepted(call) && sas2_answers_as_sas11(call))
+        sim_extend(call, 4);
+}
+
 #define HAS_DWORDS(count) .handled = sim_hook_resize, .a = (count)
 
 const struct sim_quirk sas2_response_defects[] = {
@@ -214,5 +219,23 @@ const struct sim_quirk sas2_response_defects[] = {
                 SETS_BITS(10, 0x80)),
     IN_LOCK("reserved-set", "framing.reserved-zero", "has stale data in byte 7",
             SETS_BITS(7, 0x32)),
+
+    IN_ALL("keeps-frame-type", "framing.frame-type", "answers with type 40h",
+           .framed = keep_request_type),
+    IN_PHY_CONTROL("sas11-has-a-body", "framing.sas11-size",
+                   "answers a SAS-1.1 request with a dword where none is due",
+                   .framed = pad_sas11_answer),
+    IN_PHY_REPORTS("sas11-have-length", "framing.sas11-size",
+                   "set RESPONSE LENGTH for a SAS-1.1 request", .framed = count_sas11_dwords),
+    IN_MANUFACTURER("reserved-set", "framing.reserved-zero", "has stale data in byte 10",
+                    SETS_BITS(10, 0x10)),
+    IN_PASSWORD_REPORT("reserved-set", "framing.reserved-zero", "has stale data in byte 7",
+                       SETS_BITS(7, 0x10)),
+    IN_BROADCAST_REPORT("reserved-set", "framing.reserved-zero", "has stale data in byte 8",
+                        SETS_BITS(8, 0x10)),
+    IN_LIST("reserved-set", "framing.reserved-zero", "has stale data in byte 14",
+            SETS_BITS(14, 0x10)),
+    IN_ROUTES("reserved-set", "framing.reserved-zero", "has stale data in byte 24",
+              SETS_BITS(24, 0x10)),
     {0},
 };
