@@ -33,9 +33,9 @@ end
 ---@param value string
 function password.change(t, value)
   t:need "password-change"
-  t:initiators()
-    :configure_zone_manager_password { new_password = value }
-    :given "password.change-rights"
+  local response = t:initiators():configure_zone_manager_password { new_password = value }
+  local miscounted = response:is "INVALID_EXPANDER_CHANGE_COUNT"
+  response:given(miscounted and "change-count.expected" or "password.change-rights")
   t.password = value
 end
 

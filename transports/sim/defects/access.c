@@ -86,6 +86,9 @@ static void group_2_does_not_help(struct sim_call *call) {
 const struct sim_quirk sas2_access_defects[] = {
     IN_DISCOVER("hides-nothing", "access.discover", "shows phys out of the sender's reach",
                 READS_AS_SET(8, 0x01)),
+    IN_DISCOVER("ignores-saved-zoning", "access.discover",
+                "shows every phy of an expander that came up zoned", READS_AS_SET(8, 0x01),
+                .needs = "personality=zoned"),
     IN_DISCOVER("always-hides", "access.discover", "ignores IGNORE ZONE GROUP", READS_ONLY(8, 0xFE),
                 .unrestorable = true),
     IN_DISCOVER("wrong-source-phy", "access.discover", "takes every sender's group from phy 0",
