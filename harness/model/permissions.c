@@ -25,13 +25,17 @@ enum truth permissions_fixed_entry(unsigned source, unsigned destination) {
     return is_fixed(source) || is_fixed(destination) ? NO : MAYBE;
 }
 
+static uint64_t word_from_wire(const uint8_t *bytes) {
+    uint64_t word = 0;
+    memcpy(&word, bytes, sizeof word);
+    return be64toh(word);
+}
+
 static struct bits row_from_wire(const uint8_t *bytes, unsigned groups) {
-    struct bits row = {0};
-    for (unsigned w = 0; w < groups / 64; w++) {
-        memcpy(&row.words[w], bytes + groups / 8 - 8 * (w + 1), 8);
-        row.words[w] = be64toh(row.words[w]);
-    }
-    return row;
+    if (groups == FEWEST_GROUPS)
+        return (struct bits){{word_from_wire(bytes + 8), word_from_wire(bytes)}};
+    return (struct bits){{word_from_wire(bytes + 24), word_from_wire(bytes + 16),
+                          word_from_wire(bytes + 8), word_from_wire(bytes)}};
 }
 
 static struct bits writable_columns(unsigned groups) {

@@ -2,10 +2,12 @@
 
 #include <string.h>
 
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define EACH_WORD(w) for (unsigned w = 0; (w) < CELL_WORDS; (w)++)
 #define EACH_CELL(settings, cell)                                                                  \
     for (unsigned place = 0, cell;                                                                 \
          place < (settings)->in_use_count && ((cell) = (settings)->in_use[place], true); place++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static enum setting setting_of(unsigned cell) {
     if (cell == CELL_ENABLED)
@@ -111,8 +113,20 @@ static struct difference compare(const struct settings *settings, enum bank bank
     return difference;
 }
 
-struct difference settings_witness(struct settings *settings, enum bank bank, unsigned cell,
-                                   const struct bits *shown, const struct bits *mask) {
+/* Most reads show just what is known already. */
+static bool is_confirmed(const struct cell *cell, const struct bits *shown,
+                         const struct bits *mask) {
+    uint64_t open = 0;
+    EACH_WORD(w) {
+        open |= mask->words[w] & ((cell->value.words[w] ^ shown->words[w]) | ~cell->known.words[w] |
+                                  cell->soft.words[w]);
+    }
+    return !open;
+}
+
+__attribute__((noinline)) static struct difference learn(struct settings *settings, enum bank bank,
+                                                         unsigned cell, const struct bits *shown,
+                                                         const struct bits *mask) {
     struct cell *held = &settings->cells[bank][cell];
     struct difference difference = compare(settings, bank, held, shown, mask);
     uint64_t news = 0;
@@ -129,6 +143,16 @@ struct difference settings_witness(struct settings *settings, enum bank bank, un
     settings->used[bank] = true;
     settings->version += bank == BANK_CURRENT && (news || difference.bit >= 0);
     return difference;
+}
+
+struct difference settings_witness(struct settings *settings, enum bank bank, unsigned cell,
+                                   const struct bits *shown, const struct bits *mask) {
+    struct cell *held = &settings->cells[bank][cell];
+    if (!is_confirmed(held, shown, mask))
+        return learn(settings, bank, cell, shown, mask);
+    struct difference none = {rule_to_blame(settings, bank, held), -1};
+    held->rule = RULE_NONE;
+    return none;
 }
 
 static void soften(struct cell *cell, unsigned word, uint64_t bits, enum model_rule rule) {

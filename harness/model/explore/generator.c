@@ -189,7 +189,7 @@ static void play_move(struct generator *generator, unsigned sender, struct move 
 
 /* Of a few moves drawn at random, the one that was made least often in its situation. */
 static void play_rare_move(struct generator *generator) {
-    unsigned situations[TRANSPORT_MAX_INITIATORS], best_sender = 0;
+    unsigned situations[TRANSPORT_MAX_INITIATORS] = {0}, best_sender = 0;
     for (unsigned i = 0; i < transport_of(generator)->initiator_count; i++)
         situations[i] = situation_number(situation_of(generator, i));
     struct move best = generator->possible[0];
