@@ -197,15 +197,15 @@ end
 ---@param manager smpcheck.Initiator
 ---@param before smpcheck.State
 ---@param rule? string what a wrong current value or a refusal breaks, if not lock.activate
+---@param part? string the only part that `rule` is about
 ---@return smpcheck.State
-function loads.activate(t, manager, before, rule)
+function loads.activate(t, manager, before, rule, part)
   manager:send(dialect.ACTIVATE):given(rule)
   return state.expect(t, state.activated(before), {
-    rule or "lock.activate",
+    not part and rule or "lock.activate",
+    ["current." .. tostring(part)] = rule,
     lock = "lock.activate-repeats",
     shadow = "lock.activate-repeats",
-    saved = "save.targets",
-    default = "save.defaults-fixed",
   }, smp.functions[dialect.ACTIVATE].title)
 end
 

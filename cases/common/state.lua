@@ -34,6 +34,18 @@ local state = {
 state.STP_LIMITS = { "stp_bus_inactivity_limit", "stp_connect_time_limit", "stp_nexus_loss_time" }
 local IN_REPORT_GENERAL = { "lock", "general" }
 local PARTS = { "enabled", "permissions", "phys", "password" }
+local KEYS = {}
+for _, kind in ipairs(readback.KINDS) do
+  KEYS[kind] = {}
+  for _, part in ipairs(PARTS) do
+    KEYS[kind][part] = kind .. "." .. part
+  end
+end
+-- Saved and default values have rules of their own. They stand in for a general blame, unless that
+-- is about a request that was to change nothing at all, or about saving.
+local OWN_RULES = dialect.IS_SAS2 and { saved = "save.targets", default = "save.defaults-fixed" }
+  or {}
+local COVERS_ALL = { refusal = true, framing = true, save = true }
 local SAME = { subject = "state" }
 
 ---@param t smpcheck.Context
@@ -249,17 +261,22 @@ end
 ---@param part? string
 ---@return string|false|nil
 local function blamed(blame, kind, part)
-  if type(blame) == "string" then
-    return blame
+  local general = blame
+  if type(blame) == "table" then
+    local requirement = part and blame[KEYS[kind][part]]
+    if requirement == nil then
+      requirement = blame[kind]
+    end
+    if requirement == nil and part then
+      requirement = blame[part]
+    end
+    if requirement ~= nil then
+      return requirement
+    end
+    general = blame[1]
   end
-  local requirement = part and blame[kind .. "." .. part]
-  if requirement == nil then
-    requirement = blame[kind]
-  end
-  if requirement == nil and part then
-    requirement = blame[part]
-  end
-  return requirement == nil and blame[1] or requirement
+  local own_rule = general and OWN_RULES[kind]
+  return own_rule and not COVERS_ALL[general:match "^[^.]*"] and own_rule or general
 end
 
 ---@param wanted smpcheck.State
@@ -296,6 +313,7 @@ local function compare(wanted, got, blame)
           part = part,
           evidence = evidence_of[part](kind, a, b, got.seen),
         }
+        differences[#differences].evidence.harmless = OWN_RULES[kind] ~= nil -- nothing acts on them
       end
     end
   end

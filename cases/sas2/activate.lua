@@ -42,7 +42,8 @@ local function declare_endings(prefix, kind, ending)
           t,
           manager,
           loads.stage(t, manager, later, list),
-          "lock.unactivated-dropped"
+          "lock.unactivated-dropped",
+          kind.part
         )
       end
     end,

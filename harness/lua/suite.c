@@ -123,7 +123,7 @@ static void restore(struct bridge *bridge, json_t *record) {
     if (outcome == CUSTODY_UNREACHABLE)
         stop_run(record, bridge->session->problem.text);
     if (outcome == CUSTODY_DIFFERS)
-        stop_run(record, "the device could not be restored after a case");
+        stop_run(record, "the remaining cases were not run");
 }
 
 /* Runs one case, or the survey, and restores the device however it ends. */
