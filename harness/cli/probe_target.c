@@ -180,7 +180,7 @@ static void print_device(const struct probe *probe) {
 struct topic {
     const char *name;
     bool is_in_profile;
-    unsigned consent;
+    uint8_t consent;
     bool writes;
     const char *lack; /* NULL, or why it cannot be tested */
 };
