@@ -22,6 +22,27 @@ test_a_slip_in_the_example_is_caught() {
     expect_text 'PHY DOES NOT EXIST'
 }
 
+test_a_missing_zone_lock_is_not_taken_for_a_wrong_password() {
+    expect_exit 1 smpcheck run "exec:$BUILD/tiny-firmware" --allow configure --case 'lock/*'
+    expect_text 'got       UNKNOWN SMP FUNCTION (01h)'
+    refute_text 'password is wrong'
+}
+
+test_first_slips_of_a_new_device_get_advice() {
+    printf '#!/bin/sh\r\n' | tee windows >plain
+    chmod +x windows
+    expect_exit 2 smpcheck send exec:./windows discover
+    expect_text 'CR LF'
+    expect_exit 2 smpcheck send exec:./plain discover
+    expect_text 'executable file'
+    expect_exit 3 smpcheck send 'exec:read a; echo Booting; cat' discover
+    expect_text "must start with '#'"
+    expect_exit 3 smpcheck send 'exec:read a; echo ok; read a; echo frame 41 00; cat' discover
+    expect_text 'without spaces'
+    expect_exit 3 smpcheck send 'exec:sleep 600' discover --timeout 1
+    expect_text 'must flush'
+}
+
 test_a_device_that_fails_midway_is_no_pass_and_no_fail() {
     local misdeed
     for misdeed in exit 'sleep 600' 'yes "# chatter"' 'cat /dev/zero' 'yes frame 4'; do

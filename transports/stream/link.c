@@ -15,6 +15,7 @@
 enum {
     PROMPT_CHECK_MS = 100,
     PROMPT_LIMIT_MS = 120000, /* for a person to type a password */
+    SHELL_CANNOT_EXECUTE = 126,
     FATE_LIMIT_MS = 2000,
     FAREWELL_LIMIT_MS = 5000,
     /* A device that logs without end must not fill the disk before its time is up. */
@@ -68,8 +69,11 @@ static bool explain_end(struct stream_link *link) {
     if (link->child.pid == 0 || !child_await(&link->child, FATE_LIMIT_MS))
         return problem_set_path(problem, "the device closed the stream%s", when);
     if (!link->answered && child_never_ran(&link->child))
-        return problem_set(problem, "the command cannot be started: the shell %s",
-                           child_fate(&link->child, fate));
+        return problem_set(problem, "the command cannot be started: the shell %s; %s",
+                           child_fate(&link->child, fate),
+                           link->child.exit_code == SHELL_CANNOT_EXECUTE
+                               ? "is it an executable file, built for this machine?"
+                               : "check the path, and that a script has no CR LF line ends");
     return problem_set_path(problem, "the device's command %s%s", child_fate(&link->child, fate),
                             when);
 }
@@ -81,8 +85,9 @@ static bool explain_timeout(struct stream_link *link, short events, uint32_t mil
                        : partial         ? "did not finish its line"
                        : link->answered  ? "did not reply"
                                          : "did not answer hello";
-    return problem_set_path(&link->breakage, "timed out: the device %s within %g s (see --timeout)",
-                            what, milliseconds / 1000.0);
+    return problem_set_path(
+        &link->breakage, "timed out: the device %s within %g s (see --timeout)%s", what,
+        milliseconds / 1000.0, link->answered ? "" : "; it must flush its output after each line");
 }
 
 static bool await_ready(struct stream_link *link, int descriptor, short events,
@@ -212,12 +217,20 @@ bool stream_link_ask(struct stream_link *link, struct stream_text line, uint32_t
     return !link->broken;
 }
 
+static const char *advice_for(const struct stream_reply *reply, const char *wanted) {
+    if (reply->kind == STREAM_REPLY_FRAME && strstr(wanted, "HEX"))
+        return "; HEX is two digits a byte, without spaces or 0x";
+    return reply->kind == STREAM_REPLY_GARBAGE
+               ? "; debug text must start with '#', or go to standard error"
+               : "";
+}
+
 bool stream_link_reject(struct stream_link *link, const struct stream_reply *reply,
                         const char *wanted, struct problem *problem) {
     char quote[STREAM_QUOTE_SIZE];
     link->broken = true;
-    problem_set_path(&link->breakage, "the device sent a line starting '%s' in place of %s",
-                     quote_safely(reply->line, quote), wanted);
+    problem_set_path(&link->breakage, "the device sent a line starting '%s' in place of %s%s",
+                     quote_safely(reply->line, quote), wanted, advice_for(reply, wanted));
     *problem = link->breakage;
     return false;
 }

@@ -179,7 +179,8 @@ static void explain_refusal(struct ward *ward, const struct query *lock) {
                       query_outcome(lock, text));
     } else if (stored->known && is_same(stored->bytes, ward->terms.password)) {
         ward->terms.password_proven = true;
-    } else {
+    } else if (!query_got(lock, "UNKNOWN_SMP_FUNCTION") &&
+               !query_got(lock, "INVALID_REQUEST_FRAME_LENGTH")) { /* no password explains those */
         ward_obstruct(ward, "give the right one with --password-file FILE",
                       "the %s zone manager password is wrong: %s",
                       zoning_password_is(ward->terms.password, 0) ? "default" : "given",
