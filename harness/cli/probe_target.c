@@ -108,6 +108,7 @@ static void check_zoning(struct probe *probe) {
     if (keeper_for(session->profile->name) != &zoning_keeper)
         return;
     if (ward->identity.answers && !ward->identity.zoning_supported) {
+        probe->stops_reads = true; /* a run skips every case */
         problem_set(next_obstacle(probe), "%s", identity_why_no_zoning(&ward->identity));
         return;
     }
@@ -162,8 +163,13 @@ static const char *describe_password(const struct probe *probe) {
 static void print_device(const struct probe *probe) {
     const struct identity *identity = &probe->ward.identity;
     const struct zoning_state *state = &probe->state;
-    print_row("Expander", "%016" PRIx64 ", %s %s, firmware %s", identity->address, identity->vendor,
-              identity->product, *identity->revision ? identity->revision : "unknown");
+    char address[32] = "address unknown";
+    if (identity->address)
+        snprintf(address, sizeof address, "%016" PRIx64, identity->address);
+    bool is_named = *identity->vendor || *identity->product;
+    print_row("Expander", "%s, %s %s, firmware %s", address,
+              is_named ? identity->vendor : "product", is_named ? identity->product : "unknown",
+              *identity->revision ? identity->revision : "unknown");
     print_path(probe);
     if (!probe->state_is_read) {
         print_row("Zoning", "%s", probe_zoning_state(identity));
@@ -278,7 +284,7 @@ static void print_topics(const struct probe *probe) {
 static void print_report(const struct probe *probe) {
     print_device(probe);
     if (probe->obstacle_count > 0)
-        puts(probe->stops_reads ? "\nA run would not start" : "\nA run would not write");
+        puts(probe->stops_reads ? "\nA run would test nothing" : "\nA run would not write");
     for (size_t i = 0; i < probe->obstacle_count; i++) {
         fputs("  ", stdout);
         printable_put(probe->obstacles[i].text, stdout);

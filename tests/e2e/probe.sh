@@ -73,11 +73,22 @@ test_each_obstacle_has_its_own_message() {
         expect_under "Can be tested" "reports and discovery"
         expect_under "Cannot be tested" "locking, zoning"
     done <<'END'
-sas-1.1 SAS-1.1 expander
-no-zoning does not support zoning
 locked-by-another locked by another zone manager
 locked-out-of-band out of band
 END
+}
+
+test_without_zoning_no_test_is_promised() {
+    expect_exit 0 smpcheck probe sim:personality=sas-1.1
+    expect_under "A run would test nothing" "SAS-1.1 expander"
+    refute_text "Can be tested"
+    expect_exit 0 smpcheck probe sim:personality=no-zoning
+    expect_under "A run would test nothing" "does not support zoning"
+}
+
+test_a_nameless_expander_is_called_so() {
+    expect_exit 0 smpcheck probe 'exec:read a; echo ok; while read a; do echo frame 4100010000000000; done'
+    expect_text "address unknown, product unknown"
 }
 
 test_a_wrong_password_is_named_and_never_shown() {
