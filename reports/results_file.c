@@ -1,9 +1,11 @@
 #include "reports/results_file.h"
 
 #include <errno.h>
+#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "reports/member.h"
 #include "reports/record.h"
@@ -165,7 +167,7 @@ json_t *results_parse(const char *name, const char *text, size_t length, struct 
         bool cut = json_error_code(&error) == json_error_premature_end_of_input;
         problem_set(problem, "%s:%d: %s: %s", name, error.line,
                     cut ? "the results file is truncated" : "this is not a results file",
-                    error.text);
+                    cut || text[start] == '{' ? error.text : "name results.json, or its folder");
         return NULL;
     }
     if (!check_record(name, record, problem)) {
@@ -211,10 +213,23 @@ static char *read_text(const char *path, size_t *length, struct problem *problem
     return NULL;
 }
 
+/* A run of several targets has its results one folder down. */
+static void point_to_targets(const char *folder, struct problem *problem) {
+    char *pattern = memory_format("%s/[0-9]*-*/results.json", folder);
+    glob_t found = {0};
+    if (glob(pattern, 0, NULL, &found) == 0)
+        problem_set(problem, "%s holds a run of several targets; name one, such as %s", folder,
+                    found.gl_pathv[0]);
+    globfree(&found);
+    free(pattern);
+}
+
 json_t *results_read(const char *path, struct problem *problem) {
     char *file = results_path(path);
     size_t length;
     char *text = read_text(file, &length, problem);
+    if (!text && access(file, F_OK) != 0)
+        point_to_targets(path, problem);
     json_t *record = text ? results_parse(file, text, length, problem) : NULL;
     free(text);
     free(file);

@@ -1,6 +1,7 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "harness/cli/command.h"
@@ -87,6 +88,22 @@ static bool find_capture(const struct arguments *arguments, const struct request
                        problem->text);
 }
 
+static bool is_same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+/* The results and the capture cannot be made again. */
+static bool check_out(const struct request *request, const char *results, const char *capture,
+                      struct problem *problem) {
+    char *file = results_path(results);
+    bool is_record = is_same_file(request->out, file) || is_same_file(request->out, capture);
+    free(file);
+    return !is_record ||
+           problem_set(problem, "%s is the run's record; give another --out", request->out);
+}
+
 static bool render(const struct request *request, const struct report *report,
                    struct problem *problem) {
     bool saved = !request->out_is_folder || output_make_folder(request->out, problem);
@@ -106,9 +123,11 @@ static enum exit_status run(const struct arguments *arguments) {
     struct request request;
     if (!read_request(arguments, &request, &problem))
         return command_fail(&problem);
-    json_t *record = results_read(arguments_operands(arguments).values[0], &problem);
+    const char *results = arguments_operands(arguments).values[0];
+    json_t *record = results_read(results, &problem);
     char *capture = NULL;
-    bool done = record && find_capture(arguments, &request, record, &capture, &problem);
+    bool done = record && find_capture(arguments, &request, record, &capture, &problem) &&
+                check_out(&request, results, capture, &problem);
     struct report report = {record, capture, !request.out && format_wants_colour(stdout)};
     done = done && render(&request, &report, &problem);
     free(capture);

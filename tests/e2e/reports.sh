@@ -171,4 +171,19 @@ test_colour_and_progress_need_a_terminal() {
     refute_text $'\e[1;'
 }
 
+test_report_never_replaces_the_record() {
+    expect_exit 0 smpcheck run sim --case lock/unlock --out kept
+    cp kept/results.json before
+    expect_exit 2 smpcheck report kept --format text --out ./kept/results.json
+    cmp before kept/results.json
+}
+
+test_the_wrong_file_or_folder_points_to_the_right_one() {
+    expect_exit 0 smpcheck run sim sim --case lock/unlock --out both
+    expect_exit 2 smpcheck report both
+    expect_text 'both/1-sim/results.json'
+    expect_exit 2 smpcheck diff both/1-sim/report.html both/2-sim
+    expect_text 'name results.json'
+}
+
 run_tests
