@@ -4,6 +4,7 @@
 #include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "reports/capture.h"
 #include "transports/base/memory.h"
@@ -46,6 +47,10 @@ static enum capture_step read_record(struct capture_reader *reader, struct probl
 }
 
 static bool open_file(struct capture_reader *reader, struct problem *problem) {
+    struct stat status;
+    if (stat(reader->path, &status) == 0 && S_ISDIR(status.st_mode))
+        return problem_set(problem, "%s is a folder; name the capture in it, such as capture.pcap",
+                           reader->path);
     FILE *file = fopen(reader->path, "rbe");
     if (!file)
         return problem_set(problem, "cannot read %s: %s", reader->path, strerror(errno));

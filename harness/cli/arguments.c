@@ -55,8 +55,12 @@ static bool refuse_option(const struct arguments *arguments, const char *word, c
         snprintf(flag, sizeof flag, "--%s", command_option_at(arguments->command, i)->name);
         suggest_offer(&suggestion, flag);
     }
-    return problem_set(problem, "%s has no flag '%.*s'%s", arguments->command->name,
-                       (int)strcspn(word, "="), word, suggestion.hint);
+    const char *command = arguments->command->name;
+    problem_set(problem, "%s has no flag '%.*s'%s", command, (int)strcspn(word, "="), word,
+                suggestion.hint);
+    if (!*suggestion.hint)
+        problem_set(problem, "%s; see 'smpcheck %s --help'", problem->text, command);
+    return false;
 }
 
 /* `next` is the following word, or NULL; `taken` says whether it served as the value. */
@@ -75,7 +79,8 @@ static bool parse_option(struct arguments *arguments, const char *word, const ch
     const struct command_option *option = command_option_at(arguments->command, index);
     if (!option->value && equals)
         return problem_set(problem, "%s takes no value", flag);
-    if (option->value && !equals && !next)
+    /* Otherwise `--out $UNSET --strict` would pass without being strict. */
+    if (option->value && !equals && (!next || strncmp(next, "--", 2) == 0))
         return problem_set(problem, "%s needs a value: %s %s", flag, flag, option->value);
     if (option->value && !option->repeats && arguments->options[index].count > 0)
         return problem_set(problem, "%s was given twice", flag);

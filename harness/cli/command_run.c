@@ -111,6 +111,10 @@ static enum exit_status run_targets(struct run *run, size_t count) {
             problem_set(&problem, "--%s goes with a single TARGET", single[i]);
             return command_fail(&problem);
         }
+    /* A stray word, as in `--allow configure persist`, must not start a run on the others. */
+    for (size_t i = 0; i < count; i++)
+        if (!target_check_form(arguments_operands(run->arguments).values[i], &problem))
+            return command_fail(&problem);
     parallel_run(&(struct parallel_jobs){count, count, run_job, show_job, run});
     fputs("Compare them: smpcheck matrix ", stdout);
     printable_put(out_folder(run), stdout);

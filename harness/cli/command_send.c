@@ -150,7 +150,8 @@ static enum exit_status send_request(struct sending *sending, const struct argum
     struct problem problem;
     struct argument_list words = arguments_operands(arguments);
     uint64_t initiator = 0;
-    if (!arguments_number(arguments, "initiator", 0, TRANSPORT_MAX_INITIATORS - 1, &initiator,
+    if (!target_check_form(words.values[0], &problem) ||
+        !arguments_number(arguments, "initiator", 0, TRANSPORT_MAX_INITIATORS - 1, &initiator,
                           &problem) ||
         !connection_custody_options(arguments, words.values[0], &sending->options, &problem) ||
         !request_text_parse(&sending->exchange.request, &sending->profile, words.values + 1,

@@ -35,7 +35,7 @@ void help_command(const struct command *command, FILE *stream) {
     for (size_t i = 0; (option = command_option_at(command, i)); i++) {
         char flag[64];
         snprintf(flag, sizeof flag, "--%s %s", option->name, option->value ? option->value : "");
-        fprintf(stream, "  %-26s %s%s\n", flag, option->help,
+        fprintf(stream, "  %-29s  %s%s\n", flag, option->help,
                 option->repeats ? " (repeatable)" : "");
     }
     if (strstr(operands, "TARGET"))

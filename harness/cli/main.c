@@ -6,18 +6,27 @@
 #include "harness/cli/help.h"
 #include "transports/base/suggest.h"
 
-static const struct command *find_command(const char *name, struct problem *problem) {
+static const struct command *command_named(const char *name) {
+    const struct command *const *command = commands;
+    while (*command && strcmp((*command)->name, name) != 0)
+        command++;
+    return *command;
+}
+
+static void refuse_command(const char *name, const char *const *words, size_t count,
+                           struct problem *problem) {
     struct suggestion suggestion = suggest_start(name);
-    for (const struct command *const *command = commands; *command; command++) {
-        if (strcmp((*command)->name, name) == 0)
-            return *command;
+    for (const struct command *const *command = commands; *command; command++)
         suggest_offer(&suggestion, (*command)->name);
-    }
     suggest_offer(&suggestion, "--help");
     suggest_offer(&suggestion, "--version");
+    for (size_t i = 0; !*suggestion.hint && i < count; i++)
+        if (command_named(words[i])) {
+            problem_set(problem, "the command comes first: smpcheck %s ...", words[i]);
+            return;
+        }
     problem_set(problem, "unknown command '%s'%s", name,
                 *suggestion.hint ? suggestion.hint : "; see 'smpcheck --help'");
-    return NULL;
 }
 
 static bool asks_for_help(const char *word) {
@@ -26,7 +35,9 @@ static bool asks_for_help(const char *word) {
 
 static enum exit_status run_command(const char *name, const char *const *words, size_t count) {
     struct problem problem;
-    const struct command *command = find_command(name, &problem);
+    const struct command *command = command_named(name);
+    if (!command)
+        refuse_command(name, words, count, &problem);
     struct arguments *arguments = command ? arguments_parse(command, words, count, &problem) : NULL;
     if (!arguments)
         return command_fail(&problem);

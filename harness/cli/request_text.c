@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "harness/smp/build.h"
 #include "transports/base/hex.h"
@@ -189,9 +190,21 @@ static const struct smp_function *find_function(const struct smp_profile *profil
     return NULL;
 }
 
+static bool check_given_once(const char *const *words, size_t count, struct problem *problem) {
+    for (size_t i = 0; i < count; i++) {
+        size_t length = strcspn(words[i], "=");
+        for (size_t j = 0; j < i && words[i][length] && !descriptor_in(words[i]); j++)
+            if (strncasecmp(words[i], words[j], length + 1) == 0)
+                return problem_set(problem, "%.*s was given twice", (int)length, words[i]);
+    }
+    return true;
+}
+
 bool request_text_parse(struct smp_frame *frame, const struct smp_profile *profile,
                         const char *const *words, size_t count,
                         const uint8_t password[SMP_PASSWORD_BYTES], struct problem *problem) {
+    if (!check_given_once(words + 1, count - 1, problem))
+        return false;
     if (strcmp(words[0], "raw") == 0)
         return parse_raw(frame, words + 1, count - 1, problem);
     const struct smp_function *function = find_function(profile, words[0], problem);

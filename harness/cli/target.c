@@ -40,6 +40,16 @@ bool target_is_simulator(const char *target) {
     return strcmp(target, "sim") == 0 || after("sim:", target);
 }
 
+/* The kind that a bare path most likely lacks, or NULL. */
+static const char *hint_for_path(const char *path) {
+    struct stat file;
+    if (stat(path, &file) != 0)
+        return NULL;
+    if (S_ISSOCK(file.st_mode))
+        return "; put unix: before a socket";
+    return S_ISREG(file.st_mode) && file.st_mode & S_IXUSR ? "; put exec: before a program" : NULL;
+}
+
 static bool refuse_unknown(const char *target, struct problem *problem) {
     static const char *const kinds[] = {"sim", "bsg", "sas", "exec", "unix"};
     char kind[32];
@@ -48,13 +58,12 @@ static bool refuse_unknown(const char *target, struct problem *problem) {
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (strcmp(kind, kinds[i]) != 0)
             suggest_offer(&near, kinds[i]);
-    struct stat file;
-    bool is_socket = stat(target, &file) == 0 && S_ISSOCK(file.st_mode);
+    const char *hint = hint_for_path(target);
     char *shown = secrets_hide_setting(target, false);
     problem_set(problem,
                 "unknown target '%.300s': a target is sim, sim:KEY=VALUE, /dev/bsg/expander-H:N, "
                 "bsg:PATH, sas:ADDRESS, exec:COMMAND or unix:PATH%s",
-                shown, is_socket ? "; put unix: before a socket" : near.hint);
+                shown, hint ? hint : near.hint);
     free(shown);
     return false;
 }
@@ -64,7 +73,7 @@ static bool check_command(const char *what, const char *command, struct problem 
            problem_set(problem, "%s needs a command", what);
 }
 
-static bool check_form(const char *target, struct problem *problem) {
+bool target_check_form(const char *target, struct problem *problem) {
     if (after("exec:", target))
         return check_command("the target 'exec:'", after("exec:", target), problem);
     if (strcmp(target, "unix:") == 0)
@@ -113,7 +122,7 @@ static bool open_paths(struct rig_plan *plan, const struct path_settings *settin
                        struct problem *problem) {
     /* Both are checked first, so that a typing error starts no command. */
     for (unsigned i = 0; i < plan->path_count; i++)
-        if (!check_form(plan->paths[i].target, problem))
+        if (!target_check_form(plan->paths[i].target, problem))
             return false;
     struct transport *first = open_path(plan->paths[0].target, settings, problem);
     plan->paths[0].transport = first;

@@ -11,6 +11,9 @@ extern const struct command_option target_options[];
 
 bool target_is_simulator(const char *target);
 
+/* Whether the word is a target at all. It opens and starts nothing. */
+bool target_check_form(const char *target, struct problem *problem);
+
 struct transport *target_open(const char *target, const struct arguments *arguments,
                               const struct smp_profile *profile, struct problem *problem);
 

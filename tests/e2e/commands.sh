@@ -35,6 +35,17 @@ test_unknown_words_exit_2_and_are_named() {
 rnu sim|unknown command 'rnu'; did you mean 'run'?
 run|needs TARGET
 run simm|simm
+sim run|the command comes first: smpcheck run
+--profile sas2 run sim|the command comes first: smpcheck run
+run /bin/sh|put exec: before a program
+run sim --verbose|see 'smpcheck run --help'
+run sim --out --strict|--out needs a value
+run sim --allow configure persist|unknown target 'persist'
+run sim:fault=nope|smpcheck list defects
+run sim:personality=nope|smpcheck list personalities
+send discover sim|unknown target 'discover'
+send sim discover phy=1 PHY=2|PHY was given twice
+analyze .|is a folder
 run sim --profle sas2|no flag '--profle'; did you mean '--profile'?
 run sim --profile sas3|unknown profile 'sas3'
 run sim --profile|needs a value
@@ -50,7 +61,7 @@ send sim discover phy=256|8 bits
 send sim discover truncate=99|not possible
 selftest --only nothing|matches 'nothing'
 END
-    [[ ! -e smpcheck-results/results.json ]] || fail "results without a run"
+    [[ -z $(find . -name results.json) ]] || fail "results without a run"
 }
 
 test_every_command_has_help_with_an_example() {

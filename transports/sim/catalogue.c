@@ -48,7 +48,10 @@ static const struct sim_quirk *find(const struct sim_quirk *(*at)(const char *, 
     struct suggestion suggestion = suggest_start(name);
     for (size_t i = 0; at(profile, i); i++)
         suggest_offer(&suggestion, at(profile, i)->name);
-    problem_set(problem, "the %s simulator has no %s '%s'%s", profile, kind, name, suggestion.hint);
+    const char *list = at == sim_defect_at ? "; see 'smpcheck list defects'"
+                                           : "; see 'smpcheck list personalities'";
+    problem_set(problem, "the %s simulator has no %s '%s'%s", profile, kind, name,
+                *suggestion.hint ? suggestion.hint : list);
     return NULL;
 }
 
