@@ -22,6 +22,18 @@ test_certification() {
     expect_text "TAP version" all-formats/report.tap
 }
 
+test_running() {
+    follow running.md
+    expect_text "INVALID REQUEST FRAME LENGTH"
+}
+
+test_writing_cases() {
+    mkdir my-cases
+    awk '/^```/ { state = $0; next } state == "```lua"' "$SOURCE/docs/writing-cases.md" >my-cases/acme.lua
+    expect_exit 0 smpcheck run sim --cases my-cases --case 'acme/*'
+    expect_json '[.cases[].verdict] == ["pass", "skip"]'
+}
+
 test_ci() {
     follow ci.md
     expect_text "UNEXPECTED PASS" summary.md
