@@ -13,8 +13,11 @@ struct tally *tally_new(const char *command, const struct smp_profile *profile,
     tally->command = command;
     tally->profile = profile;
     json_t *by_id = member_index(requirements);
-    for (enum model_rule rule = RULE_NONE + 1; rule < RULE_COUNT; rule++)
-        tally->entries[rule].held = member(by_id, rule_requirement(rule)) != NULL;
+    for (enum model_rule rule = RULE_NONE + 1; rule < RULE_COUNT; rule++) {
+        const json_t *requirement = member(by_id, rule_requirement(rule));
+        tally->entries[rule].held = requirement != NULL;
+        tally->entries[rule].only_warns = member_is(requirement, "level", "warn");
+    }
     json_decref(by_id);
     return tally;
 }

@@ -12,7 +12,8 @@ enum {
 };
 
 struct tally_entry {
-    bool held;     /* the catalogue has the rule, and the user selected it */
+    bool held; /* the catalogue has the rule, and the user selected it */
+    bool only_warns;
     bool doubtful; /* something was seen against it, but blamed on another rule */
     uint64_t occurrences;
     size_t kept;

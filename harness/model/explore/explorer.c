@@ -34,10 +34,11 @@ struct explorer {
 
     struct sequence episode;
     bool surveying, episode_over;
-    /* Findings of this episode whose packets are still on the tape, at most one for each rule. */
+    /* Findings of this episode whose packets are still on the tape, one for each rule, and the
+     * one to search for, which takes the room that RULE_NONE leaves. */
     struct model_finding fresh[RULE_COUNT];
     size_t fresh_count;
-    bool fresh_from_step; /* the last of them ended the episode */
+    bool fresh_from_step; /* the first of them ended the episode, and is to be searched for */
     bool in_step;
     unsigned searches, searches_by_rule[RULE_COUNT];
 
@@ -65,7 +66,6 @@ static void take_finding(void *context, const struct model_finding *finding) {
         is_news &= explorer->fresh[i].rule != finding->rule;
     if (!search && !is_news)
         return;
-    /* The first place is for the one to search for; RULE_NONE leaves room for it. */
     explorer->fresh[explorer->fresh_count++] = explorer->fresh[0];
     explorer->fresh[search ? 0 : explorer->fresh_count - 1] = *finding;
     explorer->fresh_from_step |= search;

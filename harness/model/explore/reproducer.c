@@ -27,18 +27,19 @@ struct search {
 
 /* Which rule a changed value is blamed on depends on what happened last, so it may shift as steps
  * go. That the shadow values were right before an activation is worth keeping, though. */
-static bool is_the_same(const struct model_finding *wanted, const struct model_finding *seen) {
+static bool is_the_same(const struct tally *tally, const struct model_finding *wanted,
+                        const struct model_finding *seen) {
     if (wanted->rule == seen->rule)
         return true;
     return wanted->due.kind > DUE_RESULT && wanted->due.kind == seen->due.kind &&
            wanted->due.field == seen->due.field && wanted->rule != RULE_ACTIVATE &&
-           rule_is_advisory(wanted->rule) == rule_is_advisory(seen->rule);
+           tally->entries[wanted->rule].only_warns == tally->entries[seen->rule].only_warns;
 }
 
 static void watch(void *context, const struct model_finding *finding) {
     struct search *search = context;
     if (!search->found && search->tally->entries[finding->rule].held &&
-        is_the_same(&search->reproducer->finding, finding)) {
+        is_the_same(search->tally, &search->reproducer->finding, finding)) {
         search->found = true;
         search->finding = *finding;
     }
