@@ -1,6 +1,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "harness/cli/connection.h"
 #include "harness/cli/evidence.h"
@@ -10,7 +11,9 @@
 #include "harness/cli/visit.h"
 #include "harness/engine/interrupt.h"
 #include "reports/member.h"
+#include "reports/output.h"
 #include "reports/record.h"
+#include "reports/results_file.h"
 #include "reports/secrets.h"
 #include "transports/base/memory.h"
 #include "transports/base/printable.h"
@@ -102,6 +105,22 @@ static void show_job(void *context, size_t index, enum exit_status status, FILE 
     run->worst = status > run->worst ? status : run->worst;
 }
 
+/* Each by name, since the folder may also hold the targets of earlier runs. */
+static void print_matrix_command(const struct run *run, size_t count) {
+    fputs("Compare them: smpcheck matrix", stdout);
+    for (size_t i = 0; i < count; i++) {
+        char *folder = folder_of(run, i);
+        char *file = results_path(folder);
+        if (access(file, F_OK) == 0) {
+            putchar(' ');
+            printable_put(folder, stdout);
+        }
+        free(file);
+        free(folder);
+    }
+    putchar('\n');
+}
+
 static enum exit_status run_targets(struct run *run, size_t count) {
     /* Each of these is tied to one device. */
     static const char *const single[] = {"second", "presence-command", "power-cycle-command"};
@@ -115,10 +134,11 @@ static enum exit_status run_targets(struct run *run, size_t count) {
     for (size_t i = 0; i < count; i++)
         if (!target_check_form(arguments_operands(run->arguments).values[i], &problem))
             return command_fail(&problem);
+    if (!output_make_folder(out_folder(run), &problem) ||
+        !evidence_remove_reports(out_folder(run), &problem))
+        return command_fail(&problem);
     parallel_run(&(struct parallel_jobs){count, count, run_job, show_job, run});
-    fputs("Compare them: smpcheck matrix ", stdout);
-    printable_put(out_folder(run), stdout);
-    puts("/*/results.json");
+    print_matrix_command(run, count);
     return run->worst;
 }
 

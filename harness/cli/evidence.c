@@ -53,11 +53,10 @@ static char *path_of(const struct evidence *evidence, const char *file) {
     return memory_format("%s/%s", evidence->directory, file);
 }
 
-/* However this run ends, an earlier run's verdict must not be taken for its own. */
-static bool remove_reports(const struct evidence *evidence, struct problem *problem) {
+bool evidence_remove_reports(const char *directory, struct problem *problem) {
     bool removed = true;
     for (const struct format *format = formats; format->name; format++) {
-        char *path = path_of(evidence, format->file);
+        char *path = memory_format("%s/%s", directory, format->file);
         removed &= output_remove(path, problem);
         free(path);
     }
@@ -95,7 +94,8 @@ struct evidence *evidence_open(const struct arguments *arguments, const char *di
     evidence->profile = profile;
     evidence->strict = arguments_given(arguments, "strict");
     learn_password(evidence, arguments_value(arguments, "password-file"));
-    if (output_make_folder(evidence->directory, problem) && remove_reports(evidence, problem) &&
+    if (output_make_folder(evidence->directory, problem) &&
+        evidence_remove_reports(evidence->directory, problem) &&
         (!policy || (evidence->policy = policy_read(policy, requirements, problem))))
         return evidence;
     free_evidence(evidence);
@@ -217,7 +217,7 @@ enum exit_status evidence_finish(struct evidence *evidence, json_t *record) {
     if (!saved) {
         /* Those that were written before the failure still give the better verdict. */
         struct problem problem;
-        remove_reports(evidence, &problem);
+        evidence_remove_reports(evidence->directory, &problem);
         save_reports(evidence, &report, record);
     }
     print_report(evidence, &report, saved);

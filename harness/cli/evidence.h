@@ -19,6 +19,10 @@ struct evidence *evidence_open(const struct arguments *arguments, const char *di
                                const struct smp_profile *profile, json_t *requirements,
                                struct problem *problem);
 
+/* However a run ends, an earlier run's verdict must not be taken for its own. evidence_open() does
+ * this for its folder. */
+bool evidence_remove_reports(const char *directory, struct problem *problem);
+
 /* A session observer: appends to capture.pcap, with passwords masked. A write error is kept for
  * evidence_finish() and stops nothing. */
 void evidence_observe(void *evidence, const struct smp_event *event);

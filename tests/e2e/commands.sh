@@ -102,6 +102,16 @@ test_several_targets_run_at_once() {
     expect_json '.summary.exit == 1' all/2-sim-fault-unlock-open-to-strangers/results.json
 }
 
+test_several_targets_are_not_mixed_with_an_earlier_run() {
+    expect_exit 0 smpcheck run sim sim:phys=8 --case lock/unlock
+    expect_exit 0 smpcheck run sim --case lock/unlock
+    expect_exit 1 smpcheck run sim sim:fault=unlock-open-to-strangers --case 'lock/unlock*'
+    [[ ! -e smpcheck-results/results.json ]] || fail "the earlier pass is still there"
+    expect_exit 0 sh -c "$(sed -n 's/^Compare them: //p' output)"
+    expect_text 'Devices disagree: 1'
+    refute_text phys-8
+}
+
 test_the_plan_lists_every_case_under_a_requirement() {
     expect_exit 0 smpcheck list
     smpcheck list cases | cut -d' ' -f1 | sort >wanted
