@@ -55,6 +55,8 @@ static bool serve_session(struct session *session, const struct arguments *argum
                           struct problem *problem) {
     const char *socket_path = arguments_value(arguments, "socket");
     struct stream_listener listener;
+    if (socket_path && strncmp(socket_path, "unix:", strlen("unix:")) == 0)
+        return problem_set(problem, "--socket takes a path; only its clients put unix: before it");
     interrupt_catch();
     if (socket_path && !stream_listener_open(&listener, socket_path, problem))
         return false;

@@ -46,6 +46,7 @@ run sim:personality=nope|smpcheck list personalities
 send discover sim|unknown target 'discover'
 send sim discover phy=1 PHY=2|PHY was given twice
 analyze .|is a folder
+serve sim --socket unix:sim.sock|--socket takes a path
 run sim --profle sas2|no flag '--profle'; did you mean '--profile'?
 run sim --profile sas3|unknown profile 'sas3'
 run sim --profile|needs a value
