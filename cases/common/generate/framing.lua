@@ -74,7 +74,7 @@ end
 function framing.of_unknown_functions()
   case "framing/unknown-function/read" {
     checks = { "framing.unknown-function", "framing.answered" },
-    run = function(t) expect_unknown(t, { { 0x0a, 0x0f }, { 0x18, 0x1f }, { 0x24, 0x3f } }) end,
+    run = function(t) expect_unknown(t, { { 0x08, 0x0f }, { 0x16, 0x1f }, { 0x23, 0x3f } }) end,
   }
 
   case "framing/unknown-function/write" {
@@ -83,7 +83,7 @@ function framing.of_unknown_functions()
     run = function(t)
       local scene = { fields = {} }
       local before = scenes.before(t, scene)
-      expect_unknown(t, { { 0x8c, 0x8f }, { 0x98, 0xbf } })
+      expect_unknown(t, { { 0x84, 0x84 }, { 0x8c, 0x8f }, { 0x94, 0xbf } })
       scenes.expect_untouched(t, scene, before, "refusal.no-effect")
     end,
   }
