@@ -1,11 +1,13 @@
 -- DISCOVER and DISCOVER LIST, where zoning hides nothing.
 
+local access = require "common.access"
 local discovery = require "sas2.lib.discovery"
 local loads = require "common.loads"
 local scenes = require "common.scenes"
 local spare = require "common.spare"
 
 local NOTHING_HIDDEN = {}
+local LINK_RESET = 1
 local FORMATS = { [discovery.LONG] = "long", [discovery.SHORT] = "short" }
 
 case "discover/every-phy" {
@@ -67,6 +69,17 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
       run = function(t)
         vary_the_phys(t)
         expect_fields_agree(t, descriptor_type, true)
+      end,
+    }
+
+    -- Until a link has had an event, its change count is zero in any format.
+    case(prefix .. "fields-after-a-link-reset") {
+      checks = checks,
+      needs = { "configure", "disrupt" },
+      run = function(t)
+        local phy = spare.empty_port(t).phys[1]
+        access.entitled(t, 2):phy_control { phy = phy, phy_operation = LINK_RESET }:given()
+        expect_fields_agree(t, descriptor_type, false)
       end,
     }
 

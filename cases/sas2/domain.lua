@@ -250,6 +250,23 @@ local function expect_route(t, port, address, group)
   return route
 end
 
+case "domain/other-broadcasts-activate-nothing" {
+  checks = { "lock.load-is-shadow" },
+  needs = ENABLING,
+  run = function(t)
+    local managers, group, other_group = at_each(t, (t:initiators())), cascade.spare_groups(t)
+    cascade.enable(t)
+    local far = managers[#managers]
+    local row = stage(far, group)
+    -- Its unlock sends Broadcast (Change) through the domain.
+    stage(managers[1], other_group)
+    managers[1]:zone_activate():given()
+    managers[1]:zone_unlock():given()
+    t:wait(100)
+    expect_row(t, far, group, "current", row.old, "after Broadcast (Change)")
+  end,
+}
+
 case "domain/route-table-lists-every-device" {
   checks = { "domain.routes", "domain.route-phys" },
   needs = { "expanders" },

@@ -84,9 +84,11 @@ static enum exit_status run_trial(void *context, size_t index) {
     struct problem problem;
     struct suite *suite = selftest->suite;
     struct suite_selection selection = {.shuffled = trial->shuffled, .seed = index};
-    if (trial->defect && arguments_given(selftest->arguments, "quick"))
-        selection.requirement = trial->defect->requirement;
-    if (selection.shuffled || selection.requirement)
+    if (trial->defect && arguments_given(selftest->arguments, "quick")) {
+        selection.patterns = &trial->defect->requirement;
+        selection.pattern_count = 1;
+    }
+    if (selection.shuffled || selection.pattern_count)
         suite = suite_load(&selftest->profile, &selection, &problem);
     if (!suite)
         return command_fail(&problem);

@@ -1,7 +1,7 @@
 #include "harness/cli/selection.h"
 
 const struct command_option selection_options[] = {
-    {"case", "GLOB", "only the cases whose ids match", true},
+    {"case", "GLOB", "only the cases whose ids match, or that check this requirement", true},
     {"cases", "DIR", "add the Lua cases in this folder", true},
     {"shuffle", "SEED", "take the cases in a random order"},
     {0},

@@ -1,6 +1,7 @@
 /* The session and the device's custody, as the runner sees them. */
 #include <string.h>
 
+#include "harness/engine/interrupt.h"
 #include "harness/lua/bridge.h"
 #include "harness/lua/json_value.h"
 #include "harness/lua/sandbox.h"
@@ -145,7 +146,8 @@ static int api_prepare(lua_State *lua) {
     const struct custody_terms *terms = custody_prepare(bridge_of(lua)->custody);
     sandbox_protect(false);
     if (!terms)
-        return bridge_push_status(lua, SESSION_PATH_FAILED);
+        return bridge_push_status(lua, interrupt_requested() ? SESSION_INTERRUPTED
+                                                             : SESSION_PATH_FAILED);
     lua_pushstring(lua, "ok");
     lua_createtable(lua, 0, 6);
     bridge_set_boolean(lua, "writable", terms->writable);

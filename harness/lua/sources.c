@@ -106,8 +106,10 @@ static bool add_folder(struct walk *walk, const char *folder, int depth) {
     struct dirent **entries = NULL;
     int count = scandir(folder, &entries, is_visible, alphasort);
     if (count < 0)
-        return problem_set(walk->problem, "cannot read the cases in '%s': %s", folder,
-                           strerror(errno));
+        return problem_set(
+            walk->problem,
+            "cannot read the folder of cases '%s': %s (to choose cases by id, use --case)", folder,
+            strerror(errno));
     bool fine = true;
     for (int i = 0; i < count; i++) {
         char *path = memory_format("%s/%s", folder, entries[i]->d_name);

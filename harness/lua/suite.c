@@ -17,16 +17,17 @@ struct suite {
     json_t *plan; /* with the selected cases only, in the order in which they run */
 };
 
-/* A pattern is a glob, or the folder part of some ids. */
-static bool matches(const char *pattern, const char *id) {
-    return fnmatch(pattern, id, FNM_LEADING_DIR) == 0;
+/* A pattern is a glob, the folder part of some ids, or a requirement that cases check. */
+static bool matches(const char *pattern, const json_t *entry) {
+    return fnmatch(pattern, member_text(entry, "id"), FNM_LEADING_DIR) == 0 ||
+           member_lists(member(entry, "requirements"), pattern);
 }
 
 static bool check_pattern(const json_t *cases, const char *pattern, struct problem *problem) {
     struct suggestion suggestion = suggest_start(pattern);
     const char *fault = NULL;
     EACH (entry, cases)
-        if (matches(pattern, member_text(entry, "id")))
+        if (matches(pattern, entry))
             return true;
     EACH (entry, cases) {
         suggest_offer(&suggestion, member_text(entry, "id"));
@@ -44,9 +45,8 @@ static bool check_pattern(const json_t *cases, const char *pattern, struct probl
 static bool is_selected(const json_t *entry, const struct suite_selection *selection) {
     bool selected = selection->pattern_count == 0 || member_flag(entry, "unloaded");
     for (size_t i = 0; i < selection->pattern_count && !selected; i++)
-        selected = matches(selection->patterns[i], member_text(entry, "id"));
-    return selected && (!selection->requirement ||
-                        member_lists(member(entry, "requirements"), selection->requirement));
+        selected = matches(selection->patterns[i], entry);
+    return selected;
 }
 
 static bool select_cases(json_t *plan, const struct suite_selection *selection,

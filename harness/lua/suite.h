@@ -11,11 +11,10 @@ struct suite;
 struct suite_selection {
     const char *const *directories; /* the user's own cases */
     size_t directory_count;
-    const char *const *patterns; /* globs over case ids; none selects all */
+    const char *const *patterns; /* globs over case ids, or requirement ids; none selects all */
     size_t pattern_count;
     bool shuffled;
     uint64_t seed;
-    const char *requirement; /* NULL, or only the cases that check it */
 };
 
 /* Adds the functions that user files declare to `profile`, which must outlive the suite. */

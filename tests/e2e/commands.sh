@@ -25,6 +25,11 @@ test_a_failure_says_what_to_fix_and_how_to_see_it_again() {
     expect_json '.cases | length == 1'
 }
 
+test_a_requirement_selects_its_cases() {
+    expect_exit 0 smpcheck run sim --case lock.relock
+    expect_json '.cases | length > 0 and all(.requirements | index("lock.relock"))'
+}
+
 test_unknown_words_exit_2_and_are_named() {
     local words
     while IFS='|' read -r line text; do

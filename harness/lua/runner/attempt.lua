@@ -81,7 +81,9 @@ end
 function attempt.require_done(status, reason)
   if status == "refused" or status == "unsupported" then
     attempt.skip(reason, reason:match("^needs (%-%-allow .*)"))
-  elseif status == "path-failed" or status == "interrupted" then
+  elseif status == "interrupted" then
+    attempt.stop { verdict = "skip", message = "the run was interrupted", halt = reason }
+  elseif status == "path-failed" then
     attempt.stop { verdict = "error", message = reason, halt = reason }
   end
 end

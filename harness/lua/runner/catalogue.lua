@@ -68,8 +68,16 @@ end
 ---@param id string
 ---@return table
 function catalogue.get(id)
+  if not catalogue.by_id[id] then
+    local hint = core.suggest(id, catalogue.by_id)
+    error(
+      ("unknown requirement '%s'%s"):format(
+        tostring(id),
+        hint ~= "" and hint or "; see 'smpcheck list'"
+      )
+    )
+  end
   return catalogue.by_id[id]
-    or error(("unknown requirement '%s'%s"):format(tostring(id), core.suggest(id, catalogue.by_id)))
 end
 
 return catalogue

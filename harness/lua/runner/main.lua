@@ -106,7 +106,7 @@ function main.conclude(problem)
   if running == START_UP then
     survey_result = not device and result or nil
     -- What the profile does not apply to cannot have broken its rules.
-    if result.verdict == "skip" and not result.blocked_by then
+    if result.verdict == "skip" and not result.blocked_by and not result.halt then
       result.findings = {}
     end
   end

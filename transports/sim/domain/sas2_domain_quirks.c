@@ -58,6 +58,16 @@ static void be_deaf(struct sim_config *config, const struct sim_quirk *quirk) {
     config->firmware.receive_broadcast = ignore_broadcast;
 }
 
+static void activate_whatever_the_type(struct sim_expander *expander, unsigned type) {
+    (void)type;
+    sas2_receive_broadcast(expander, SIM_BROADCAST_ZONE_ACTIVATE);
+}
+
+static void ignore_broadcast_type(struct sim_config *config, const struct sim_quirk *quirk) {
+    (void)quirk;
+    config->firmware.receive_broadcast = activate_whatever_the_type;
+}
+
 static void unlock_on_broadcast(struct sim_config *config, const struct sim_quirk *quirk) {
     (void)quirk;
     config->firmware.receive_broadcast = activate_and_unlock;
@@ -91,6 +101,7 @@ const struct sim_quirk sas2_domain_defects[] = {
      .configure = be_deaf, CASCADE},
     {"zone-activate-unlocks", "domain.zone-activate", "Broadcast (Zone Activate) ends the lock",
      .configure = unlock_on_broadcast, CASCADE},
+    {"any-broadcast-activates", "lock.load-is-shadow", "every broadcast is taken for Zone Activate", .configure = ignore_broadcast_type, CASCADE},
     {"routes-in-group-1", "domain.route-groups", "every route has the group of the link",
      SIM_REPORT_ROUTES, .handled = overwrite_in_routes, .a = 15, .b = 1, CASCADE},
     {"routes-misaddressed", "domain.routes", "a routed address loses its last byte",

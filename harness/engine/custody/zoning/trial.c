@@ -160,6 +160,13 @@ static void settle_password(struct ward *ward, const struct query *lock) {
     zoning->credentials.has_witness &= ward->terms.password_proven;
 }
 
+static bool could_be_the_password(const struct query *lock) {
+    return !query_got(lock, "UNKNOWN_SMP_FUNCTION") &&
+           !query_got(lock, "INVALID_REQUEST_FRAME_LENGTH") &&
+           !query_got(lock, "INVALID_EXPANDER_CHANGE_COUNT") &&
+           !query_got(lock, "ZONE_LOCK_VIOLATION");
+}
+
 /* A refusal that the firmware has no right to leaves the terms writable, for the cases to judge. */
 static void explain_refusal(struct ward *ward, const struct query *lock) {
     static const char other_rights[] =
@@ -179,8 +186,7 @@ static void explain_refusal(struct ward *ward, const struct query *lock) {
                       query_outcome(lock, text));
     } else if (stored->known && is_same(stored->bytes, ward->terms.password)) {
         ward->terms.password_proven = true;
-    } else if (!query_got(lock, "UNKNOWN_SMP_FUNCTION") &&
-               !query_got(lock, "INVALID_REQUEST_FRAME_LENGTH")) { /* no password explains those */
+    } else if (could_be_the_password(lock)) {
         ward_obstruct(ward, "give the right one with --password-file FILE",
                       "the %s zone manager password is wrong: %s",
                       zoning_password_is(ward->terms.password, 0) ? "default" : "given",
