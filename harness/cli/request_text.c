@@ -110,7 +110,7 @@ static bool write_descriptor(const char *text, uint8_t *bytes, size_t stride,
         return (parse_hex(text, bytes, stride, &length) && length == stride) ||
                problem_set(problem, "descriptor '%s' is not %zu bytes in hex", text, stride);
     for (; *text; text += length + (text[length] == ',')) {
-        struct setting setting;
+        struct setting setting = {0};
         length = strcspn(text, ",");
         if (!split(text, length, &setting, problem) ||
             !apply(&setting, bytes, format->fields, NULL, problem))
@@ -154,7 +154,7 @@ static bool parse_raw(struct smp_frame *frame, const char *const *words, size_t 
     size_t length = 0;
     int64_t flips = 0;
     for (size_t i = 0; i < count; i++) {
-        struct setting setting;
+        struct setting setting = {0};
         if (!split(words[i], strlen(words[i]), &setting, problem))
             return false;
         bool fine =
@@ -220,7 +220,7 @@ bool request_text_parse(struct smp_frame *frame, const struct smp_profile *profi
 
     struct smp_malformations malformations = {0};
     for (size_t i = 1; i < count; i++) {
-        struct setting setting;
+        struct setting setting = {0};
         if (!descriptor_in(words[i]) &&
             (!split(words[i], strlen(words[i]), &setting, problem) ||
              !apply(&setting, frame->bytes, fields, &malformations, problem)))
