@@ -126,7 +126,7 @@ static enum exit_status analyze(const struct arguments *arguments) {
 
 const struct command command_analyze = {
     .name = "analyze",
-    .summary = "Judge a capture, with no device",
+    .summary = "judge a capture, with no device",
     .operands = "CAPTURE",
     .least_operands = 1,
     .most_operands = 1,

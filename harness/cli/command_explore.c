@@ -146,7 +146,7 @@ static enum exit_status explore(const struct arguments *arguments) {
 
 const struct command command_explore = {
     .name = "explore",
-    .summary = "Send random sequences, judge them by a model, and write a case for what breaks",
+    .summary = "send random requests, and write a case for what breaks",
     .operands = "TARGET",
     .least_operands = 1,
     .most_operands = 1,
