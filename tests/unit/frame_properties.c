@@ -66,11 +66,14 @@ static void check_fields(const char *owner, const struct smp_field *fields, uint
     }
 }
 
-static void check_layout(const char *owner, const struct smp_layout *layout) {
+static void check_layout(const struct smp_profile *profile, const char *owner,
+                         const struct smp_layout *layout) {
+    /* Without length bytes, byte 3 is free for a field. */
+    size_t header_bytes = profile->length_bytes ? SMP_HEADER_BYTES : SMP_AT_LENGTH;
     uint8_t bytes[SMP_FRAME_CAPACITY] = {0};
     for (int round = 0; round < ROUNDS; round++) {
         check_fields(owner, layout->fields, bytes);
-        if (layout->fields && memcmp(bytes, "\0\0\0", SMP_HEADER_BYTES) != 0)
+        if (layout->fields && memcmp(bytes, "\0\0\0", header_bytes) != 0)
             ck_abort_msg("%s: a field lies in the header", owner);
     }
     for (int round = 0; layout->list && round < ROUNDS; round++)
@@ -100,8 +103,8 @@ static void check_request_list(const struct smp_profile *profile,
 
 static void build_then_decode(const struct smp_profile *profile,
                               const struct smp_function *function) {
-    check_layout(function->name, &function->request);
-    check_layout(function->name, &function->response);
+    check_layout(profile, function->name, &function->request);
+    check_layout(profile, function->name, &function->response);
     struct smp_frame frame;
     smp_build_start(&frame, profile, function);
     struct smp_view view = smp_view_frame(&function->request, frame.bytes, frame.length);
