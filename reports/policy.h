@@ -7,8 +7,13 @@
 
 #include "transports/base/problem.h"
 
-/* `requirements` is the catalogue. A new reference, or NULL with file, line and cause. */
-json_t *policy_read(const char *path, const json_t *requirements, struct problem *problem);
+/* The declarations that a policy file may hold. Ends with NULL. */
+extern const char *const policy_keywords[];
+
+/* `declarations` are those of the file at `path`, and `requirements` is the catalogue. A new
+ * reference, or NULL with file, line and cause. */
+json_t *policy_build(const char *path, const json_t *declarations, const json_t *requirements,
+                     struct problem *problem);
 
 /* Copies the policy into the record, changes levels, and decides which waivers apply. */
 void policy_begin(json_t *record, const json_t *policy);

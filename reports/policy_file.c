@@ -1,11 +1,11 @@
-/* Reading a policy file. Nothing in it is ignored: a typing error must not open a gate. */
+/* From a policy file's declarations to a policy. Nothing in it is ignored: a typing error must not
+ * open a gate. */
 #include <fnmatch.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-#include "harness/lua/data_file.h"
 #include "reports/digest.h"
 #include "reports/member.h"
 #include "reports/policy.h"
@@ -14,6 +14,8 @@
 enum {
     POLICY_FORMAT = 1
 };
+
+const char *const policy_keywords[] = {"format", "waive", "raise", "lower", "must_test", NULL};
 
 struct reading {
     const char *path;
@@ -168,11 +170,8 @@ static bool check_format(struct reading *reading) {
                   format, POLICY_FORMAT);
 }
 
-json_t *policy_read(const char *path, const json_t *requirements, struct problem *problem) {
-    static const char *const keywords[] = {"format", "waive", "raise", "lower", "must_test", NULL};
-    json_t *declarations = data_file_read(path, keywords, problem);
-    if (!declarations)
-        return NULL;
+json_t *policy_build(const char *path, const json_t *declarations, const json_t *requirements,
+                     struct problem *problem) {
     json_t *policy = json_pack("{so s[] s[] s[]}", "file", member_format("%s", path), "waivers",
                                "levels", "must_test");
     char sha256[DIGEST_TEXT_SIZE];
@@ -182,7 +181,6 @@ json_t *policy_read(const char *path, const json_t *requirements, struct problem
     bool valid = check_format(&reading);
     for (size_t i = 1; valid && (reading.declaration = json_array_get(declarations, i)); i++)
         valid = add_declaration(&reading);
-    json_decref(declarations);
     if (valid)
         return policy;
     json_decref(policy);

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "harness/files/password_file.h"
+#include "harness/lua/data_file.h"
 #include "reports/capture.h"
 #include "reports/format.h"
 #include "reports/member.h"
@@ -72,6 +73,13 @@ static void learn_password(struct evidence *evidence, const char *path) {
         password_file_read(path, evidence->password, &ignored);
 }
 
+static json_t *read_policy(const char *path, const json_t *requirements, struct problem *problem) {
+    json_t *declarations = data_file_read(path, policy_keywords, problem);
+    json_t *policy = declarations ? policy_build(path, declarations, requirements, problem) : NULL;
+    json_decref(declarations);
+    return policy;
+}
+
 static void free_evidence(struct evidence *evidence) {
     json_decref(evidence->policy);
     free(evidence->directory);
@@ -96,7 +104,7 @@ struct evidence *evidence_open(const struct arguments *arguments, const char *di
     learn_password(evidence, arguments_value(arguments, "password-file"));
     if (output_make_folder(evidence->directory, problem) &&
         evidence_remove_reports(evidence->directory, problem) &&
-        (!policy || (evidence->policy = policy_read(policy, requirements, problem))))
+        (!policy || (evidence->policy = read_policy(policy, requirements, problem))))
         return evidence;
     free_evidence(evidence);
     return NULL;
