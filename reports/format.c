@@ -48,9 +48,12 @@ bool format_save(const struct format *format, const struct report *report, const
     return false;
 }
 
+bool format_takes_escapes(FILE *stream) {
+    const char *terminal = getenv("TERM");
+    return isatty(fileno(stream)) && !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
 bool format_wants_colour(FILE *stream) {
     const char *refusal = getenv("NO_COLOR");
-    const char *terminal = getenv("TERM");
-    return isatty(fileno(stream)) && !(refusal && *refusal) &&
-           !(terminal && strcmp(terminal, "dumb") == 0);
+    return format_takes_escapes(stream) && !(refusal && *refusal);
 }

@@ -34,7 +34,10 @@ const struct format *format_named(const char *name, struct problem *problem);
 bool format_save(const struct format *format, const struct report *report, const char *path,
                  struct problem *problem);
 
-/* True if the stream is a terminal on which the user has not turned colour off. */
+/* True if the stream is a terminal that can redraw a line and show colour. */
+bool format_takes_escapes(FILE *stream);
+
+/* The same, unless the user has turned colour off. */
 bool format_wants_colour(FILE *stream);
 
 #endif

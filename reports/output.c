@@ -164,3 +164,9 @@ bool output_remove(const char *path, struct problem *problem) {
     return unlink(path) == 0 || errno == ENOENT ||
            problem_set(problem, "cannot replace %s: %s", path, strerror(errno));
 }
+
+bool output_would_replace(const char *path, const char *file) {
+    struct stat first, second;
+    return path && file && stat(path, &first) == 0 && stat(file, &second) == 0 &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}

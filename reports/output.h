@@ -29,4 +29,7 @@ bool output_make_folder(const char *path, struct problem *problem);
 /* True also if there was no such file. */
 bool output_remove(const char *path, struct problem *problem);
 
+/* Whether `path` is another name, or the same, for the existing `file`. Either may be NULL. */
+bool output_would_replace(const char *path, const char *file);
+
 #endif

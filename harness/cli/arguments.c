@@ -8,7 +8,6 @@
 #include <string.h>
 
 #include "transports/base/memory.h"
-#include "transports/base/printable.h"
 #include "transports/base/suggest.h"
 
 struct values {
@@ -173,12 +172,4 @@ bool arguments_number(const struct arguments *arguments, const char *option, uin
                            option, least, most, text);
     *value = number;
     return true;
-}
-
-enum exit_status command_fail(const struct problem *problem) {
-    fflush(stdout);
-    fputs("smpcheck: ", stderr);
-    printable_put(problem->text, stderr);
-    fputc('\n', stderr);
-    return problem->kind == PROBLEM_PATH ? EXIT_INCOMPLETE : EXIT_USAGE;
 }

@@ -49,7 +49,13 @@ bool arguments_given(const struct arguments *arguments, const char *option);
 bool arguments_number(const struct arguments *arguments, const char *option, uint64_t least,
                       uint64_t most, uint64_t *value, struct problem *problem);
 
-/* Prints the problem on standard error, and returns the status for its kind. */
+/* --out, or its default. */
+const char *command_out_folder(const struct arguments *arguments);
+
+/* Prints a line on standard error, after the program's name. */
+void command_notify(const char *untrusted);
+
+/* Prints the problem in the same way, and returns the status for its kind. */
 enum exit_status command_fail(const struct problem *problem);
 
 #endif

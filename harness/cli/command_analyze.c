@@ -1,6 +1,5 @@
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "harness/cli/evidence.h"
 #include "harness/engine/interrupt.h"
@@ -11,6 +10,7 @@
 #include "reports/capture.h"
 #include "reports/format.h"
 #include "reports/member.h"
+#include "reports/output.h"
 #include "reports/record.h"
 #include "transports/base/memory.h"
 
@@ -61,14 +61,11 @@ static void read_capture(struct capture_reader *reader, struct model *model,
 /* The reports of an earlier run are removed first, whatever they hold. */
 static bool is_safe_from_reports(const struct arguments *arguments, const char *path,
                                  struct problem *problem) {
-    const char *out = arguments_value(arguments, "out");
-    struct stat capture, report;
+
     bool safe = true;
-    for (const struct format *format = formats; format->name && stat(path, &capture) == 0;
-         format++) {
-        char *file = memory_format("%s/%s", out ? out : "smpcheck-results", format->file);
-        if (stat(file, &report) == 0 && report.st_dev == capture.st_dev &&
-            report.st_ino == capture.st_ino)
+    for (const struct format *format = formats; format->name; format++) {
+        char *file = memory_format("%s/%s", command_out_folder(arguments), format->file);
+        if (output_would_replace(file, path))
             safe = problem_set(problem, "a report would replace the capture %s; give another --out",
                                file);
         free(file);

@@ -117,12 +117,11 @@ static enum exit_status explore_with_plan(struct exploration *exploration, json_
 }
 
 static enum exit_status explore(const struct arguments *arguments) {
-    const char *out = arguments_value(arguments, "out");
     struct argument_list folders = arguments_all(arguments, "cases");
     struct exploration exploration = {arguments, arguments_operands(arguments).values[0]};
     exploration.options = (struct explorer_options){.profile = &exploration.profile,
                                                     .opener = {visit_again, &exploration},
-                                                    .directory = out ? out : "smpcheck-results",
+                                                    .directory = command_out_folder(arguments),
                                                     .again = command_to_reproduce,
                                                     .progress = show_progress,
                                                     .context = &exploration};

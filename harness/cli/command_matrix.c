@@ -85,8 +85,7 @@ static bool save(const struct report *report, const char *folder, struct problem
 static enum exit_status run(const struct arguments *arguments) {
     struct problem problem;
     struct argument_list paths = arguments_operands(arguments);
-    const char *out = arguments_value(arguments, "out");
-    const char *folder = out ? out : "smpcheck-results";
+    const char *folder = command_out_folder(arguments);
     json_t *matrix = matrix_new();
     struct report report = {matrix};
     bool done = true;

@@ -1,7 +1,6 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "harness/cli/command.h"
@@ -88,17 +87,12 @@ static bool find_capture(const struct arguments *arguments, const struct request
                        problem->text);
 }
 
-static bool is_same_file(const char *a, const char *b) {
-    struct stat first, second;
-    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 &&
-           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
 /* The results and the capture cannot be made again. */
 static bool check_out(const struct request *request, const char *results, const char *capture,
                       struct problem *problem) {
     char *file = results_path(results);
-    bool is_record = is_same_file(request->out, file) || is_same_file(request->out, capture);
+    bool is_record =
+        output_would_replace(request->out, file) || output_would_replace(request->out, capture);
     free(file);
     return !is_record ||
            problem_set(problem, "%s is the run's record; give another --out", request->out);

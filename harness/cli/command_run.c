@@ -59,11 +59,6 @@ static enum exit_status run_target(struct run *run, const char *target, const ch
     return status;
 }
 
-static const char *out_folder(const struct run *run) {
-    const char *out = arguments_value(run->arguments, "out");
-    return out ? out : "smpcheck-results";
-}
-
 static char *shown_target(const struct run *run, size_t index) {
     return secrets_hide_setting(arguments_operands(run->arguments).values[index], false);
 }
@@ -79,7 +74,8 @@ static char *folder_of(const struct run *run, size_t index) {
         else if (length > 0 && name[length - 1] != '-')
             name[length++] = '-';
     free(target);
-    return memory_format("%s/%zu-%.*s", out_folder(run), index + 1, (int)length, name);
+    return memory_format("%s/%zu-%.*s", command_out_folder(run->arguments), index + 1, (int)length,
+                         name);
 }
 
 static enum exit_status run_job(void *context, size_t index) {
@@ -134,8 +130,8 @@ static enum exit_status run_targets(struct run *run, size_t count) {
     for (size_t i = 0; i < count; i++)
         if (!target_check_form(arguments_operands(run->arguments).values[i], &problem))
             return command_fail(&problem);
-    if (!output_make_folder(out_folder(run), &problem) ||
-        !evidence_remove_reports(out_folder(run), &problem))
+    if (!output_make_folder(command_out_folder(run->arguments), &problem) ||
+        !evidence_remove_reports(command_out_folder(run->arguments), &problem))
         return command_fail(&problem);
     parallel_run(&(struct parallel_jobs){count, count, run_job, show_job, run});
     print_matrix_command(run, count);

@@ -69,19 +69,13 @@ bool connection_open(struct session *session, const struct arguments *arguments,
     return true;
 }
 
-static void print_notice(const char *notice) {
-    fputs("smpcheck: ", stderr);
-    printable_put(notice, stderr);
-    fputc('\n', stderr);
-}
-
 bool connection_custody_options(const struct arguments *arguments, const char *target,
                                 struct custody_options *options, struct problem *problem) {
     *options =
         (struct custody_options){.target = target,
                                  .force_in_use = arguments_given(arguments, "force-in-use"),
                                  .force_profile = arguments_given(arguments, "force-profile"),
-                                 .notify = print_notice};
+                                 .notify = command_notify};
     const char *path = arguments_value(arguments, "password-file");
     return !path || password_file_read(path, options->password, problem);
 }

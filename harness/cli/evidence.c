@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "harness/files/password_file.h"
 #include "harness/lua/data_file.h"
@@ -91,13 +90,10 @@ struct evidence *evidence_open(const struct arguments *arguments, const char *di
                                const struct smp_profile *profile, json_t *requirements,
                                struct problem *problem) {
     const char *policy = arguments_value(arguments, "policy");
-    const char *terminal = getenv("TERM");
     struct evidence *evidence = memory_zeroed(1, sizeof *evidence);
-    evidence->shows_progress =
-        isatty(STDOUT_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-    if (!directory)
-        directory = arguments_value(arguments, "out");
-    evidence->directory = memory_format("%s", directory ? directory : "smpcheck-results");
+    evidence->shows_progress = format_takes_escapes(stdout);
+    evidence->directory =
+        memory_format("%s", directory ? directory : command_out_folder(arguments));
     evidence->capture_path = path_of(evidence, CAPTURE_FILE);
     evidence->profile = profile;
     evidence->strict = arguments_given(arguments, "strict");

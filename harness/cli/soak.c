@@ -4,8 +4,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "reports/format.h"
 #include "reports/member.h"
 #include "transports/base/memory.h"
 
@@ -40,9 +40,7 @@ bool soak_parse_duration(const char *text, uint64_t *microseconds, struct proble
 
 /* A log gets a line now and then, and only in a soak, which could otherwise seem to hang. */
 void soak_start(struct soak *soak, const struct explorer_options *options) {
-    const char *terminal = getenv("TERM");
-    *soak = (struct soak){options,
-                          isatty(STDOUT_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0)};
+    *soak = (struct soak){options, format_takes_escapes(stdout)};
     soak->interval_us = options->duration_us / LINES_IN_A_LOG;
     if (soak->interval_us > LONGEST_LOG_INTERVAL_S * US_PER_SECOND)
         soak->interval_us = LONGEST_LOG_INTERVAL_S * US_PER_SECOND;
