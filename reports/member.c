@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "transports/base/memory.h"
 #include "transports/base/printable.h"
 
 json_t *member(const json_t *object, const char *name) {
@@ -62,9 +61,8 @@ json_t *member_format(const char *format, ...) {
     va_end(values);
     if (length < 0)
         return json_string("");
-    size_t capacity = 4 * (size_t)length + 1;
-    char *inert = memory_resized(NULL, capacity, 1);
-    json_t *string = json_string_nocheck(printable_copy(inert, capacity, raw, (size_t)length));
+    char *inert = printable_new(raw, (size_t)length);
+    json_t *string = json_string_nocheck(inert);
     free(inert);
     free(raw);
     return string;

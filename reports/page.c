@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "reports/member.h"
-#include "transports/base/memory.h"
 #include "transports/base/printable.h"
 
 static const char *const special[] = {
@@ -28,11 +27,7 @@ static void put_special(struct page page, const char *at) {
 }
 
 static void put_escaped(struct page page, const char *untrusted) {
-    char small[512];
-    size_t length = strlen(untrusted);
-    size_t capacity = 4 * length + 1;
-    char *inert = capacity <= sizeof small ? small : memory_resized(NULL, capacity, 1);
-    printable_copy(inert, capacity, untrusted, length);
+    char *inert = printable_new(untrusted, strlen(untrusted));
     char first = inert[strspn(inert, " ")];
     /* A spreadsheet would take such a cell for a formula. */
     if (page.syntax == PAGE_CSV && first && strchr("=+-@", first))
@@ -44,8 +39,7 @@ static void put_escaped(struct page page, const char *untrusted) {
         if (*at)
             put_special(page, at++);
     }
-    if (inert != small)
-        free(inert);
+    free(inert);
 }
 
 void page_put(struct page page, const char *format, ...) {

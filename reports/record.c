@@ -2,10 +2,10 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "reports/member.h"
 #include "reports/secrets.h"
+#include "transports/base/clock.h"
 
 static json_t *open_codes(const struct smp_profile *profile) {
     json_t *codes = json_object();
@@ -24,10 +24,8 @@ static json_t *open_codes(const struct smp_profile *profile) {
 
 json_t *record_new(const char *command, const char *target, const struct smp_profile *profile,
                    json_t *plan) {
-    char started[32];
-    struct tm parts;
-    time_t now = time(NULL);
-    strftime(started, sizeof started, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &parts));
+    char started[CLOCK_STAMP_SIZE];
+    clock_stamp(started);
     char *shown_target = secrets_hide_setting(target, false);
     json_t *requirements = json_deep_copy(member(plan, "requirements"));
     json_t *record = json_pack(

@@ -6,6 +6,7 @@
 
 #include "reports/member.h"
 #include "transports/base/memory.h"
+#include "transports/base/shell.h"
 
 /* Appends `part` to `text`, after `separator` if both have content. Takes both references. */
 static json_t *join(json_t *text, const char *separator, json_t *part) {
@@ -201,34 +202,17 @@ json_t *wording_skip_with_remedy(const json_t *result) {
     return join(wording_skip(result), "; ", labelled("to enable: ", result, "remedy"));
 }
 
-/* The id as a pattern that matches only itself, as one word of a shell command. */
-static char *case_argument(const char *id) {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
-                                "/._-+=:,@%";
-    if (!id[strspn(id, plain)])
-        return memory_format("%s", id);
-    char *word = memory_zeroed(strlen(id) + 1, 4);
-    char *end = stpcpy(word, "'");
-    for (; *id; id++) {
-        if (*id == '\'')
-            end = stpcpy(end, "'\\'");
-        else if (strchr("*?[\\", *id))
-            *end++ = '\\';
-        *end++ = *id;
-    }
-    *end = '\'';
-    return word;
-}
-
 json_t *wording_again(const json_t *record, const json_t *result) {
     if (member_has(result, "again") || !member_has(record, "again"))
         return member_format("%s", member_text(result, "again"));
     /* The survey of the device is part of every run, and cannot be selected. */
     if (member_is(result, "id", "start-up"))
         return member_format("%s", member_text(record, "again"));
-    char *argument = case_argument(member_text(result, "id"));
+    char *pattern = shell_literal_pattern(member_text(result, "id"));
+    char *argument = shell_quote(pattern);
     json_t *command = member_format("%s --case %s", member_text(record, "again"), argument);
     free(argument);
+    free(pattern);
     return command;
 }
 

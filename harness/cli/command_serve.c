@@ -1,13 +1,15 @@
 /* smpcheck serve: any target as a device of the stream protocol. */
-#include <string.h>
 
 #include "harness/cli/connection.h"
+
 #include "harness/cli/target.h"
 #include "harness/engine/interrupt.h"
 #include "harness/engine/service.h"
 #include "reports/capture.h"
+#include "transports/base/prefix.h"
 #include "transports/base/printable.h"
 #include "transports/stream/server.h"
+#include <string.h>
 
 static const struct command_option serve_options[] = {
     {"socket", "PATH", "listen on this Unix socket, not on standard input and output"},
@@ -55,7 +57,7 @@ static bool serve_session(struct session *session, const struct arguments *argum
                           struct problem *problem) {
     const char *socket_path = arguments_value(arguments, "socket");
     struct stream_listener listener;
-    if (socket_path && strncmp(socket_path, "unix:", strlen("unix:")) == 0)
+    if (socket_path && after_prefix("unix:", socket_path))
         return problem_set(problem, "--socket takes a path; only its clients put unix: before it");
     interrupt_catch();
     if (socket_path && !stream_listener_open(&listener, socket_path, problem))

@@ -141,8 +141,7 @@ char *connection_again(const struct arguments *arguments, const char *target) {
         put_options(arguments, groups[i], stream);
     fclose(stream);
 
-    char *printable = memory_zeroed(4 * length + 1, 1);
-    printable_copy(printable, 4 * length + 1, command, length);
+    char *printable = printable_new(command, length);
     free(command);
     return printable;
 }

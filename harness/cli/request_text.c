@@ -9,14 +9,13 @@
 
 #include "harness/smp/build.h"
 #include "transports/base/hex.h"
+#include "transports/base/prefix.h"
 #include "transports/base/suggest.h"
 
 enum {
     LONGEST_RAW_FRAME = 4000,       /* fits a stream line */
     DEFAULT_INACTIVITY_LIMIT = 600, /* a forgotten lock ends after a minute */
 };
-
-static const char descriptor_key[] = "descriptor=";
 
 struct setting {
     char name[64];
@@ -98,8 +97,7 @@ static bool apply(const struct setting *setting, uint8_t *bytes, const struct sm
 }
 
 static const char *descriptor_in(const char *word) {
-    size_t length = sizeof descriptor_key - 1;
-    return strncmp(word, descriptor_key, length) == 0 ? word + length : NULL;
+    return after_prefix("descriptor=", word);
 }
 
 /* Either hex, or FIELD=VALUE,FIELD=VALUE. */

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "reports/member.h"
+#include "transports/base/memory.h"
 
 static void digest_case(json_t *digest, const json_t *result, const json_t *declared) {
     const char *id = member_text(result, "id");
@@ -96,7 +97,7 @@ void tally_defect(struct tally *tally, const struct sim_quirk *defect, const jso
 void tally_conforming(struct tally *tally, const char *name, bool testable, const json_t *digest) {
     static const char *const troubles[] = {"fail", "error", "unrestored", "warn"};
     tally->conforming++;
-    for (size_t i = 0; i < sizeof troubles / sizeof *troubles; i++)
+    for (size_t i = 0; i < COUNT_OF(troubles); i++)
         if (member_has(digest, troubles[i])) {
             fall_short(tally, "FALSE", "%s conforms, yet: %s", name,
                        member_text(digest, troubles[i]));

@@ -8,6 +8,7 @@
 #include "harness/files/phy_file.h"
 #include "harness/lua/data_file.h"
 #include "transports/base/embedded.h"
+#include "transports/base/prefix.h"
 #include "transports/base/suggest.h"
 
 static const char EXAMPLES[] = "transports/sim/topologies/";
@@ -16,9 +17,9 @@ static json_t *read_declarations(const char *name, struct problem *problem) {
     struct suggestion suggestion = suggest_start(name);
     char known[160] = "";
     for (const struct embedded_file *file = embedded_files; file->path; file++) {
-        if (strncmp(file->path, EXAMPLES, strlen(EXAMPLES)) != 0)
+        const char *base = after_prefix(EXAMPLES, file->path);
+        if (!base)
             continue;
-        const char *base = file->path + strlen(EXAMPLES);
         char example[64];
         snprintf(example, sizeof example, "%.*s", (int)strcspn(base, "."), base);
         if (strcmp(example, name) == 0)

@@ -9,6 +9,7 @@
 #include "harness/engine/identify.h"
 #include "reports/secrets.h"
 #include "transports/base/memory.h"
+#include "transports/base/prefix.h"
 #include "transports/base/suggest.h"
 #include "transports/bsg/bsg.h"
 #include "transports/rig/rig.h"
@@ -31,13 +32,8 @@ struct path_settings {
     uint32_t timeout_ms; /* 0: each transport's own */
 };
 
-/* What follows `prefix`, or NULL. */
-static const char *after(const char *prefix, const char *target) {
-    return strncmp(target, prefix, strlen(prefix)) == 0 ? target + strlen(prefix) : NULL;
-}
-
 bool target_is_simulator(const char *target) {
-    return strcmp(target, "sim") == 0 || after("sim:", target);
+    return strcmp(target, "sim") == 0 || after_prefix("sim:", target);
 }
 
 /* The kind that a bare path most likely lacks, or NULL. */
@@ -74,21 +70,21 @@ static bool check_command(const char *what, const char *command, struct problem 
 }
 
 bool target_check_form(const char *target, struct problem *problem) {
-    if (after("exec:", target))
-        return check_command("the target 'exec:'", after("exec:", target), problem);
+    if (after_prefix("exec:", target))
+        return check_command("the target 'exec:'", after_prefix("exec:", target), problem);
     if (strcmp(target, "unix:") == 0)
         return problem_set(problem, "the target 'unix:' needs the path of a socket");
-    return after("unix:", target) || target_is_simulator(target) || bsg_is_target(target) ||
+    return after_prefix("unix:", target) || target_is_simulator(target) || bsg_is_target(target) ||
            refuse_unknown(target, problem);
 }
 
 static struct transport *open_stream(const char *target, uint32_t timeout_ms,
                                      struct problem *problem) {
-    const char *command = after("exec:", target);
+    const char *command = after_prefix("exec:", target);
     struct problem cause;
     struct transport *transport =
         command ? stream_open_command(command, timeout_ms, &cause)
-                : stream_open_socket(after("unix:", target), timeout_ms, &cause);
+                : stream_open_socket(after_prefix("unix:", target), timeout_ms, &cause);
     if (!transport) {
         char *shown = secrets_hide_setting(target, command != NULL);
         problem_set(problem, "%.300s: %s", shown, cause.text);
@@ -101,7 +97,7 @@ static struct transport *open_stream(const char *target, uint32_t timeout_ms,
 static struct transport *open_path(const char *target, const struct path_settings *settings,
                                    struct problem *problem) {
     if (target_is_simulator(target))
-        return sim_target_open(after("sim:", target) ? after("sim:", target) : "",
+        return sim_target_open(after_prefix("sim:", target) ? after_prefix("sim:", target) : "",
                                settings->profile, problem);
     if (bsg_is_target(target))
         return bsg_open(target, settings->timeout_ms, problem);

@@ -6,6 +6,7 @@
 #include "reports/html/html.h"
 #include "reports/mask.h"
 #include "transports/base/hex.h"
+#include "transports/base/prefix.h"
 
 enum {
     BYTES_PER_ROW = 16,
@@ -84,7 +85,7 @@ static const char *password_text(struct smp_view view, const struct smp_field *f
     if (bytes[0] == '\xff' && memcmp(bytes, bytes + 1, size - 1) == 0)
         return "all FFh";
     snprintf(text, SMP_VALUE_SIZE, "%.*s", (int)size, bytes);
-    return strncmp(text, MASK_STAND_IN, strlen(MASK_STAND_IN)) == 0 ? text : "masked";
+    return after_prefix(MASK_STAND_IN, text) ? text : "masked";
 }
 
 static void put_field(struct page page, struct smp_view view, const struct smp_field *field,

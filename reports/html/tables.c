@@ -3,6 +3,7 @@
 
 #include "reports/html/html.h"
 #include "reports/summary.h"
+#include "transports/base/memory.h"
 
 enum {
     MOST_DEPTH = 4
@@ -13,7 +14,7 @@ static void put_case_counts(struct page page, const json_t *counts) {
                                            {"broken", "broken"},
                                            {"skipped", "not run"},
                                            {"inapplicable", "inapplicable"}};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+    for (size_t i = 0; i < COUNT_OF(names); i++)
         if (member_number(counts, names[i][0]))
             page_put(page, "<div>$n $r</div>", member_number(counts, names[i][0]), names[i][1]);
 }

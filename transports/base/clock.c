@@ -15,3 +15,10 @@ void clock_sleep_us(uint64_t microseconds) {
     while (nanosleep(&left, &left) != 0 && errno == EINTR)
         continue;
 }
+
+char *clock_stamp(char text[CLOCK_STAMP_SIZE]) {
+    time_t now = time(NULL);
+    struct tm parts;
+    strftime(text, CLOCK_STAMP_SIZE, "%FT%TZ", gmtime_r(&now, &parts));
+    return text;
+}

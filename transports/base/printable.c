@@ -4,6 +4,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "transports/base/memory.h"
+
 static bool is_inert(uint32_t point) {
     bool control = point < 0x20 || (point >= 0x7f && point < 0xa0);
     bool reorders = (point >= 0x2028 && point <= 0x202e) || (point >= 0x2066 && point <= 0x2069);
@@ -45,6 +47,11 @@ char *printable_copy(char *text, size_t capacity, const void *bytes, size_t leng
     }
     text[used] = '\0';
     return text;
+}
+
+char *printable_new(const void *bytes, size_t length) {
+    size_t capacity = 4 * length + 1;
+    return printable_copy(memory_resized(NULL, capacity, 1), capacity, bytes, length);
 }
 
 void printable_put(const char *untrusted, FILE *stream) {

@@ -20,3 +20,11 @@ char *shell_quote(const char *word) {
     *end = '\'';
     return quoted;
 }
+
+char *shell_literal_pattern(const char *text) {
+    char *pattern = memory_zeroed(2 * strlen(text) + 1, 1);
+    for (char *end = pattern; *text; *end++ = *text++)
+        if (strchr("*?[\\", *text))
+            *end++ = '\\';
+    return pattern;
+}

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "transports/base/memory.h"
+#include "transports/base/prefix.h"
 #include "transports/bsg/expanders.h"
 #include "transports/bsg/sysfs.h"
 
@@ -23,8 +24,8 @@ struct disks {
 };
 
 static bool lies_below(const char *path, const char *folder) {
-    size_t length = strlen(folder);
-    return strncmp(path, folder, length) == 0 && path[length] == '/';
+    const char *rest = after_prefix(folder, path);
+    return rest && *rest == '/';
 }
 
 static void gather_below(const char *expander_folder, struct disks *disks) {
@@ -64,11 +65,9 @@ static void mark(struct disk *disk, const char *how, const char *detail) {
 
 static void mark_by_node(struct disks *disks, const char *node, const char *how,
                          const char *detail) {
-    static const char folder[] = "/dev/";
-    if (strncmp(node, folder, strlen(folder)) != 0)
-        return;
-    for (size_t i = 0; i < disks->count; i++)
-        if (strcmp(node + strlen(folder), disks->list[i].use.device) == 0)
+    const char *device = after_prefix("/dev/", node);
+    for (size_t i = 0; device && i < disks->count; i++)
+        if (strcmp(device, disks->list[i].use.device) == 0)
             mark(&disks->list[i], how, detail);
 }
 

@@ -1,9 +1,9 @@
 #include "transports/bsg/driver.h"
 
 #include <errno.h>
-#include <string.h>
 
 #include "transports/base/memory.h"
+#include "transports/base/prefix.h"
 
 /* Its timer runs for 10 s; the margin allows for the kernel's coarser clock. */
 #define LIBSAS_RESEND .resend_ms = 9500
@@ -31,7 +31,7 @@ static const struct bsg_driver unknown_driver = {"the HBA driver", .reply = BSG_
 const struct bsg_driver *bsg_driver_named(const char *name) {
     /* By prefix: hisi_sas appends its hardware version. */
     for (size_t i = 0; i < COUNT_OF(drivers); i++)
-        if (strncmp(name, drivers[i].name, strlen(drivers[i].name)) == 0)
+        if (after_prefix(drivers[i].name, name))
             return &drivers[i];
     return &unknown_driver;
 }

@@ -8,18 +8,15 @@
 #include <string.h>
 
 #include "transports/base/hex.h"
+#include "transports/base/prefix.h"
 #include "transports/bsg/bsg.h"
 #include "transports/bsg/sysfs.h"
 
 static const char probe_hint[] = "'smpcheck probe' lists the expanders";
 
-/* What follows the prefix, or NULL. */
-static const char *after(const char *prefix, const char *text) {
-    return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
-}
-
 bool bsg_is_target(const char *target) {
-    return after("/dev/bsg/", target) || after("bsg:", target) || after("sas:", target);
+    return after_prefix("/dev/bsg/", target) || after_prefix("bsg:", target) ||
+           after_prefix("sas:", target);
 }
 
 /* SG_IO needs no write access, and opening must not stall or disturb a file that is no node. */
@@ -40,8 +37,8 @@ static bool locate_address(const char *digits, struct sysfs_path *path, struct p
 }
 
 static bool locate(const char *target, struct sysfs_path *path, struct problem *problem) {
-    const char *digits = after("sas:", target);
-    const char *file = after("bsg:", target);
+    const char *digits = after_prefix("sas:", target);
+    const char *file = after_prefix("bsg:", target);
     if (digits)
         return locate_address(digits, path, problem);
     if (file)
@@ -53,10 +50,10 @@ static bool locate(const char *target, struct sysfs_path *path, struct problem *
 
     struct sysfs_path real;
     const char *name = basename(realpath(path->text, real.text) ? real.text : path->text);
-    if (after("sas_host", name))
+    if (after_prefix("sas_host", name))
         return problem_set(problem, "%s is a host node: the HBA itself, not an expander; %s",
                            target, probe_hint);
-    if (!file && !after("expander-", basename(target)))
+    if (!file && !after_prefix("expander-", basename(target)))
         return problem_set(problem, "%s is not an expander's node; %s", target, probe_hint);
     return true;
 }

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "transports/base/memory.h"
+#include "transports/base/shell.h"
 
 struct sysfs_path sysfs_path(const char *format, ...) {
     struct sysfs_path path;
@@ -38,10 +39,7 @@ static int by_version(const void *left, const void *right) {
 }
 
 glob_t sysfs_list(const char *folder, const char *pattern) {
-    char *escaped = memory_zeroed(2 * strlen(folder) + 1, 1);
-    for (char *next = escaped; *folder; *next++ = *folder++)
-        if (strchr("*?[\\", *folder))
-            *next++ = '\\';
+    char *escaped = shell_literal_pattern(folder);
     char *whole = memory_format("%s/%s", escaped, pattern);
 
     glob_t found = {0};

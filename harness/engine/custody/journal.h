@@ -3,6 +3,7 @@
 #define HARNESS_ENGINE_CUSTODY_JOURNAL_H
 
 #include "harness/engine/custody/identity.h"
+#include "transports/base/clock.h"
 
 enum {
     JOURNAL_FORMAT = 1,
@@ -19,7 +20,7 @@ struct journal_domain {
 
 struct journal {
     struct identity device; /* the address, vendor, product and phys */
-    char started[24];
+    char started[CLOCK_STAMP_SIZE];
     struct smp_profile profile;
     unsigned consent;
     unsigned initiator_count;

@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "transports/base/memory.h"
 
@@ -99,9 +98,7 @@ static bool take_snapshot(struct ward *ward) {
 }
 
 static bool open_journal(struct ward *ward) {
-    time_t now = time(NULL);
-    struct tm parts;
-    strftime(ward->started, sizeof ward->started, "%FT%TZ", gmtime_r(&now, &parts));
+    clock_stamp(ward->started);
 
     struct problem problem;
     bool exports = ward->store.locked && ward->keeper->export;

@@ -17,7 +17,7 @@ struct ward {
     void *state;
 
     struct journal_domain domain;
-    char started[24];
+    char started[CLOCK_STAMP_SIZE];
     bool journal_is_stale;
 
     bool prepared;
