@@ -7,22 +7,22 @@
 #include "reports/output.h"
 #include "transports/base/suggest.h"
 
+static bool results_write(const struct report *report, FILE *stream, struct problem *problem) {
+    if (json_dumpf(report->record, stream, JSON_INDENT(1)) != 0)
+        return problem_set(problem, "cannot write the results as JSON");
+    fputc('\n', stream);
+    return true;
+}
+
 const struct format formats[] = {
     {"text", "report.txt", text_write, false},
     {"markdown", "report.md", markdown_write, false},
     {"tap", "report.tap", tap_write, false},
     {"html", "report.html", html_write, true},
     {"junit", "junit.xml", junit_write, true},
-    {"json", "results.json", json_write, true},
+    {"json", "results.json", results_write, true},
     {NULL},
 };
-
-bool json_write(const struct report *report, FILE *stream, struct problem *problem) {
-    if (json_dumpf(report->record, stream, JSON_INDENT(1)) != 0)
-        return problem_set(problem, "cannot write the results as JSON");
-    fputc('\n', stream);
-    return true;
-}
 
 const struct format *format_named(const char *name, struct problem *problem) {
     struct suggestion suggestion = suggest_start(name);

@@ -16,7 +16,7 @@ struct report {
 /* Errors of the stream are left to its owner; false is for any other problem. */
 typedef bool format_writer(const struct report *report, FILE *stream, struct problem *problem);
 
-format_writer text_write, json_write, junit_write, tap_write, markdown_write, html_write;
+format_writer text_write, junit_write, tap_write, markdown_write, html_write;
 
 struct format {
     const char *name;

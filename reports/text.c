@@ -35,7 +35,8 @@ static void put_heading(struct page page, const char *verdict, const char *id, c
     page_put(page, "$s\n", location);
 }
 
-void text_finding(FILE *stream, const json_t *requirement, const json_t *finding) {
+/* The rule, the exchange, and what was expected and got, each line indented. */
+static void put_finding(FILE *stream, const json_t *requirement, const json_t *finding) {
     struct page page = {stream, PAGE_PLAIN};
     page_put(page, "  $s ($j): $s\n", member_text(finding, "requirement"),
              wording_basis(requirement), member_text(requirement, "text"));
@@ -50,7 +51,7 @@ void text_finding(FILE *stream, const json_t *requirement, const json_t *finding
         page_put(page, "  waived: $s\n", member_text(finding, "waiver"));
 }
 
-void text_again(FILE *stream, const json_t *record, const json_t *result) {
+static void put_again(FILE *stream, const json_t *record, const json_t *result) {
     json_t *again = wording_again(record, result);
     if (json_string_length(again))
         page_put((struct page){stream, PAGE_PLAIN}, "  again: $s\n", member_string(again));
@@ -65,9 +66,9 @@ void text_case(FILE *stream, const json_t *record, const json_t *requirements_by
     if (member_is(result, "verdict", "error") || !member_count(result, "findings"))
         page_put(page, "  $s\n", member_text(result, "message"));
     EACH (finding, member(result, "findings"))
-        text_finding(stream, member(requirements_by_id, member_text(finding, "requirement")),
-                     finding);
-    text_again(stream, record, result);
+        put_finding(stream, member(requirements_by_id, member_text(finding, "requirement")),
+                    finding);
+    put_again(stream, record, result);
 }
 
 static void put_named(struct page page, const char *verb, const char *which, const json_t *ids) {
@@ -85,8 +86,8 @@ static void put_group(struct page page, const struct report *report, const json_
     put_heading(page, member_text(requirement, "verdict"), member_text(result, "id"),
                 member_text(member_has(finding, "location") ? finding : result, "location"),
                 report->colour);
-    text_finding(page.stream, requirement, finding);
-    text_again(page.stream, report->record, result);
+    put_finding(page.stream, requirement, finding);
+    put_again(page.stream, report->record, result);
     json_t *others = failures_case_ids(group, 1);
     put_named(page, "also in", "other ", others);
     json_decref(others);
@@ -107,7 +108,7 @@ static void put_errors(struct page page, const struct report *report) {
         put_heading(page, "error", member_text(result, "id"), member_text(result, "location"),
                     report->colour);
         page_put(page, "  $s\n", member_text(result, "message"));
-        text_again(page.stream, report->record, result);
+        put_again(page.stream, report->record, result);
         page_put(page, "\n");
     }
     put_named(page, "errors also in", "other ", unshown);

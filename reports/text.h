@@ -6,12 +6,6 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-/* The rule, the exchange, and what was expected and got, each line indented. */
-void text_finding(FILE *stream, const json_t *requirement, const json_t *finding);
-
-/* The "again:" line, if the case can be run alone. */
-void text_again(FILE *stream, const json_t *record, const json_t *result);
-
 /* Every finding of a case, and its "again:" line. */
 void text_case(FILE *stream, const json_t *record, const json_t *requirements_by_id,
                const json_t *result);
