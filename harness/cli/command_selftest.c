@@ -5,7 +5,7 @@
 
 #include "harness/cli/connection.h"
 #include "harness/cli/parallel.h"
-#include "harness/cli/selftest_tally.h"
+#include "harness/cli/scorecard.h"
 #include "harness/cli/visit.h"
 #include "harness/engine/interrupt.h"
 #include "harness/lua/suite.h"
@@ -32,7 +32,7 @@ struct selftest {
     struct suite *suite;
     struct trial *trials;
     size_t trial_count;
-    struct tally tally;
+    struct scorecard scorecard;
 };
 
 static bool is_wanted(const struct selftest *selftest, const char *name) {
@@ -99,7 +99,7 @@ static enum exit_status run_trial(void *context, size_t index) {
     if (!visit_device(&visit, record, &problem))
         return command_fail(&problem);
     record_judge(record, false, NULL);
-    json_dumpf(tally_digest(record, selftest->tally.plan), stdout, JSON_COMPACT);
+    json_dumpf(scorecard_digest(record, selftest->scorecard.plan), stdout, JSON_COMPACT);
     return EXIT_PASSED;
 }
 
@@ -129,9 +129,9 @@ static void judge_trial(void *context, size_t index, enum exit_status status, FI
     char *name = trial->shuffled ? memory_format("%s --shuffle %zu", trial->target, index)
                                  : memory_format("%s", trial->target);
     if (trial->defect)
-        tally_defect(&selftest->tally, trial->defect, digest);
+        scorecard_defect(&selftest->scorecard, trial->defect, digest);
     else
-        tally_conforming(&selftest->tally, name, trial->testable, digest);
+        scorecard_conforming(&selftest->scorecard, name, trial->testable, digest);
     free(name);
     json_decref(digest);
 }
@@ -147,14 +147,14 @@ static enum exit_status test_profile(const struct arguments *arguments, const ch
         return command_fail(&problem);
 
     json_t *plan = suite_plan(selftest.suite);
-    selftest.tally = tally_start(plan);
+    selftest.scorecard = scorecard_start(plan);
     plan_trials(&selftest, mixtures);
     long processors = sysconf(_SC_NPROCESSORS_ONLN);
     parallel_run(&(struct parallel_jobs){selftest.trial_count,
                                          processors > 0 ? (size_t)processors : 1, run_trial,
                                          judge_trial, &selftest});
-    bool every_defect_ran = !sim_defect_at(name, selftest.tally.defects);
-    bool holds = tally_finish(&selftest.tally, every_defect_ran);
+    bool every_defect_ran = !sim_defect_at(name, selftest.scorecard.defects);
+    bool holds = scorecard_finish(&selftest.scorecard, every_defect_ran);
 
     *trials += selftest.trial_count;
     for (size_t i = 0; i < selftest.trial_count; i++)

@@ -8,7 +8,7 @@ bool stream_text_is(struct stream_text text, const char *word) {
     return text.length == strlen(word) && memcmp(text.start, word, text.length) == 0;
 }
 
-struct stream_text stream_trimmed(struct stream_text text) {
+static struct stream_text trimmed(struct stream_text text) {
     while (text.length > 0 && text.start[0] == ' ') {
         text.start++;
         text.length--;
@@ -36,9 +36,9 @@ struct stream_text stream_take_until(struct stream_text *rest, char separator) {
 }
 
 struct stream_text stream_take_word(struct stream_text *rest) {
-    *rest = stream_trimmed(*rest);
+    *rest = trimmed(*rest);
     struct stream_text word = stream_take_until(rest, ' ');
-    *rest = stream_trimmed(*rest);
+    *rest = trimmed(*rest);
     return word;
 }
 

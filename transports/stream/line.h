@@ -18,7 +18,6 @@ struct stream_text {
 };
 
 bool stream_text_is(struct stream_text text, const char *word);
-struct stream_text stream_trimmed(struct stream_text text);
 
 /* A line as a string. False if it holds a NUL, which would hide the rest. */
 bool stream_text_copy(struct stream_text line, char string[STREAM_MAX_LINE + 1]);

@@ -1,4 +1,4 @@
-#include "harness/cli/selftest_tally.h"
+#include "harness/cli/scorecard.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -26,7 +26,7 @@ static void digest_case(json_t *digest, const json_t *result, const json_t *decl
     }
 }
 
-json_t *tally_digest(const json_t *record, const json_t *plan) {
+json_t *scorecard_digest(const json_t *record, const json_t *plan) {
     json_t *digest = json_pack("{s{}}", "catchers");
     json_t *entries = member_index(member(plan, "cases"));
     EACH (result, member(record, "cases"))
@@ -45,70 +45,72 @@ json_t *tally_digest(const json_t *record, const json_t *plan) {
     return digest;
 }
 
-struct tally tally_start(const json_t *plan) {
-    return (struct tally){plan, json_object(), json_object()};
+struct scorecard scorecard_start(const json_t *plan) {
+    return (struct scorecard){plan, json_object(), json_object()};
 }
 
-__attribute__((format(printf, 3, 4))) static void fall_short(struct tally *tally, const char *label,
-                                                             const char *format, ...) {
+__attribute__((format(printf, 3, 4))) static void
+fall_short(struct scorecard *scorecard, const char *label, const char *format, ...) {
     printf("%-7s ", label);
     va_list values;
     va_start(values, format);
     vprintf(format, values);
     va_end(values);
     putchar('\n');
-    tally->shortfalls++;
+    scorecard->shortfalls++;
 }
 
-static bool only_warns(const struct tally *tally, const char *id) {
-    EACH (requirement, member(tally->plan, "requirements"))
+static bool only_warns(const struct scorecard *scorecard, const char *id) {
+    EACH (requirement, member(scorecard->plan, "requirements"))
         if (member_is(requirement, "id", id))
             return member_is(requirement, "level", "warn");
     return false;
 }
 
-void tally_defect(struct tally *tally, const struct sim_quirk *defect, const json_t *digest) {
+void scorecard_defect(struct scorecard *scorecard, const struct sim_quirk *defect,
+                      const json_t *digest) {
     const json_t *catchers = member(member(digest, "catchers"), defect->requirement);
-    tally->defects++;
+    scorecard->defects++;
     EACH (id, member(digest, "failed_cases"))
-        json_object_set_new(tally->failed_cases, member_string(id), json_true());
+        json_object_set_new(scorecard->failed_cases, member_string(id), json_true());
 
     if (member_has(digest, "error")) {
-        fall_short(tally, "ERROR", "%s: %s", defect->name, member_text(digest, "error"));
+        fall_short(scorecard, "ERROR", "%s: %s", defect->name, member_text(digest, "error"));
     } else if (!catchers) {
         const char *instead = member_text(digest, member_has(digest, "fail") ? "fail" : "warn");
-        fall_short(tally, "MISSED", "%s breaks %s%s%s", defect->name, defect->requirement,
+        fall_short(scorecard, "MISSED", "%s breaks %s%s%s", defect->name, defect->requirement,
                    *instead ? "; reported instead: " : "", instead);
-    } else if (only_warns(tally, defect->requirement) && member_has(digest, "fail")) {
-        fall_short(tally, "HARSH", "%s is advisory, yet fails %s", defect->name,
+    } else if (only_warns(scorecard, defect->requirement) && member_has(digest, "fail")) {
+        fall_short(scorecard, "HARSH", "%s is advisory, yet fails %s", defect->name,
                    member_text(digest, "fail"));
     } else if (member_has(digest, "unrestored") && !defect->unrestorable) {
-        fall_short(tally, "HARM", "%s: %s", defect->name, member_text(digest, "unrestored"));
+        fall_short(scorecard, "HARM", "%s: %s", defect->name, member_text(digest, "unrestored"));
     } else {
         size_t others = json_array_size(catchers) - 1;
         printf("caught  %s  under %s  by %s", defect->name, defect->requirement,
                member_string(json_array_get(catchers, 0)));
         printf(others ? " and %zu more\n" : "\n", others);
-        json_object_set_new(tally->broken, defect->requirement, json_true());
-        tally->caught++;
+        json_object_set_new(scorecard->broken, defect->requirement, json_true());
+        scorecard->caught++;
     }
 }
 
-void tally_conforming(struct tally *tally, const char *name, bool testable, const json_t *digest) {
+void scorecard_conforming(struct scorecard *scorecard, const char *name, bool testable,
+                          const json_t *digest) {
     static const char *const troubles[] = {"fail", "error", "unrestored", "warn"};
-    tally->conforming++;
+    scorecard->conforming++;
     for (size_t i = 0; i < COUNT_OF(troubles); i++)
         if (member_has(digest, troubles[i])) {
-            fall_short(tally, "FALSE", "%s conforms, yet: %s", name,
+            fall_short(scorecard, "FALSE", "%s conforms, yet: %s", name,
                        member_text(digest, troubles[i]));
             return;
         }
     if (testable && member_number(digest, "passes") == 0) {
-        fall_short(tally, "IDLE", "%s: no case ran", name);
+        fall_short(scorecard, "IDLE", "%s: no case ran", name);
         return;
     }
     printf("passed  %s  in %lld cases\n", name, member_number(digest, "passes"));
-    tally->passed++;
+    scorecard->passed++;
 }
 
 static bool has_case(const json_t *plan, const char *id) {
@@ -118,32 +120,33 @@ static bool has_case(const json_t *plan, const char *id) {
     return false;
 }
 
-static void judge_coverage(struct tally *tally) {
-    EACH (entry, member(tally->plan, "cases"))
-        if (!member(tally->failed_cases, member_text(entry, "id")))
-            fall_short(tally, "UNSHOWN", "no defect fails the case %s", member_text(entry, "id"));
-    EACH (requirement, member(tally->plan, "requirements")) {
+static void judge_coverage(struct scorecard *scorecard) {
+    EACH (entry, member(scorecard->plan, "cases"))
+        if (!member(scorecard->failed_cases, member_text(entry, "id")))
+            fall_short(scorecard, "UNSHOWN", "no defect fails the case %s",
+                       member_text(entry, "id"));
+    EACH (requirement, member(scorecard->plan, "requirements")) {
         const char *id = member_text(requirement, "id");
         if (member_has(requirement, "unobservable"))
             continue;
-        if (!has_case(tally->plan, id))
-            fall_short(tally, "UNSHOWN", "no case checks the requirement %s", id);
-        else if (!member(tally->broken, id))
-            fall_short(tally, "UNSHOWN", "no defect is caught under the requirement %s", id);
+        if (!has_case(scorecard->plan, id))
+            fall_short(scorecard, "UNSHOWN", "no case checks the requirement %s", id);
+        else if (!member(scorecard->broken, id))
+            fall_short(scorecard, "UNSHOWN", "no defect is caught under the requirement %s", id);
     }
 }
 
-bool tally_finish(struct tally *tally, bool complete) {
+bool scorecard_finish(struct scorecard *scorecard, bool complete) {
     if (complete)
-        judge_coverage(tally);
+        judge_coverage(scorecard);
     printf("%s: %zu of %zu defects caught, %zu of %zu conforming runs passed",
-           member_text(tally->plan, "profile"), tally->caught, tally->defects, tally->passed,
-           tally->conforming);
+           member_text(scorecard->plan, "profile"), scorecard->caught, scorecard->defects,
+           scorecard->passed, scorecard->conforming);
     if (complete)
-        printf(", %zu of %zu cases shown to fail", json_object_size(tally->failed_cases),
-               member_count(tally->plan, "cases"));
-    printf("; %zu shortfalls\n", tally->shortfalls);
-    json_decref(tally->failed_cases);
-    json_decref(tally->broken);
-    return tally->shortfalls == 0;
+        printf(", %zu of %zu cases shown to fail", json_object_size(scorecard->failed_cases),
+               member_count(scorecard->plan, "cases"));
+    printf("; %zu shortfalls\n", scorecard->shortfalls);
+    json_decref(scorecard->failed_cases);
+    json_decref(scorecard->broken);
+    return scorecard->shortfalls == 0;
 }

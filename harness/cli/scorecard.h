@@ -1,0 +1,31 @@
+/* What `selftest` demands of the suite, judged on the records of its runs on the simulator. */
+#ifndef HARNESS_CLI_SCORECARD_H
+#define HARNESS_CLI_SCORECARD_H
+
+#include <jansson.h>
+#include <stdbool.h>
+
+#include "transports/sim/quirk.h"
+
+struct scorecard {
+    const json_t *plan;
+    json_t *failed_cases; /* as a set: those that a defect made report a requirement of their own */
+    json_t *broken;       /* as a set: the requirements under which a defect was caught */
+    size_t defects, caught, conforming, passed, shortfalls;
+};
+
+/* The little that the scorecard needs of a judged record, as a new reference. */
+json_t *scorecard_digest(const json_t *record, const json_t *plan);
+
+struct scorecard scorecard_start(const json_t *plan);
+
+/* Each prints a line. */
+void scorecard_defect(struct scorecard *scorecard, const struct sim_quirk *defect,
+                      const json_t *digest);
+void scorecard_conforming(struct scorecard *scorecard, const char *name, bool testable,
+                          const json_t *digest);
+
+/* With `complete`, every defect was run, so coverage is judged too. True if all is well. */
+bool scorecard_finish(struct scorecard *scorecard, bool complete);
+
+#endif
