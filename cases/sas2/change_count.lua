@@ -168,14 +168,14 @@ case "change-count/is-not-zero" {
   checks = { "change-count.never-zero" },
   early = true,
   run = function(t)
-    local sender, phy = t:initiators(), t.device.phys[1].id
-    expect_nonzero(t, sender:report_general())
-    expect_nonzero(t, sender:report_zone_permission_table { most_descriptors = 1 })
-    expect_nonzero(t, sender:discover { phy = phy, ignore_zone_group = true })
-    expect_nonzero(
-      t,
-      sender:discover_list { first_phy = phy, most_descriptors = 1, ignore_zone_group = true }
-    )
+    for _, subject in ipairs(scenes.list) do
+      if smp.functions[subject.name].response.fields.change_count then
+        local response = scenes.send(subject, subject.prepare(t, {}))
+        if response:is "ACCEPTED" and response:get "change_count" then
+          expect_nonzero(t, response)
+        end
+      end
+    end
   end,
 }
 
