@@ -8,8 +8,14 @@ local timer = require "common.timer"
 
 local VIOLATION = "ZONE_LOCK_VIOLATION"
 
+local function read_locked(t)
+  local found = state.read(t)
+  found.seen.general:expect({ zone_locked = true }, "lock.reported")
+  return found
+end
+
 local function load_something(t, holder, number)
-  local base = state.read(t).shadow
+  local base = read_locked(t).shadow
   for _, kind in ipairs { loads.PERMISSIONS, loads.PHYS } do
     loads.send(holder, kind.make(t, base, number)):given()
   end
@@ -71,7 +77,7 @@ local function reach(t, stage)
   local holder = t:initiators()
   holder:zone_lock():given "lock.credentials"
   stage.reach(t, holder)
-  return holder, state.read(t)
+  return holder, read_locked(t)
 end
 
 -- A load of each kind that would show, with each SAVE that is allowed.

@@ -20,7 +20,9 @@ function saving.lock_for(t, kind)
       manager:zone_activate():given()
     end
   end
-  return state.read(t, { defaults = true })
+  found = state.read(t, { defaults = true })
+  found.seen.general:expect({ zone_locked = true }, "lock.activate-repeats")
+  return found
 end
 
 ---@param t smpcheck.Context
