@@ -54,10 +54,19 @@ static const char *severity_of(struct judge *judge, json_t *result, json_t *find
     return judge->strict || !member_is(requirement, "level", "warn") ? "fail" : "warn";
 }
 
+/* A case may meet a broken rule in passing, and be skipped before it tests any of its own. */
+static bool tested_nothing(const json_t *result) {
+    EACH (finding, member(result, "findings"))
+        if (member_lists(member(result, "requirements"), member_text(finding, "requirement")))
+            return false;
+    return member_is(result, "verdict", "skip");
+}
+
 /* Returns the ids of the requirements that the case broke, as a new reference. */
 static json_t *judge_findings(struct judge *judge, json_t *result) {
     json_t *broken = json_array();
     json_t *worst = NULL;
+    bool idle = tested_nothing(result);
     EACH (finding, member(result, "findings")) {
         const char *id = member_text(finding, "requirement");
         const char *severity = severity_of(judge, result, finding);
@@ -68,7 +77,9 @@ static json_t *judge_findings(struct judge *judge, json_t *result) {
         if (weight(severity) > weight(member_text(worst, "severity")))
             worst = finding;
     }
-    if (worst && !member_is(result, "verdict", "error")) {
+    /* Otherwise a warning or a waiver would turn a skip into a case that ran and did not fail. */
+    bool stays_skipped = idle && !member_is(worst, "severity", "fail");
+    if (worst && !stays_skipped && !member_is(result, "verdict", "error")) {
         worsen(result, member_text(worst, "severity"));
         json_object_set_new(result, "message", wording_finding(worst));
     }

@@ -13,6 +13,9 @@ enum {
     RECORD_FORMAT = 1
 };
 
+/* The survey of the device, which is listed among the cases if it has something to report. */
+#define RECORD_SURVEY_ID "start-up"
+
 /* A record with no case yet. `command` is "run", "explore" or "analyze"; `plan` is what
  * suite_plan() gives, and is borrowed. */
 json_t *record_new(const char *command, const char *target, const struct smp_profile *profile,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "reports/member.h"
+#include "reports/record.h"
 #include "reports/wording.h"
 #include "transports/base/memory.h"
 
@@ -65,8 +66,22 @@ static void add_problem(json_t *problems, const char *id, enum exit_status statu
                           json_pack("{ss si so}", "id", id, "exit", (int)status, "text", text));
 }
 
+/* The survey of the device is no case, so a warning from it does not make a run pass. */
+static bool has_run(const json_t *result) {
+    if (member_is(result, "id", RECORD_SURVEY_ID))
+        return member_is(result, "verdict", "fail") || member_is(result, "verdict", "error");
+    return !member_is(result, "verdict", "skip");
+}
+
+static bool some_case_ran(const json_t *record) {
+    EACH (result, member(record, "cases"))
+        if (has_run(result))
+            return true;
+    return false;
+}
+
 /* What stands against the run besides its cases' own verdicts. */
-static json_t *find_problems(const json_t *record, size_t skipped) {
+static json_t *find_problems(const json_t *record) {
     json_t *problems = json_array();
     json_t *restore = member(record, "restore");
     if (member_is(restore, "outcome", "differs"))
@@ -81,7 +96,7 @@ static json_t *find_problems(const json_t *record, size_t skipped) {
                     member_format("%s", member_has(record, "incomplete")
                                             ? member_text(record, "incomplete")
                                             : "the run stopped early"));
-    else if (skipped == member_count(record, "cases"))
+    else if (!some_case_ran(record))
         add_problem(problems, "tested", EXIT_USAGE, json_string("no case ran"));
     EACH (demand, member(member(record, "policy"), "must_test"))
         if (member_count(demand, "missed"))
@@ -113,8 +128,7 @@ enum exit_status summary_fill(json_t *record) {
     EACH (requirement, member(record, "requirements"))
         member_add(summary, "partly_tested", wording_is_partial(requirement));
     json_object_set_new(summary, "not_tested", find_gaps(record));
-    json_object_set_new(summary, "problems",
-                        find_problems(record, (size_t)member_number(cases, "skip")));
+    json_object_set_new(summary, "problems", find_problems(record));
     enum exit_status status = status_of(summary);
     member_set_text(summary, "verdict", verdicts[status]);
     json_object_set_new(summary, "exit", json_integer(status));

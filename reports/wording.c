@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "reports/member.h"
+#include "reports/record.h"
 #include "transports/base/memory.h"
 #include "transports/base/shell.h"
 
@@ -206,7 +207,7 @@ json_t *wording_again(const json_t *record, const json_t *result) {
     if (member_has(result, "again") || !member_has(record, "again"))
         return member_format("%s", member_text(result, "again"));
     /* The survey of the device is part of every run, and cannot be selected. */
-    if (member_is(result, "id", "start-up"))
+    if (member_is(result, "id", RECORD_SURVEY_ID))
         return member_format("%s", member_text(record, "again"));
     char *pattern = shell_literal_pattern(member_text(result, "id"));
     char *argument = shell_quote(pattern);

@@ -92,6 +92,15 @@ test_an_expander_without_zoning_is_no_pass() {
     expect_json '[.cases[].verdict] | unique == ["skip"]'
 }
 
+test_a_warning_does_not_make_a_pass_of_skipped_cases() {
+    local fault
+    for fault in general-reserved-set table-report-reserved-set; do
+        expect_exit 2 smpcheck run "sim:fault=$fault,password=abcd" --case lock/unlock
+        expect_text 'WARN'
+        expect_text 'to enable: give the right one with --password-file'
+    done
+}
+
 test_one_defect_does_not_bury_the_report() {
     expect_exit 1 smpcheck run sim:fault=table-skips-column
     (($(wc -l <output) < 60)) || fail "the report has $(wc -l <output) lines"

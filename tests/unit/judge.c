@@ -9,6 +9,7 @@
 
 #define CASE(verdict, more)                                                                        \
     "{'id': 'c', 'requirements': ['must'], 'verdict': '" verdict "'" more "}"
+#define SURVEY(more) "{'id': 'start-up', 'requirements': [], 'verdict': 'pass'" more "}"
 #define VERIFIED ", 'verified': ['must']"
 #define BROKE(id) ", 'findings': [{'requirement': '" id "'}]"
 #define KEPT CASE("pass", VERIFIED)
@@ -44,6 +45,14 @@ static const struct sample {
     {CASE("skip", ""), 2, "skip", "not-tested"},
     {"", 2, "", "not-tested"},
     {CASE("skip", BROKE("must")), 1, "fail", "fail"},
+    {CASE("skip", BROKE("should")), 2, "skip", "not-tested"},
+    {CASE("skip", BROKE("should")), 1, "fail", "not-tested", .strict = true},
+    {CASE("skip", BROKE("uncatalogued")), 1, "fail", "not-tested"},
+    {SURVEY(BROKE("should")) "," CASE("skip", ""), 2, "warn", "not-tested"},
+    {SURVEY(BROKE("should")) "," KEPT, 0, "warn", "pass"},
+    {SURVEY(BROKE("must")) "," CASE("skip", ""), 1, "fail", "fail"},
+    {SURVEY(BROKE("must")) "," CASE("skip", ""), 2, "waived", "waived", .policy = WAIVER(TODAY),
+     "used"},
     {CASE("error", VERIFIED), 3, "error", "not-tested"},
     {CASE("error", BROKE("must")), 3, "error", "fail"},
     {CASE("unheard-of", VERIFIED), 3, "error", "not-tested"},
