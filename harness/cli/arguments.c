@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "reports/secrets.h"
 #include "transports/base/memory.h"
 #include "transports/base/suggest.h"
 
@@ -93,11 +94,13 @@ static bool check_operands(const struct arguments *arguments, struct problem *pr
     if (arguments->operands.count < command->least_operands)
         return problem_set(problem, "%s needs %s; see 'smpcheck %s --help'", command->name,
                            command->operands, command->name);
-    if (arguments->operands.count > command->most_operands)
-        return problem_set(problem, "%s does not expect '%s'; see 'smpcheck %s --help'",
-                           command->name, arguments->operands.values[command->most_operands],
-                           command->name);
-    return true;
+    if (arguments->operands.count <= command->most_operands)
+        return true;
+    char *shown = secrets_hide_setting(arguments->operands.values[command->most_operands], false);
+    problem_set(problem, "%s does not expect '%s'; see 'smpcheck %s --help'", command->name, shown,
+                command->name);
+    free(shown);
+    return false;
 }
 
 static bool parse_words(struct arguments *arguments, const char *const *words, size_t count,

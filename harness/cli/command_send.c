@@ -129,7 +129,8 @@ static enum exit_status exchange_once(struct sending *sending, struct session *s
 static enum exit_status send_to_device(struct sending *sending, const struct arguments *arguments) {
     struct problem problem;
     struct session session;
-    if (!connection_open(&session, arguments, sending->options.target, &sending->profile, &problem))
+    if (!connection_open(&session, arguments, arguments_operands(arguments).values[0],
+                         &sending->profile, &problem))
         return command_fail(&problem);
     const struct smp_frame *request = &sending->exchange.request;
     unsigned needed = consent_needed(&sending->profile, request->bytes, request->length, true);

@@ -72,10 +72,12 @@ bool connection_open(struct session *session, const struct arguments *arguments,
 bool connection_custody_options(const struct arguments *arguments, const char *target,
                                 struct custody_options *options, struct problem *problem) {
     *options =
-        (struct custody_options){.target = target,
-                                 .force_in_use = arguments_given(arguments, "force-in-use"),
+        (struct custody_options){.force_in_use = arguments_given(arguments, "force-in-use"),
                                  .force_profile = arguments_given(arguments, "force-profile"),
                                  .notify = command_notify};
+    char *shown = target_shown(target);
+    snprintf(options->target, sizeof options->target, "%s", shown);
+    free(shown);
     const char *path = arguments_value(arguments, "password-file");
     return !path || password_file_read(path, options->password, problem);
 }

@@ -25,7 +25,7 @@ static void refuse_command(const char *name, const char *const *words, size_t co
             problem_set(problem, "the command comes first: smpcheck %s ...", words[i]);
             return;
         }
-    problem_set(problem, "unknown command '%s'%s", name,
+    problem_set(problem, "unknown command '%.*s'%s", (int)strcspn(name, "="), name,
                 *suggestion.hint ? suggestion.hint : "; see 'smpcheck --help'");
 }
 

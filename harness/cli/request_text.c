@@ -183,7 +183,8 @@ static const struct smp_function *find_function(const struct smp_profile *profil
     struct suggestion suggestion = suggest_start(name);
     for (size_t i = 0; i < profile->function_count; i++)
         suggest_offer(&suggestion, profile->functions[i].name);
-    problem_set(problem, "profile %s has no function '%s'%s", profile->name, name,
+    problem_set(problem, "profile %s has no function '%.*s'%s", profile->name,
+                (int)strcspn(name, "="), name,
                 *suggestion.hint ? suggestion.hint : "; see 'smpcheck list functions'");
     return NULL;
 }

@@ -36,6 +36,10 @@ bool target_is_simulator(const char *target) {
     return strcmp(target, "sim") == 0 || after_prefix("sim:", target);
 }
 
+char *target_shown(const char *target) {
+    return secrets_hide_setting(target, after_prefix("exec:", target) != NULL);
+}
+
 /* The kind that a bare path most likely lacks, or NULL. */
 static const char *hint_for_path(const char *path) {
     struct stat file;
@@ -55,7 +59,7 @@ static bool refuse_unknown(const char *target, struct problem *problem) {
         if (strcmp(kind, kinds[i]) != 0)
             suggest_offer(&near, kinds[i]);
     const char *hint = hint_for_path(target);
-    char *shown = secrets_hide_setting(target, false);
+    char *shown = target_shown(target);
     problem_set(problem,
                 "unknown target '%.300s': a target is sim, sim:KEY=VALUE, /dev/bsg/expander-H:N, "
                 "bsg:PATH, sas:ADDRESS, exec:COMMAND or unix:PATH%s",
@@ -86,7 +90,7 @@ static struct transport *open_stream(const char *target, uint32_t timeout_ms,
         command ? stream_open_command(command, timeout_ms, &cause)
                 : stream_open_socket(after_prefix("unix:", target), timeout_ms, &cause);
     if (!transport) {
-        char *shown = secrets_hide_setting(target, command != NULL);
+        char *shown = target_shown(target);
         problem_set(problem, "%.300s: %s", shown, cause.text);
         free(shown);
         problem->kind = cause.kind;

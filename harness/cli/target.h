@@ -11,6 +11,9 @@ extern const struct command_option target_options[];
 
 bool target_is_simulator(const char *target);
 
+/* A target, or a word that may be one, with its password masked. The caller frees it. */
+char *target_shown(const char *target);
+
 /* Whether the word is a target at all. It opens and starts nothing. */
 bool target_check_form(const char *target, struct problem *problem);
 

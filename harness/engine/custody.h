@@ -4,13 +4,14 @@
 #define HARNESS_ENGINE_CUSTODY_H
 
 #include <jansson.h>
+#include <limits.h>
 
 #include "harness/engine/session.h"
 
 struct custody;
 
 struct custody_options {
-    const char *target; /* as typed, for messages */
+    char target[PATH_MAX]; /* as typed but without any password, for messages */
     uint8_t password[SMP_PASSWORD_BYTES];
     bool force_in_use;  /* go on although block devices behind the expander are in use */
     bool force_profile; /* go on with a draft profile on what looks like ratified SAS-2 */

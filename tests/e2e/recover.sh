@@ -107,6 +107,17 @@ test_a_run_leaves_the_device_as_it_was() {
     [[ ! -e $JOURNAL ]] || fail "the journal is still there"
 }
 
+test_the_advice_to_recover_has_no_password() {
+    start_device
+    kill_a_run
+    local command target="exec:env password=736563726574 smpcheck serve unix:socket"
+    for command in run recover; do
+        expect_exit 2 smpcheck $command "$target"
+        expect_text "recover 'exec:env password=MASKED smpcheck serve unix:socket' --allow"
+        refute_text 736563726574
+    done
+}
+
 test_a_cut_off_is_announced() {
     start_device sim:password=736563726574
     expect_exit 0 havoc unix:socket --allow configure

@@ -71,6 +71,15 @@ test_the_password_is_nowhere() {
     expect_exit 1 smpcheck analyze smpcheck-results/capture.pcap --out analysis
 }
 
+test_a_misplaced_password_is_not_repeated() {
+    local words
+    for words in "sim:password" "probe sim sim:password" "send sim password"; do
+        # shellcheck disable=SC2086
+        expect_exit 2 smpcheck $words="$PASSWORD_HEX"
+        refute_text "${PASSWORD_HEX:0:12}"
+    done
+}
+
 test_a_masked_capture_of_good_firmware_is_judged_good() {
     echo "'$PASSWORD'" >password
     expect_exit 0 smpcheck run "sim:password=$PASSWORD_HEX" --password-file password \
