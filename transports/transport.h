@@ -73,4 +73,12 @@ struct transport {
     void *log_context;
 };
 
+/* An address of 0 matches any initiator whose own is still unknown. */
+static inline bool transport_has_initiator(const struct transport *transport, uint64_t address) {
+    for (unsigned i = 0; i < transport->initiator_count; i++)
+        if (transport->initiators[i] == address)
+            return true;
+    return false;
+}
+
 #endif

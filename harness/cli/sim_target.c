@@ -10,10 +10,6 @@
 #include "transports/sim/sim.h"
 #include "transports/stream/domain_text.h"
 
-enum {
-    PLAIN_PHYS = 36
-};
-
 enum key {
     TOPOLOGY,
     PERMF,
@@ -92,7 +88,7 @@ static struct transport *open_domain(struct sim_settings *settings, const char *
                                      struct problem *problem) {
     unsigned capabilities;
     if (values[PCONF] || settings->expander.address != SIM_EXPANDER_ADDRESS ||
-        settings->expander.phy_count != PLAIN_PHYS) {
+        settings->expander.phy_count != SIM_STANDARD_PHYS) {
         problem_set(problem, "sim: the topology '%s' sets addresses, phys and their groups itself",
                     topology_name);
         return NULL;

@@ -8,7 +8,8 @@
 #define SIM_INITIATOR_ADDRESS(index) (UINT64_C(0x5000000b00000001) + (index))
 
 enum {
-    SIM_FEWEST_PHYS = 6
+    SIM_FEWEST_PHYS = 6,
+    SIM_STANDARD_PHYS = 36,
 };
 
 /* Makes every phy empty. */

@@ -8,10 +8,6 @@
 #include "transports/sim/sas2/sas2.h"
 #include "transports/sim/wishes.h"
 
-enum {
-    STANDARD_PHYS = 36
-};
-
 static uint64_t next_random(uint64_t *state) {
     uint64_t value = *state += 0x9E3779B97F4A7C15;
     value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9;
@@ -99,7 +95,8 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
         add_mixture(&wishes);
 
     struct sim_config *config = &settings->expander;
-    sim_config_init(config, wishes.address, wishes.phy_count ? wishes.phy_count : STANDARD_PHYS);
+    sim_config_init(config, wishes.address,
+                    wishes.phy_count ? wishes.phy_count : SIM_STANDARD_PHYS);
     sim_enclosure_standard(config, config->phy_count);
     simulated->firmware(&config->firmware);
     apply_quirks(config, &wishes);

@@ -24,14 +24,6 @@ static void try_access(struct ward *ward) {
                       "the expander does not take this initiator for its active supervisor");
 }
 
-static bool is_initiator(const struct ward *ward, uint64_t address) {
-    const struct transport *transport = ward->channel.session->transport;
-    for (unsigned i = 0; i < transport->initiator_count; i++)
-        if (transport->initiators[i] == address)
-            return true;
-    return false;
-}
-
 static bool locks_out(struct problem *refusal, const char *change) {
     return problem_set(refusal, "that would %s, and then nothing could be put back", change);
 }
@@ -50,7 +42,8 @@ static bool admit_phy(struct ward *ward, const struct member_phy *phy, struct sm
     } else if (phy->has_expander && phy->zone.trusted && trust_changes) {
         return locks_out(refusal, "cut an expander out of the zoned subsystem");
     } else if (phy->has_host && priority >= subsystem->rank && priority != phy->zone.priority &&
-               (trust_changes || !is_initiator(ward, phy->attached))) {
+               (trust_changes ||
+                !transport_has_initiator(ward->channel.session->transport, phy->attached))) {
         return locks_out(refusal, "let a host that we cannot drive be elected");
     }
     return true;

@@ -22,11 +22,8 @@ static struct subsystem *kept(const struct ward *ward) {
 }
 
 static bool is_ours(const struct ward *ward, uint64_t address) {
-    const struct transport *transport = ward->channel.session->transport;
-    bool ours = address == kept(ward)->supervisor;
-    for (unsigned i = 0; i < transport->initiator_count; i++)
-        ours |= address != 0 && address == transport->initiators[i];
-    return ours;
+    return address == kept(ward)->supervisor ||
+           (address != 0 && transport_has_initiator(ward->channel.session->transport, address));
 }
 
 static bool is_settled(struct ward *ward) {

@@ -4,10 +4,8 @@
 static bool has_device(const struct ward *ward, unsigned phy) {
     const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
     const struct transport *transport = ward->channel.session->transport;
-    for (unsigned i = 0; i < transport->initiator_count; i++)
-        if (found->phys[phy].attached == transport->initiators[i])
-            return false;
-    return found->phys[phy].attached && !found->phys[phy].is_virtual;
+    return found->phys[phy].attached && !found->phys[phy].is_virtual &&
+           !transport_has_initiator(transport, found->phys[phy].attached);
 }
 
 static bool has_devices(const struct ward *ward) {

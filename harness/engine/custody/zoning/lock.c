@@ -21,10 +21,9 @@ char *lock_describe_foreign(const struct zoning_general *general, const struct t
                             char text[LOCK_DESCRIPTION_SIZE]) {
     char holder[96];
     snprintf(holder, sizeof holder, "another zone manager, %016" PRIx64, general->manager);
-    for (unsigned i = 0; i < transport->initiator_count; i++)
-        if (transport->initiators[i] == general->manager)
-            snprintf(holder, sizeof holder, "another tool on our own initiator, %016" PRIx64,
-                     general->manager);
+    if (transport_has_initiator(transport, general->manager))
+        snprintf(holder, sizeof holder, "another tool on our own initiator, %016" PRIx64,
+                 general->manager);
     if (!general->manager)
         snprintf(holder, sizeof holder, "a zone manager out of band (address zero)");
 
