@@ -4,6 +4,7 @@ local bench = require "draft-2005.lib.bench"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
 local permissions = require "common.permissions"
+local routes = require "draft-2005.lib.routes"
 local tables = require "draft-2005.lib.tables"
 
 local FRAMING = {
@@ -142,7 +143,10 @@ case "framing/refusals" {
 -- If a change is carried out all the same, it meets only an empty phy or an unused group.
 local SHORT_REQUESTS = {
   report_zone_permission = function() return { truncate = 4 } end,
-  report_zone_route_table = function() return { truncate = 4 } end,
+  report_zone_route_table = function(t)
+    routes.need_report(t, bench.target(t))
+    return { truncate = 4 }
+  end,
   configure_zone_permission = function(t)
     local fields = tables.batch(tables.read(t), bench.groups(t, 1), 1)
     fields.truncate = 4

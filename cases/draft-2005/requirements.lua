@@ -47,7 +47,8 @@ define(
   "a zoning expander accepts a valid request for DISCOVER and for each of the four new functions",
   {
     ruling = "The codes are open. Unless set, they are 03h REPORT ZONE PERMISSION, 14h REPORT ZONE "
-      .. "ROUTE TABLE, 8Ah CONFIGURE PHY ZONE and 8Bh CONFIGURE ZONE PERMISSION.",
+      .. "ROUTE TABLE, 8Ah CONFIGURE PHY ZONE and 8Bh CONFIGURE ZONE PERMISSION. An expander "
+      .. "without route indexes need not have the route report.",
   }
 )
 define("framing.frame-type", FUNCTIONS, "every response starts with 41h")

@@ -6,6 +6,14 @@ local domain = require "common.domain"
 local routes = { MOST_IN_A_FRAME = 84 }
 
 ---@param t smpcheck.Context
+---@param expander smpcheck.Expander
+function routes.need_report(t, expander)
+  if expander.route_indexes == 0 then
+    t:inapplicable("the expander reports no route indexes, so it need not have this report")
+  end
+end
+
+---@param t smpcheck.Context
 ---@param port smpcheck.DomainPort
 ---@param first integer
 ---@param most integer
@@ -23,9 +31,7 @@ end
 ---@param port smpcheck.DomainPort
 ---@return smpcheck.Response[]
 function routes.read(t, port)
-  if port.expander.route_indexes == 0 then
-    t:inapplicable("the expander reports no route indexes, so it need not have this report")
-  end
+  routes.need_report(t, port.expander)
   local entries, ended = {}, false
   while #entries < port.expander.route_indexes do
     local report = routes.report(t, port, #entries, routes.MOST_IN_A_FRAME)

@@ -62,6 +62,10 @@ static void limit_pages(struct sim_config *config, const struct sim_quirk *quirk
     config->page_limit = (uint8_t)quirk->a;
 }
 
+static void drop_route_indexes(struct sim_call *call) {
+    call->expander->config.route_indexes = 0;
+}
+
 static void refuse_hidden_route(struct sim_call *call) {
     if (call->faults)
         return;
@@ -109,6 +113,9 @@ static void copy_at_once(struct zoning_survey *survey) {
 // clang-format off
 const struct sim_quirk draft_2005_personalities[] = {
     {"single-expander", NULL, "one expander, with the supervisor in group 0",
+     .needs = "topology=single", .topics = TOPIC_TOPOLOGY},
+    {"no-route-table", NULL, "one expander without route indexes or REPORT ZONE ROUTE TABLE",
+     SIM_REPORT_ROUTES, .configure = sim_configure_remove, .started = drop_route_indexes,
      .needs = "topology=single", .topics = TOPIC_TOPOLOGY},
     {"few-zones", NULL, "a star of expanders with 16 and 8 zones, the target not at its centre",
      .needs = "topology=star", .topics = TOPIC_TOPOLOGY},
