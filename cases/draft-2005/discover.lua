@@ -25,13 +25,18 @@ local function marked_device(t, group, expander)
   )
 end
 
----A viewer with a device that its group reaches, and one that it does not.
-local function stage(t, take_seat, expander)
+---A viewer with a device that its group reaches, and one that it does not. Without hot plug each
+---takes a cabled disk, so a case that looks at one of them names it.
+---@param only? "visible"|"hidden"
+local function stage(t, take_seat, expander, only)
   local own, near, far = bench.groups(t, 3)
   bench.rank(t)
   tables.arrange(t, { own, near, far }, { { own, near } })
-  local scene =
-    { visible = marked_device(t, near, expander), hidden = marked_device(t, far, expander) }
+  local scene = {
+    own = own,
+    visible = only ~= "hidden" and marked_device(t, near, expander),
+    hidden = only ~= "visible" and marked_device(t, far, expander),
+  }
   scene.viewer = domain.via(take_seat(t, own), expander or bench.target(t))
   return scene, near, far
 end
@@ -83,7 +88,7 @@ for _, seat in ipairs {
     checks = { "discover.visible" },
     needs = seat.needs,
     run = function(t)
-      local scene, near = stage(t, seat.take, seat.where and seat.where(t))
+      local scene, near = stage(t, seat.take, seat.where and seat.where(t), "visible")
       expect_shown(scene.viewer:discover { phy = scene.visible.phys[1] }, scene.visible, near)
     end,
   }
@@ -92,7 +97,7 @@ for _, seat in ipairs {
     checks = { "discover.hidden", "discover.hidden-zone" },
     needs = seat.needs,
     run = function(t)
-      local scene = stage(t, seat.take, seat.where and seat.where(t))
+      local scene = stage(t, seat.take, seat.where and seat.where(t), "hidden")
       expect_hidden(t, scene.viewer:discover { phy = scene.hidden.phys[1] }, scene.hidden)
       if seat.take == as_host then
         local forced = scene.viewer:discover { phy = scene.hidden.phys[1], no_zone_masking = true }
@@ -147,6 +152,18 @@ case "discover/phy-change-count" {
   end,
 }
 
+case "discover/hidden-phy-with-past-changes" {
+  checks = { "discover.hidden-count" },
+  needs = { "configure" },
+  run = function(t)
+    local scene = stage(t, as_supervisor, nil, "hidden")
+    if bench.look(t, scene.hidden).phy_change_count == 0 then
+      t:skip("the phy has counted no change that could be hidden", "a link reset of each disk")
+    end
+    scene.viewer:discover { phy = scene.hidden.phys[1] }:expect { phy_change_count = 0 }
+  end,
+}
+
 case "discover/expander-change-count" {
   checks = { "discover.expander-count" },
   needs = { "configure", "hot-plug" },
@@ -175,9 +192,12 @@ case "discover/phy-control" {
   checks = { "discover.phy-control" },
   needs = { "configure", "two-initiators" },
   run = function(t)
-    local scene = stage(t, as_host)
-    scene.viewer:phy_control { phy = scene.visible.phys[1] }:given()
-    scene.viewer:phy_control { phy = scene.hidden.phys[1] }:expect "REFUSED"
+    local scene, near = stage(t, as_host, nil, "visible")
+    local request = { phy = scene.visible.phys[1] }
+    scene.viewer:phy_control(request):given()
+    tables.arrange(t, { scene.own, near }, {})
+    bench.settle(t)
+    scene.viewer:phy_control(request):expect "REFUSED"
   end,
 }
 
