@@ -23,19 +23,54 @@ local function expect_everywhere(t, address, observer)
   end
 end
 
+---The priorities of the expanders and SMP initiators that the survey saw, by address; the highest.
+local function standings(t)
+  local priorities, best = {}, 0
+  local function enter(address, priority)
+    priorities[address] = math.max(priorities[address] or 0, priority)
+    best = math.max(best, priority)
+  end
+  for _, expander in ipairs(t.device.expanders) do
+    enter(expander.address, expander.priority)
+    for _, phy in ipairs(expander.phys) do
+      if phy.device_type == domain.END_DEVICE and phy.smp_initiator and phy.attached then
+        enter(phy.attached, phy.supervising_priority)
+      end
+    end
+  end
+  return priorities, best
+end
+
+-- An election that passes over our initiator leaves nearly every other case to be skipped, so this
+-- one takes no supervisor. The winner may be hidden from us; then it cannot be ranked.
+case "election/no-candidate-is-passed-over" {
+  checks = { "election.priority" },
+  run = function(t)
+    local priorities, best = standings(t)
+    if best == 0 then
+      t:skip("this initiator sees no candidate", "a supervising priority on this initiator's phys")
+    end
+    priorities[office.NOBODY] = 0
+    local holds, general = domain.eventually(t, function()
+      local found = t:initiators():report_general()
+      return (priorities[found.active_supervisor] or best) == best, found
+    end)
+    t:check(holds, {
+      subject = "ACTIVE SUPERVISOR",
+      expected = ("a candidate of priority %d or more"):format(best),
+      got = general.active_supervisor,
+      response = general,
+      field = "active_supervisor",
+    })
+  end,
+}
+
 case "election/as-found" {
   checks = { "election.priority", "election.agreed" },
   needs = { "supervisor" },
   run = function(t)
     local _, own = bench.supervisor_port(t)
-    local best = 0
-    for _, expander in ipairs(t.device.expanders) do
-      best = math.max(best, expander.priority)
-      for _, phy in ipairs(expander.phys) do
-        local stands = phy.device_type == domain.END_DEVICE and phy.smp_initiator
-        best = math.max(best, stands and phy.supervising_priority or 0)
-      end
-    end
+    local _, best = standings(t)
     t:check(own.supervising_priority == best and best > 0, {
       subject = "the active supervisor's priority",
       expected = "the highest, " .. best,

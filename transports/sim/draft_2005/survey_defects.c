@@ -106,6 +106,10 @@ static void leave_seat_empty(struct zoning_survey *survey) {
         survey->supervisor = 0;
 }
 
+static void elect_nobody(struct zoning_survey *survey) {
+    survey->supervisor = 0;
+}
+
 static void keep_last_supervisor(struct zoning_survey *survey) {
     if (survey->supervisor == 0)
         survey->supervisor = zoning_node(survey->expander)->supervisor;
@@ -185,6 +189,8 @@ const struct sim_quirk draft_2005_survey_defects[] = {
      LINK_HOOKS(.nominated = compare_three_bits)},
     {"election-by-address-only", "election.priority", "any nonzero priority counts the same",
      LINK_HOOKS(.nominated = compare_address_only), .unrestorable = true},
+    {"nobody-elected", "election.priority", "the election fails although there are candidates",
+     LINK_HOOKS(.surveyed = elect_nobody), .needs = "topology=single"},
     {"election-lowest-address", "election.address", "the lower address wins a tie",
      LINK_HOOKS(.nominated = prefer_low_address)},
     {"election-lowest-expander", "election.address", "the lower expander wins a tie",
