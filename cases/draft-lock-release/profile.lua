@@ -21,6 +21,14 @@ end
 
 needs.configure, needs["two-initiators"] = may_release(1), may_release(2)
 
+-- This lock takes no password, so the usual remedy, a password file, would not help.
+function needs.password(t)
+  if not t.terms.password_proven then
+    return "locking may take access to zone group 2, which the case could cost the harness",
+      "zoning disabled at the start, and an initiator attached to this expander"
+  end
+end
+
 ---@type smpcheck.Profile
 return {
   survey = require "draft-2006.lib.survey",
