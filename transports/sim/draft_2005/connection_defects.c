@@ -50,6 +50,11 @@ static void pass_legacy_unzoned(struct zoning_hop *hop) {
         hop->zone |= ZONING_ALL;
 }
 
+static void reach_legacy_unchecked(struct zoning_hop *hop) {
+    if (hop->routing == ZONING_TABLE || hop->routing == ZONING_SUBTRACTIVE)
+        hop->permitted |= !hop->forged && !leaves_trusted(hop);
+}
+
 static void skip_source_check(struct zoning_hop *hop) {
     hop->forged = false;
 }
@@ -224,6 +229,8 @@ const struct sim_quirk draft_2005_connection_defects[] = {
      LINK_HOOKS(.judged = zone_smp_port)},
     {"legacy-unzoned", "zone.legacy", "an OPEN from a legacy expander counts as group 127",
      LINK_HOOKS(.admitted = pass_legacy_unzoned)},
+    {"legacy-open-to-all", "zone.legacy", "an OPEN routed to a legacy expander is never checked",
+     LINK_HOOKS(.judged = reach_legacy_unchecked)},
     {"stops-while-updating", "update.no-interruption",
      "every OPEN is rejected until UPDATE COMPLETE", LINK_HOOKS(.judged = stop_while_updating)},
     {"stops-while-discovering", "update.no-interruption",
