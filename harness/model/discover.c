@@ -187,11 +187,14 @@ static bool report_refusals(const struct walk *walk, enum model_rule rule, unsig
     return false;
 }
 
+static enum model_rule rule_of_omission(const struct turn *turn) {
+    return access_zoning(turn->model) == YES ? RULE_ACCESS_LIST : RULE_LIST_AGREES;
+}
+
 static bool judge_omissions(const struct walk *walk, unsigned end) {
-    bool zoned = access_zoning(walk->turn->model) == YES;
     for (unsigned phy = walk->next; phy < end; phy++)
         if (must_be_listed(walk, phy))
-            return report_phy(walk, zoned ? RULE_ACCESS_LIST : RULE_LIST_AGREES, phy, true,
+            return report_phy(walk, rule_of_omission(walk->turn), phy, true,
                               "a descriptor that describes it", "none");
     return true;
 }
@@ -252,8 +255,13 @@ static void judge_end(struct walk *walk, const struct smp_descriptors *list) {
     bool stalled =
         list->claimed == 0 && turn->room >= for_one && turn_asked(turn, FIELD_most_descriptors) > 0;
     unsigned end = walk->next + (walk->filter == FILTER_ALL ? walk->refusals : 0);
-    if (judge_refusals(walk, phys, false))
-        judge_omissions(walk, stalled ? phys : end);
+    if (!judge_refusals(walk, phys, false) || !judge_omissions(walk, end))
+        return;
+    struct part whole = turn_whole(turn);
+    for (unsigned phy = walk->next; stalled && phy < phys; phy++)
+        if (must_be_listed(walk, phy))
+            stalled = finding_expect_in(turn, &whole, FIELD_descriptor_count,
+                                        rule_of_omission(turn), DUE_UNEQUAL, 0);
 }
 
 static void walk_list(struct turn *turn, const struct smp_descriptors *list) {

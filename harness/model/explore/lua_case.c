@@ -125,6 +125,19 @@ static void put_permission(const struct writer *writer, const struct model_due *
     put_check(writer, due->value ? "got == 1" : "got == 0");
 }
 
+/* A list may end before the phy, but must not pass it by. */
+static void put_omission(const struct writer *writer, const struct model_due *due) {
+    fprintf(writer->text.stream,
+            "    local shown, passed = false, %u + #response.descriptors > %u\n"
+            "    for _, descriptor in ipairs(response.descriptors) do\n"
+            "      local phy = descriptor.function_result == 0 and descriptor.phy or -1\n"
+            "      shown, passed = shown or phy == %u, passed or phy > %u\n"
+            "    end\n"
+            "    local got = \"none\"\n",
+            step_get(last_step(writer), FIELD_first_phy), due->subject, due->subject, due->subject);
+    put_check(writer, "shown or not passed");
+}
+
 static void put_count_of_descriptors(const struct writer *writer, const struct model_due *due) {
     char condition[64];
     fputs("    local got = 0\n"
@@ -135,7 +148,7 @@ static void put_count_of_descriptors(const struct writer *writer, const struct m
                 "      if descriptor.function_result == 0 and descriptor.phy == %u then\n"
                 "        got = index\n",
                 due->subject);
-        snprintf(condition, sizeof condition, "got %s 0", due->value ? "~=" : "==");
+        snprintf(condition, sizeof condition, "got == 0");
     } else {
         fprintf(writer->text.stream,
                 "      if descriptor.function_result ~= 0 and index <= %d then\n"
@@ -167,6 +180,8 @@ static void put_expectation(struct writer *writer) {
         put_permission(writer, due);
         break;
     case DUE_PHY_SHOWN:
+        (due->value ? put_omission : put_count_of_descriptors)(writer, due);
+        break;
     case DUE_PHY_REFUSALS:
         put_count_of_descriptors(writer, due);
         break;
