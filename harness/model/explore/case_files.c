@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "harness/model/explore/lua_case.h"
+#include "harness/model/explore/case_text.h"
 #include "reports/output.h"
 #include "transports/base/memory.h"
 
@@ -29,7 +29,7 @@ char *case_files_write(struct case_files *files, const struct reproducer *reprod
     char *path = path_of(files, requirement);
     struct output *output = output_open(path, 0, problem);
     size_t requests =
-        output ? lua_case_write(output_stream(output), reproducer, bench, files->seed) : 0;
+        output ? case_text_write(output_stream(output), reproducer, bench, files->seed) : 0;
     if (!output || !output_commit(output, NULL, problem)) {
         free(path);
         return NULL;

@@ -53,7 +53,6 @@ void follow_up_everything(struct generator *generator, enum bank bank);
 void follow_up_access(struct generator *generator);
 
 /* scenes.c: sequences that chance alone would seldom play. */
-bool scene_take_lock(struct generator *generator, unsigned initiator);
 void scene_reach(struct generator *generator, struct situation situation);
 void scene_change_password(struct generator *generator);
 void scene_transaction(struct generator *generator);

@@ -1,5 +1,6 @@
 /* Sequences that chance alone would seldom play. */
 #include "harness/model/explore/generator.h"
+#include "transports/base/memory.h"
 
 enum {
     GROUP_MANAGEMENT = 2,
@@ -54,7 +55,7 @@ void scene_change_password(struct generator *generator) {
     set_presence(generator, presence);
 }
 
-bool scene_take_lock(struct generator *generator, unsigned initiator) {
+static bool take_lock(struct generator *generator, unsigned initiator) {
     if (generator->player->picture.holder == (int)initiator)
         return true;
     release_lock(generator);
@@ -111,7 +112,7 @@ static void rezone(struct generator *generator, unsigned sender, enum zoning_vie
     bool in_place =
         zoning == ZONING_OFF ? !enabled : enabled && privileged == (zoning == ZONING_WITH_ACCESS);
     if ((in_place && chance(generator, 80)) || generator->moves.cautious ||
-        !scene_take_lock(generator, sender))
+        !take_lock(generator, sender))
         return;
     place(generator, sender, sender,
           zoning == ZONING_OFF ? chance(generator, 50) : zoning == ZONING_WITH_ACCESS);
@@ -129,7 +130,7 @@ void scene_reach(struct generator *generator, struct situation situation) {
     if (situation.lock == VIEW_UNLOCKED || situation.lock == VIEW_OWN_LOCK)
         release_lock(generator);
     if (situation.lock != VIEW_UNLOCKED)
-        scene_take_lock(generator, situation.lock == VIEW_OTHERS_LOCK ? other : sender);
+        take_lock(generator, situation.lock == VIEW_OTHERS_LOCK ? other : sender);
     if (situation.lock == VIEW_OWN_LOCK_LOADED)
         play_checked(generator, sender, any_load(generator), FLAW_NONE);
     if (situation.lock == VIEW_OWN_LOCK_ACTIVATED)
@@ -142,7 +143,7 @@ void scene_transaction(struct generator *generator) {
     struct dice *dice = &generator->moves.dice;
     unsigned manager = generator_anyone(generator);
     release_lock(generator);
-    if (!scene_take_lock(generator, manager))
+    if (!take_lock(generator, manager))
         return;
     for (unsigned round = DICE_ONE_OF(dice, 1, 1, 1, 2, 3, 4); round > 0; round--) {
         for (unsigned loads = DICE_ONE_OF(dice, 0, 1, 1, 1, 2, 3); loads > 0; loads--) {
@@ -244,7 +245,7 @@ static void meet_expired_lock(const struct timed_lock *lock) {
     generator_send_plain(generator, lock->holder, ROLE_REPORT_GENERAL);
     follow_up_recent_loads(generator, BANK_CURRENT);
     unsigned next = generator_anyone(generator);
-    if (chance(generator, 50) && scene_take_lock(generator, next))
+    if (chance(generator, 50) && take_lock(generator, next))
         play_checked(generator, next, chance(generator, 50) ? ROLE_ACTIVATE : ROLE_UNLOCK,
                      FLAW_ACTIVATE_REQUIRED);
 }
@@ -270,7 +271,7 @@ void scene_timer(struct generator *generator) {
         real_time ? REAL_LIMIT : DICE_ONE_OF(dice, 5, 10, 10, 50, 255, 256, 600, 0x8000, 0xffff);
     struct timed_lock lock = {generator, generator_anyone(generator), limit * MS_PER_UNIT};
     uint32_t latest_ms = lock.limit_ms * 3 / 2 + GRACE_MS;
-    if (chance(generator, 70) || !scene_take_lock(generator, lock.holder))
+    if (chance(generator, 70) || !take_lock(generator, lock.holder))
         release_lock(generator);
     if (!lock_briefly(&lock))
         return;
@@ -293,7 +294,7 @@ void scene_power_cycle(struct generator *generator) {
         scene_transaction(generator);
     if (chance(generator, 30))
         play_checked(generator, generator_anyone(generator), ROLE_CONFIGURE_PASSWORD, FLAW_SAVE);
-    if (chance(generator, 40) && scene_take_lock(generator, generator_anyone(generator)))
+    if (chance(generator, 40) && take_lock(generator, generator_anyone(generator)))
         play_checked(generator, (unsigned)generator->player->picture.holder, any_load(generator),
                      FLAW_NONE);
     if (generator_control(generator, STEP_POWER_CYCLE, 0))
@@ -342,7 +343,7 @@ void scene_rights(struct generator *generator) {
         set_presence(generator, false);
     }
     for (unsigned sender = 0; sender < generator->moves.transport->initiator_count; sender++)
-        for (size_t i = 0; i < sizeof roles / sizeof *roles; i++)
+        for (size_t i = 0; i < COUNT_OF(roles); i++)
             if (chance(generator, roles[i] == ROLE_LOCK ? 80 : 40))
                 play_checked(generator, sender, roles[i], FLAW_WRONG_PASSWORD);
     if (picture->password == SECRET_ONES) {

@@ -50,7 +50,8 @@ bool step_is_read(const struct step *step, const struct dialect *dialect) {
            (function ? function->code : step->value) < SMP_FIRST_WRITE_CODE;
 }
 
-uint16_t step_expected_count(const struct step *step, uint16_t count) {
+/* A stale count is never 0, which would pass. */
+static uint16_t expected_count(const struct step *step, uint16_t count) {
     uint16_t expected = count ^ step->stale_bits;
     return expected || !step->stale_bits ? expected
                                          : count ^ (OTHER_STALE_BIT | OTHER_STALE_BIT >> 1);
@@ -101,7 +102,7 @@ bool step_build(const struct step *step, const struct dialect *dialect,
             return false;
     if (step->counted)
         smp_write(frame->bytes, entry->request[FIELD_expected_change_count],
-                  step_expected_count(step, values->change_count));
+                  expected_count(step, values->change_count));
     write_secret(frame, entry->request[FIELD_password], values->password, values->own_password);
     write_secret(frame, entry->request[FIELD_new_password], step->new_password,
                  values->own_password);

@@ -64,9 +64,6 @@ void step_malform(struct step *step, enum smp_malformation way, int64_t value);
 bool step_is_malformed(const struct step *step);
 bool step_is_read(const struct step *step, const struct dialect *dialect);
 
-/* The expected change count that a counted step sends. Never 0, which would pass. */
-uint16_t step_expected_count(const struct step *step, uint16_t count);
-
 /* The text of a made-up password: 32 characters. */
 const char *secret_text(enum secret_name name);
 

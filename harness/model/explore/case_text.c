@@ -1,17 +1,18 @@
-#include "harness/model/explore/lua_case.h"
+#include "harness/model/explore/case_text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "harness/model/explore/lua_request.h"
+#include "harness/model/explore/case_call.h"
+#include "transports/base/memory.h"
 
 enum {
     LONGEST_REAL_WAIT_MS = 5000
 };
 
 struct writer {
-    struct lua_text text;
+    struct case_stream text;
     const struct reproducer *reproducer;
     const struct bench *bench;
     unsigned initiators; /* how many the case names */
@@ -43,7 +44,7 @@ static void put_value(struct writer *writer, const struct model_due *due) {
     FILE *stream = writer->text.stream;
     for (unsigned i = 0; due->field->kind == SMP_ADDRESS && i < transport->initiator_count; i++)
         if (transport->initiators[i] == due->value && i < writer->initiators) {
-            fprintf(stream, "%s.address", lua_initiator(i));
+            fprintf(stream, "%s.address", case_initiator(i));
             return;
         }
     if (due->field->kind == SMP_FLAG)
@@ -81,7 +82,7 @@ static void put_equality(struct writer *writer, const struct model_due *due) {
     if (due->kind != DUE_PASSWORD)
         put_value(writer, due);
     else if (name_password(writer, due->password, &secret))
-        lua_put_secret(&writer->text, secret);
+        case_put_secret(&writer->text, secret);
     else
         fputs("before", stream);
     fputs(" }\n", stream);
@@ -211,7 +212,7 @@ static void put_step(struct writer *writer, const struct step *step, const struc
         if (last && framing)
             fputs("    -- The engine checks this rule on every exchange.\n", stream);
         fputs(last && !framing ? "    local response = " : "    ", stream);
-        lua_put_request(&writer->text, step, played);
+        case_put_request(&writer->text, step, played);
         fputs(!last && is_set_up(step, played) ? ":given()\n" : "\n", stream);
     }
 }
@@ -281,7 +282,7 @@ static size_t put_body(struct writer *writer) {
         if (reproducer->sequence.steps[i].initiator >= writer->initiators)
             writer->initiators = reproducer->sequence.steps[i].initiator + 1;
     for (unsigned i = 0; i < writer->initiators; i++)
-        fprintf(stream, "%s%s", i ? ", " : "    local ", lua_initiator(i));
+        fprintf(stream, "%s%s", i ? ", " : "    local ", case_initiator(i));
     fputs(" = t:initiators()\n", stream);
     put_preconditions(writer);
 
@@ -339,7 +340,7 @@ static void put_needs(FILE *stream, const struct writer *writer) {
         {"clock", needs.waits_ms > LONGEST_REAL_WAIT_MS},
     };
     bool any = false;
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
         if (names[i].needed)
             fprintf(stream, "%s\"%s\"", any ? ", " : "  needs = { ", names[i].name);
         any |= names[i].needed;
@@ -347,8 +348,8 @@ static void put_needs(FILE *stream, const struct writer *writer) {
     fputs(any ? " },\n" : "", stream);
 }
 
-size_t lua_case_write(FILE *stream, const struct reproducer *reproducer, const struct bench *bench,
-                      uint64_t seed) {
+size_t case_text_write(FILE *stream, const struct reproducer *reproducer, const struct bench *bench,
+                       uint64_t seed) {
     const char *requirement = reproducer->finding.violation.requirement;
     char *body = NULL;
     size_t length = 0;
@@ -364,7 +365,7 @@ size_t lua_case_write(FILE *stream, const struct reproducer *reproducer, const s
             "`. Its phys, groups and\n"
             "-- expected values suit an expander that is set up like the one explored.\n\n",
             bench->session->profile->name, seed);
-    lua_put_helpers(stream, writer.text.helpers, bench->territory.groups / 8);
+    case_put_helpers(stream, writer.text.helpers, bench->territory.groups / 8);
     fprintf(stream, "case \"explore/%s\" {\n  checks = { \"%s\" },\n", requirement, requirement);
     put_needs(stream, &writer);
     fprintf(stream, "  run = function(t)\n%s  end,\n}\n", body);

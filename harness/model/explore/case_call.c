@@ -1,4 +1,4 @@
-#include "harness/model/explore/lua_request.h"
+#include "harness/model/explore/case_call.h"
 
 #include <inttypes.h>
 
@@ -6,7 +6,7 @@ enum {
     MOST_NAMED_GROUPS = 12,
 };
 
-const char *lua_initiator(unsigned number) {
+const char *case_initiator(unsigned number) {
     static const char *const names[TRANSPORT_MAX_INITIATORS] = {
         "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"};
     return names[number];
@@ -19,7 +19,7 @@ static void put_bytes(FILE *stream, const uint8_t *bytes, size_t length, bool as
     fputc('"', stream);
 }
 
-void lua_put_secret(struct lua_text *text, struct secret secret) {
+void case_put_secret(struct case_stream *text, struct secret secret) {
     if (secret.spoilt) {
         text->helpers |= HELPER_FLIP;
         fputs("flip(", text->stream);
@@ -48,7 +48,7 @@ static FILE *next_member(struct table *table) {
     return table->stream;
 }
 
-static void put_row(struct lua_text *text, const uint8_t *row, size_t length) {
+static void put_row(struct case_stream *text, const uint8_t *row, size_t length) {
     size_t groups = 0;
     for (size_t i = 0; i < length; i++)
         groups += (size_t)__builtin_popcount(row[i]);
@@ -66,7 +66,7 @@ static void put_row(struct lua_text *text, const uint8_t *row, size_t length) {
     }
 }
 
-static void put_descriptor(struct lua_text *text, struct smp_view descriptor) {
+static void put_descriptor(struct case_stream *text, struct smp_view descriptor) {
     if (!descriptor.fields) {
         put_row(text, descriptor.bytes, descriptor.length);
         return;
@@ -82,7 +82,8 @@ static void put_descriptor(struct lua_text *text, struct smp_view descriptor) {
     fputs(" }", text->stream);
 }
 
-static void put_descriptors(struct lua_text *text, struct table *table, const struct step *step) {
+static void put_descriptors(struct case_stream *text, struct table *table,
+                            const struct step *step) {
     const struct smp_list *list = text->dialect->functions[step->role].function->request.list;
     bool several = step->descriptors > 1;
     fputs(several ? "descriptors = {" : "descriptors = { ", next_member(table));
@@ -95,7 +96,7 @@ static void put_descriptors(struct lua_text *text, struct table *table, const st
     fputs(several ? "\n    }" : " }", text->stream);
 }
 
-static void put_fields(struct lua_text *text, struct table *table, const struct step *step) {
+static void put_fields(struct case_stream *text, struct table *table, const struct step *step) {
     const struct smp_field *const *layouts = text->dialect->functions[step->role].request;
     for (const struct step_field *field = step->fields; field < step->fields + step->field_count;
          field++) {
@@ -108,23 +109,23 @@ static void put_fields(struct lua_text *text, struct table *table, const struct 
     }
 }
 
-static void put_members(struct lua_text *text, struct table *table, const struct step *step,
+static void put_members(struct case_stream *text, struct table *table, const struct step *step,
                         const struct played *played) {
     const struct smp_field *const *layouts = text->dialect->functions[step->role].request;
     put_fields(text, table, step);
     if (step->counted && step->stale_bits) {
         text->helpers |= HELPER_STALE;
         fprintf(next_member(table), "expected_change_count = stale(%s, 0x%04x)",
-                lua_initiator(step->initiator), step->stale_bits);
+                case_initiator(step->initiator), step->stale_bits);
     }
     if (layouts[FIELD_password] &&
         (played->password.name != SECRET_OWN || played->password.spoilt)) {
         fputs("password = ", next_member(table));
-        lua_put_secret(text, played->password);
+        case_put_secret(text, played->password);
     }
     if (layouts[FIELD_new_password]) {
         fputs("new_password = ", next_member(table));
-        lua_put_secret(text, step->new_password);
+        case_put_secret(text, step->new_password);
     }
     for (enum smp_malformation way = 0; way < SMP_MALFORMATION_COUNT; way++)
         if (step->malformations.wanted[way])
@@ -134,34 +135,35 @@ static void put_members(struct lua_text *text, struct table *table, const struct
         put_descriptors(text, table, step);
 }
 
-static void put_unknown_function(struct lua_text *text, const struct step *step) {
+static void put_unknown_function(struct case_stream *text, const struct step *step) {
     struct smp_frame frame;
     step_build(step, text->dialect, &(struct step_values){0}, &frame);
-    fprintf(text->stream, "%s:send_raw(", lua_initiator(step->initiator));
+    fprintf(text->stream, "%s:send_raw(", case_initiator(step->initiator));
     put_bytes(text->stream, frame.bytes, frame.length, false);
     fputc(')', text->stream);
 }
 
-void lua_put_request(struct lua_text *text, const struct step *step, const struct played *played) {
+void case_put_request(struct case_stream *text, const struct step *step,
+                      const struct played *played) {
     const struct smp_function *function = text->dialect->functions[step->role].function;
     struct table table = {text->stream, "{ "};
     if (!function) {
         put_unknown_function(text, step);
     } else if (step->counted && !step->stale_bits) {
         text->helpers |= HELPER_COUNTED;
-        fprintf(text->stream, "with_count(%s, \"%s\", ", lua_initiator(step->initiator),
+        fprintf(text->stream, "with_count(%s, \"%s\", ", case_initiator(step->initiator),
                 function->name);
         put_members(text, &table, step, played);
         fputs(table.open ? " })" : "{})", text->stream);
     } else {
         table.opening = " { ";
-        fprintf(text->stream, "%s:%s", lua_initiator(step->initiator), function->name);
+        fprintf(text->stream, "%s:%s", case_initiator(step->initiator), function->name);
         put_members(text, &table, step, played);
         fputs(table.open ? " }" : "()", text->stream);
     }
 }
 
-void lua_put_helpers(FILE *stream, unsigned helpers, size_t row_bytes) {
+void case_put_helpers(FILE *stream, unsigned helpers, size_t row_bytes) {
     if (helpers & HELPER_FLIP)
         fputs("-- A password with one bit changed.\n"
               "local function flip(password, bit)\n"
