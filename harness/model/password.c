@@ -43,7 +43,7 @@ enum model_rule password_mismatch_rule(const struct turn *turn, enum model_rule 
     const uint8_t *offered = password_asked(turn, FIELD_password);
     if (!offered || !stored->known)
         return otherwise;
-    if (is_disabled(stored->bytes))
+    if (is_same(stored, offered))
         return RULE_DISABLED_NEVER_MATCHES;
     if (is_same(&turn->model->former_password, offered))
         return RULE_TAKES_EFFECT;
