@@ -360,4 +360,37 @@ function state.expect(t, wanted, blame, after)
   return state.judge(t, wanted, got, blame, after)
 end
 
+---Judges the state after the lock over `staged` was given up: no loaded value became current.
+---@param t smpcheck.Context
+---@param staged smpcheck.State
+---@param after string
+function state.expect_unlocked(t, staged, after)
+  state.expect(
+    t,
+    state.unlocked(staged),
+    { "lock.unactivated-dropped", lock = "lock.unlock" },
+    after
+  )
+end
+
+---Judges the state after the lock over `staged` has expired. A loaded value that became current
+---fails; any other change of a current value only warns.
+---@param t smpcheck.Context
+---@param staged smpcheck.State
+---@param after string
+function state.expect_expired(t, staged, after)
+  local got = state.read(t, staged.options)
+  local blame =
+    { "refusal.no-effect", lock = "lock.expiry", current = "lock.activated-survives-expiry" }
+  for part, loaded in pairs(staged.shadow) do
+    local now = got.current[part]
+    -- Zoning is only on or off, so a fall back to the saved or default value can look the same.
+    local fell_back = part == "enabled" and now == (got.saved.enabled or got.default.enabled)
+    if now == loaded and not fell_back or part == "phys" and not first_difference(loaded, now) then
+      blame[KEYS.current[part]] = "lock.unactivated-dropped"
+    end
+  end
+  state.judge(t, state.unlocked(staged), got, blame, after)
+end
+
 return state

@@ -11,10 +11,17 @@ local function unlock(_, manager)
 end
 
 local ENDINGS = {
-  { slug = "unlock", finish = unlock, title = "ZONE UNLOCK", stays = "lock.activated-stays" },
+  {
+    slug = "unlock",
+    finish = unlock,
+    expect_dropped = state.expect_unlocked,
+    title = "ZONE UNLOCK",
+    stays = "lock.activated-stays",
+  },
   {
     slug = "expiry",
     finish = timer.expire,
+    expect_dropped = state.expect_expired,
     title = "the expiry",
     stays = "lock.activated-survives-expiry",
   },
@@ -26,14 +33,9 @@ local function declare_endings(prefix, kind, ending)
     needs = kind.needs,
     run = function(t)
       local manager, found = t:initiators(), access.lock_for(t, kind)
-      loads.stage(t, manager, found, { kind.make(t, found.current) })
+      local staged = loads.stage(t, manager, found, { kind.make(t, found.current) })
       ending.finish(t, manager)
-      state.expect(
-        t,
-        state.unlocked(found),
-        { "lock.unactivated-dropped", lock = "lock.unlock" },
-        ending.title
-      )
+      ending.expect_dropped(t, staged, ending.title)
       -- A later lock that loads something else must not bring it back.
       local later = loads.lock(t)
       local other = kind == loads.PERMISSIONS and loads.PHYS or loads.PERMISSIONS
@@ -116,12 +118,7 @@ for _, kind in ipairs(loads.KINDS) do
         local active = loads.commit(t, manager, found, { kind.make(t, found.current) })
         loads.stage(t, manager, active, { kind.make(t, active.current, 2) })
         unlock(t, manager)
-        state.expect(
-          t,
-          state.unlocked(active),
-          { "lock.unactivated-dropped", lock = "lock.unlock" },
-          "ZONE UNLOCK"
-        )
+        state.expect_unlocked(t, active, "ZONE UNLOCK")
         loads.activate(t, manager, loads.lock(t), "lock.unactivated-dropped")
       end,
     }

@@ -198,18 +198,9 @@ for _, stage in ipairs(STAGES) do
           for _, sender in ipairs { t:initiators() } do
             expect_locked_out(t, sender, before.current, "lock.required")
           end
-          local activation = ending == "expiry" and stage.activated ~= false
-          local blame = {
-            "refusal.no-effect",
-            lock = "lock.unlock",
-            current = activation and "lock.activated-survives-expiry" or "lock.unactivated-dropped",
-          }
-          state.expect(
-            t,
-            state.unlocked(before),
-            blame,
-            "the " .. ending .. " and the refused requests"
-          )
+          local expect_dropped = ending == "unlock" and state.expect_unlocked
+            or state.expect_expired
+          expect_dropped(t, before, "the " .. ending .. " and the refused requests")
           loads.activate(t, holder, loads.lock(t), "lock.unactivated-dropped")
         end,
       }

@@ -247,12 +247,7 @@ case "permission/whole-table-dropped-at-unlock" {
     end
     loads.send(manager, loads.ports(spare.varied_settings(t, found.shadow, 0))):given()
     manager:zone_unlock():given()
-    state.expect(
-      t,
-      state.unlocked(found),
-      { "lock.unactivated-dropped", lock = "lock.unlock" },
-      "ZONE UNLOCK"
-    )
+    state.expect_unlocked(t, found, "ZONE UNLOCK")
     loads.activate(t, manager, loads.lock(t), "lock.unactivated-dropped")
   end,
 }

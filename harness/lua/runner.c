@@ -134,8 +134,6 @@ bool runner_boot(struct runner *runner, struct problem *problem) {
         if (runner->lua)
             sandbox_close(runner->lua);
         runner->lua = sandbox_new(MOST_MEMORY);
-        if (!runner->lua)
-            return problem_set(problem, "no memory for the Lua runner");
         lua_pushcfunction(runner->lua, start_main_module);
         lua_pushlightuserdata(runner->lua, runner);
         if (sandbox_call(runner->lua, 1, 1, MOST_SECONDS, problem) != SANDBOX_RETURNED)

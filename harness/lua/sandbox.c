@@ -46,7 +46,7 @@ lua_State *sandbox_new(size_t most_bytes) {
     budget->most = most_bytes;
     lua_State *lua = lua_newstate(allocate, budget);
     if (!lua)
-        free(budget);
+        abort(); /* it takes a few kilobytes */
     return lua;
 }
 

@@ -11,6 +11,7 @@
 #include "reports/digest.h"
 #include "transports/base/embedded.h"
 #include "transports/base/memory.h"
+#include "transports/base/prefix.h"
 
 enum {
     DEEPEST_FOLDER = 8,
@@ -22,13 +23,9 @@ static bool ends_with(const char *text, const char *end) {
     return length >= end_length && strcasecmp(text + length - end_length, end) == 0;
 }
 
-static const char *after(const char *text, const char *start) {
-    return strncmp(text, start, strlen(start)) == 0 ? text + strlen(start) : NULL;
-}
-
 /* `name` is the path below the folder that holds a set of cases. */
 static enum source_role role_of(const char *name) {
-    if (after(name, "lib/") || strstr(name, "/lib/"))
+    if (after_prefix("lib/", name) || strstr(name, "/lib/"))
         return SOURCE_MODULE;
     return ends_with(name, "requirements.lua") ? SOURCE_CATALOGUE : SOURCE_CASES;
 }
@@ -48,11 +45,11 @@ static struct source *add(struct sources *sources, const char *path, const char 
 
 void sources_add_built_in(struct sources *sources, const char *profile) {
     for (const struct embedded_file *file = embedded_files; file->path; file++) {
-        const char *in_runner = after(file->path, "harness/lua/");
-        const char *in_cases = after(file->path, "cases/");
+        const char *in_runner = after_prefix("harness/lua/", file->path);
+        const char *in_cases = after_prefix("cases/", file->path);
         if (!in_runner && !in_cases)
             continue;
-        const char *rest = in_cases ? after(in_cases, profile) : NULL;
+        const char *rest = in_cases ? after_prefix(profile, in_cases) : NULL;
         bool own = rest && *rest == '/' && strcmp(rest, "/profile.lua") != 0;
         enum source_role role = in_runner ? SOURCE_RUNNER : own ? role_of(rest + 1) : SOURCE_MODULE;
         struct source *source = add(sources, file->path, in_runner ? in_runner : in_cases, role);

@@ -172,7 +172,7 @@ static json_t *run_case(struct runner *runner, const json_t *entry, json_t *reco
 
 /* The survey shows among the cases only if it has something to report. */
 static void survey(struct runner *runner, json_t *record) {
-    json_t *entry = json_pack("{ss s[]}", "id", "start-up", "requirements");
+    json_t *entry = json_pack("{ss s[]}", "id", RECORD_SURVEY_ID, "requirements");
     json_t *result = run_case(runner, entry, record);
     if (member_count(result, "findings") > 0 || member_is(result, "verdict", "error"))
         json_array_append(member(record, "cases"), result);

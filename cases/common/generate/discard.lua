@@ -6,6 +6,10 @@ local discard = {}
 
 local LONGEST_FRAME = 1032
 
+---@param t smpcheck.Context
+---@param subject smpcheck.Subject
+---@param rule string
+---@param variants_of function gives the ways to malform the request
 local function expect_dropped(t, subject, rule, variants_of)
   local scene = scenes.prepare(t, subject)
   local before = scenes.before(t, scene)
@@ -16,6 +20,10 @@ local function expect_dropped(t, subject, rule, variants_of)
   scenes.expect_untouched(t, scene, before, rule)
 end
 
+---@param id string
+---@param subject smpcheck.Subject
+---@param rule string
+---@param variants_of function gives the ways to malform the request
 local function declare(id, subject, rule, variants_of)
   case(id) {
     checks = { rule, "framing.answered" },
@@ -24,14 +32,19 @@ local function declare(id, subject, rule, variants_of)
   }
 end
 
+---@return table[]
 local function one_bad_crc()
   return { { crc_xor = 0x00010000 }, { crc_xor = 1, request_length = 0x7f } }
 end
 
+---@param size integer of the valid request
+---@return table[]
 local function far_over(size)
   return { { pad = 1040 - size }, { pad = 2048 - size }, { pad = 2056 - size } }
 end
 
+---@param size integer of the valid request
+---@return table[]
 local function oversize(size)
   return { { pad = LONGEST_FRAME + 4 - size } }
 end
@@ -111,6 +124,7 @@ local function declare_sizes()
   declare("discard/size/far-over", general, "framing.bad-size-ignored", far_over)
 end
 
+---@return table[]
 local function wrong_types()
   local variants = { { frame_type = 0xff } }
   for bit = 0, 7 do

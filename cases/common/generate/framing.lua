@@ -9,6 +9,8 @@ local framing = {}
 local HEADER = { "framing.frame-type", "framing.function-echo" }
 local NO_SUCH_FUNCTION = "\x40\x3f\xff\x00"
 
+---@param layout smpcheck.Layout
+---@return string[]
 local function length_rules(layout)
   local rules = { "framing.response-length", "framing.fixed-size", "framing.response-size" }
   rules[#rules + 1] = layout.formats and "framing.list-length" or nil
@@ -58,7 +60,9 @@ function framing.of_refusals(provoke)
   }
 end
 
--- Reserved in every revision, and outside the vendors' ranges.
+---Reserved in every revision, and outside the vendors' ranges.
+---@param t smpcheck.Context
+---@param ranges integer[][] first and last code
 local function expect_unknown(t, ranges)
   local sender = t:initiators()
   for _, range in ipairs(ranges) do

@@ -9,16 +9,23 @@ local state = require "common.state"
 local LENGTH, LOCK = ranking.LENGTH, "ZONE_LOCK_VIOLATION"
 local YIELDS_TO_LOCK = { INVALID_EXPANDER_CHANGE_COUNT = true, NOT_ACTIVATED = true }
 
+---@param first string
+---@param second string
+---@return string requirement
 local function pair_rule(first, second)
   return first == LENGTH and "priority.length-first"
     or first == LOCK and YIELDS_TO_LOCK[second] and "priority.lock-first"
     or "priority.order"
 end
 
+---@param result string
+---@return string
 local function title(result)
   return smp.result_title(smp.results[result])
 end
 
+---@param fault smpcheck.Fault
+---@param response smpcheck.Response
 local function judge_alone(fault, response)
   if fault.code_rule then
     response:expect("REFUSED", fault.rule)
@@ -26,7 +33,9 @@ local function judge_alone(fault, response)
   response:expect(fault.results, fault.code_rule or fault.rule)
 end
 
--- The result is of no fault at hand. That only warns if it may be a fault whose code is advisory.
+---The result is of no fault at hand. That only warns if it may be a fault whose code is advisory.
+---@param faults smpcheck.Fault[]
+---@param response smpcheck.Response
 local function judge_stray(faults, response)
   local results, rule = {}, "priority.one-of"
   for _, fault in ipairs(faults) do
@@ -41,7 +50,13 @@ local function judge_stray(faults, response)
   response:expect(results, rule)
 end
 
--- Judges the winning result against one other fault, which may have a choice of results.
+---Judges the winning result against one other fault, which may have a choice of results.
+---@param t smpcheck.Context
+---@param row string[]
+---@param won string
+---@param rival smpcheck.Fault
+---@param response smpcheck.Response
+---@return boolean kept, string requirement, smpcheck.Evidence
 local function judge_pair(t, row, won, rival, response)
   local ranks, lost = ranking.of(row), rival.results[1]
   for _, result in ipairs(rival.results) do
@@ -61,6 +76,10 @@ local function judge_pair(t, row, won, rival, response)
     }
 end
 
+---@param t smpcheck.Context
+---@param row string[]
+---@param faults smpcheck.Fault[]
+---@param response smpcheck.Response
 local function judge_together(t, row, faults, response)
   local winner, won
   for _, fault in ipairs(faults) do
@@ -82,6 +101,10 @@ local function judge_together(t, row, faults, response)
   end
 end
 
+---@param scene smpcheck.Scene
+---@param faults smpcheck.Fault[]
+---@param response smpcheck.Response
+---@return smpcheck.Blame
 local function blame_for(scene, faults, response)
   local blame = { "refusal.no-effect" }
   for _, fault in ipairs(faults) do
@@ -93,7 +116,11 @@ local function blame_for(scene, faults, response)
   return blame
 end
 
--- A refused load may wait where no report shows it, until the next activation.
+---A refused load may wait where no report shows it, until the next activation.
+---@param t smpcheck.Context
+---@param scene smpcheck.Scene
+---@param after smpcheck.State
+---@param blame smpcheck.Blame
 local function expect_nothing_pending(t, scene, after, blame)
   local manager = scene.holder or t:initiators()
   after = scene.holder and after or loads.lock(t)
@@ -102,6 +129,9 @@ local function expect_nothing_pending(t, scene, after, blame)
   state.expect(t, state.activated(after), blame, "the refused request and an activation")
 end
 
+---@param t smpcheck.Context
+---@param row string[]
+---@param faults smpcheck.Fault[]
 local function run(t, row, faults)
   local subject, twist = scenes.of[row[1]], {}
   for _, fault in ipairs(faults) do
@@ -129,15 +159,25 @@ local function run(t, row, faults)
   end
 end
 
+---@param a smpcheck.Fault
+---@param b smpcheck.Fault
+---@return boolean
 local function can_combine(a, b)
   return a.excludes ~= b.slug and b.excludes ~= a.slug
 end
 
+---@param subject smpcheck.Subject
+---@param a smpcheck.Fault
+---@param b? smpcheck.Fault
+---@return string[]
 local function needs_of(subject, a, b)
   local needs = scenes.needs(subject, table.unpack(a.needs or {}))
   return table.move(b and b.needs or {}, 1, b and b.needs and #b.needs or 0, #needs + 1, needs)
 end
 
+---@param prefix string
+---@param row string[]
+---@param fault smpcheck.Fault
 local function declare_alone(prefix, row, fault)
   local checks = { fault.rule, "refusal.no-effect", fault.code_rule }
   checks[#checks + 1] = fault.partial and "refusal.list-no-effect" or nil
@@ -148,6 +188,10 @@ local function declare_alone(prefix, row, fault)
   }
 end
 
+---@param prefix string
+---@param row string[]
+---@param a smpcheck.Fault
+---@param b smpcheck.Fault
 local function declare_pair(prefix, row, a, b)
   local ranks, first, second = ranking.of(row), a.results[1], b.results[1]
   if ranks[first] > ranks[second] then
@@ -160,7 +204,11 @@ local function declare_pair(prefix, row, a, b)
   }
 end
 
--- Every fault that this device and path allow, but `left_out`.
+---Every fault that this device and path allow, but `left_out`.
+---@param id string
+---@param row string[]
+---@param all_faults smpcheck.Fault[]
+---@param left_out table<string|false, boolean>
 local function declare_all(id, row, all_faults, left_out)
   case(id) {
     checks = {
@@ -186,7 +234,10 @@ local function declare_all(id, row, all_faults, left_out)
   }
 end
 
--- The length fault hides all others, so the rest are also sent at once without it.
+---The length fault hides all others, so the rest are also sent at once without it.
+---@param prefix string
+---@param row string[]
+---@param faults smpcheck.Fault[]
 local function declare_at_once(prefix, row, faults)
   local rivals = { false }
   for _, a in ipairs(faults) do

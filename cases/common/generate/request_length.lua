@@ -6,10 +6,16 @@ local request_length = {}
 
 local HEADER_AND_CRC, LONGEST_FRAME = 8, 1032
 
+---@param subject smpcheck.Subject
+---@param scene smpcheck.Scene
+---@return integer
 local function size_of(subject, scene)
   return #scene.sender:build(subject.name, scene.fields)
 end
 
+---@param id string
+---@param subject smpcheck.Subject
+---@param variants_of function gives the ways to malform the request
 local function refusal_case(id, subject, variants_of)
   case(id) {
     checks = { "framing.request-length", "refusal.no-effect" },
@@ -25,7 +31,9 @@ local function refusal_case(id, subject, variants_of)
   }
 end
 
--- A REQUEST LENGTH of zero is left out: beside a nonzero allocation its meaning is free.
+---A REQUEST LENGTH of zero is left out: beside a nonzero allocation its meaning is free.
+---@param size integer of the valid request
+---@return table[]
 local function wrong_length_bytes(_, size)
   local dwords, variants = (size - HEADER_AND_CRC) // 4, {}
   local function add(value)
@@ -40,7 +48,10 @@ local function wrong_length_bytes(_, size)
   return variants
 end
 
--- Cutting off SAVE or a phy operation takes the consent that they would.
+---Cutting off SAVE or a phy operation takes the consent that they would.
+---@param t smpcheck.Context
+---@param size integer of the valid request
+---@return table[]
 local function short_frames(t, size)
   local variants = { { truncate = 4 } }
   if size > HEADER_AND_CRC + 4 and t.path.persist and t.path.disrupt then
@@ -49,7 +60,9 @@ local function short_frames(t, size)
   return variants
 end
 
--- 256 dwords too many is no difference to a length that is kept in one byte.
+---256 dwords too many is no difference to a length that is kept in one byte.
+---@param size integer of the valid request
+---@return table[]
 local function long_frames(_, size)
   return { { pad = 256 }, { pad = LONGEST_FRAME - 8 - size }, { pad = LONGEST_FRAME - size } }
 end
