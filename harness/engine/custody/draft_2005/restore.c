@@ -155,6 +155,7 @@ static void write_table(struct ward *ward, size_t index, const struct member *fo
     const struct member *wanted = &kept(ward)->members[index];
     unsigned first = SUBSYSTEM_GROUPS;
     unsigned end = 0;
+    bool last_row = false; /* written apart: the groups just below it may not exist */
     for (unsigned source = 0; source < SUBSYSTEM_GROUPS; source++) {
         for (unsigned target = 0; target < SUBSYSTEM_GROUPS; target++) {
             if (!entry_differs(wanted, found, source, target))
@@ -164,9 +165,13 @@ static void write_table(struct ward *ward, size_t index, const struct member *fo
             } else if (source < SUBSYSTEM_LAST_GROUP) {
                 first = source < first ? source : first;
                 end = source + 1;
+            } else {
+                last_row = true;
             }
         }
     }
+    if (last_row)
+        write_rows(ward, index, SUBSYSTEM_LAST_GROUP, 1, true);
     for (; first < end; first += SUBSYSTEM_MOST_ROWS) {
         bool last = end - first <= SUBSYSTEM_MOST_ROWS;
         write_rows(ward, index, first, last ? end - first : SUBSYSTEM_MOST_ROWS, last);
