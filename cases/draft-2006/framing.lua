@@ -25,6 +25,13 @@ for _, subject in ipairs(subjects) do
   discard.of_function(subject)
 end
 
+-- The framing rules hold for the borrowed functions too.
+for _, subject in ipairs(scenes.list) do
+  if subject.name ~= "report_zone_permission" and subject.name ~= "zone_unlock" then
+    request_length.of_function(subject)
+  end
+end
+
 framing.of_refusals(function(t, sender)
   sender:report_zone_permission { first_group = 128 }
   sender:report_zone_route_table { phy = t.device.phy_count }

@@ -1,5 +1,6 @@
 -- Requests whose size disagrees with their REQUEST LENGTH. The priority matrix adds one dword.
 
+local dialect = require "common.dialect"
 local scenes = require "common.scenes"
 
 local request_length = {}
@@ -53,8 +54,8 @@ end
 ---@param size integer of the valid request
 ---@return table[]
 local function short_frames(t, size)
-  local variants = { { truncate = 4 } }
-  if size > HEADER_AND_CRC + 4 and t.path.persist and t.path.disrupt then
+  local variants, may_save = { { truncate = 4 } }, t.path.persist and dialect.IS_SAS2
+  if size > HEADER_AND_CRC + 4 and may_save and t.path.disrupt then
     variants[2] = { truncate = size - HEADER_AND_CRC }
   end
   return variants
