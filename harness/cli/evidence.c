@@ -1,8 +1,11 @@
 #include "harness/cli/evidence.h"
 
+#include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "harness/files/password_file.h"
 #include "harness/lua/data_file.h"
@@ -53,11 +56,25 @@ static char *path_of(const struct evidence *evidence, const char *file) {
     return memory_format("%s/%s", evidence->directory, file);
 }
 
+/* A run does not write these, so a file of that name may be the user's own. */
+static bool set_aside(const char *path, struct problem *problem) {
+    char *old = memory_format("%s.old", path);
+    bool moved = rename(path, old) == 0 || errno == ENOENT ||
+                 problem_set(problem, "cannot rename %s: %s", path, strerror(errno));
+    free(old);
+    return moved;
+}
+
 bool evidence_remove_reports(const char *directory, struct problem *problem) {
-    bool removed = true;
+    char *results = memory_format("%s/results.json", directory);
+    bool held_a_run = access(results, F_OK) == 0, removed = true;
+    free(results);
     for (const struct format *format = formats; format->name; format++) {
         char *path = memory_format("%s/%s", directory, format->file);
-        removed &= output_remove(path, problem);
+        if (format->in_every_run)
+            removed &= output_remove(path, problem);
+        else if (held_a_run)
+            removed &= set_aside(path, problem);
         free(path);
     }
     return removed;

@@ -140,16 +140,20 @@ static void check_list(struct check *check, const struct smp_descriptors *list) 
            "%zu descriptors of %zu bytes", list->claimed, list->stride);
 }
 
+static bool is_empty(const struct smp_function *function) {
+    return function->response.dwords == 0 && !function->response.list;
+}
+
 static void check_whole_layout(struct check *check) {
     const struct smp_layout *layout = &check->function->response;
-    bool exact = layout->dwords == 0 && !layout->list;
+    bool exact = is_empty(check->function);
     if (breaks_size(check, FRAMING_FIXED_SIZE,
                     exact ? check->dwords == 0 : check->dwords >= layout->dwords)) {
         EXPECTED(check, "%s %u dwords", exact ? "exactly" : "at least", layout->dwords);
         report(check, "response size", SMP_AT_LENGTH, 1, "%zu dwords", check->dwords);
     }
     struct smp_descriptors list;
-    if (read_list(check, &list))
+    if (layout->list && read_list(check, &list))
         check_list(check, &list);
 }
 
@@ -228,12 +232,10 @@ static void check_lengths(struct check *check) {
     } else if (function && function->sas11 &&
                ((unmarked && function->request.dwords > 0) || comes_from_sas11_device(check))) {
         return; /* either style of answer is right */
-    } else if (function && function->never_truncated) {
-        check_untruncated(check);
+    } else if (function && (function->never_truncated || (allocation == 0 && is_empty(function)))) {
+        check_untruncated(check); /* an empty response is the same whatever 00h is taken to mean */
     } else if (allocation > 0) {
         check_allocated(check, allocation);
-    } else if (function && function->response.dwords == 0 && !function->response.list) {
-        check_untruncated(check); /* an empty response is the same whatever 00h is taken to mean */
     }
 }
 

@@ -73,8 +73,10 @@ static void write_fields(lua_State *lua, int table, uint8_t *bytes, const struct
 /* A descriptor is a table of fields, or its bytes as a string. */
 static void write_descriptors(lua_State *lua, int list, struct smp_frame *frame,
                               const struct smp_function *function) {
-    if (!function->request.list || !lua_istable(lua, list))
+    if (!function->request.list || !lua_istable(lua, list)) {
         luaL_error(lua, "%s takes no such descriptors", function->name);
+        return;
+    }
     const struct smp_descriptor *format = &function->request.list->formats[0];
     size_t count = lua_rawlen(lua, list);
     size_t stride = lua_rawgeti(lua, list, 1) == LUA_TSTRING ? lua_rawlen(lua, -1) : format->bytes;

@@ -111,6 +111,15 @@ test_timer_cases_run_on_a_real_clock() {
     expect_json '.requirements[] | select(.id == "lock.expiry") | .verdict == "pass"'
 }
 
+test_a_file_that_a_run_does_not_write_is_never_lost() {
+    echo notes >report.md
+    expect_exit 0 smpcheck run sim --case lock/unlock --out .
+    expect_text notes report.md
+    expect_exit 0 smpcheck run sim --case lock/unlock --out .
+    expect_text notes report.md.old
+    [[ ! -e report.md ]] || fail "it could pass for this run's report"
+}
+
 test_several_targets_run_at_once() {
     expect_exit 1 smpcheck run sim sim:fault=unlock-open-to-strangers --case 'lock/*' --out all
     expect_json '.summary.exit == 0' all/1-sim/results.json

@@ -62,7 +62,7 @@ static size_t some_write(uint8_t *frame, const uint8_t *change_count) {
     switch (frame[1]) {
     case 0x80:
         frame[8] = (uint8_t)below(2);
-        frame[11] = (uint8_t)below(256);
+        frame[11] = frame[13] = (uint8_t)below(256);
         return 4;
     case 0x81:
         frame[8] = (uint8_t)below(4);
@@ -82,9 +82,10 @@ static size_t some_write(uint8_t *frame, const uint8_t *change_count) {
         return some_rows(frame);
     case 0x91:
         frame[9] = some_phy();
-        frame[10] = ONE_OF(0, 0, 1, 4, 6);
+        frame[10] = ONE_OF(0, 0, 1, 4, 5, 6);
         return 9;
     default:
+        frame[7] = below(20) == 0;
         return 1;
     }
 }

@@ -11,7 +11,7 @@ struct channel {
     struct session *session;
     uint64_t expander;           /* 0 for the target itself */
     enum session_status failure; /* SESSION_OK, SESSION_PATH_FAILED or SESSION_INTERRUPTED */
-    uint64_t writes; /* requests and controls that may have changed something */
+    uint64_t writes;             /* requests and controls that may have changed something */
 };
 
 struct query {

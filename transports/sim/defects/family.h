@@ -30,7 +30,7 @@
 /* On a cascade, since only a phy with a route table can be asked for its routes. */
 #define IN_PHY_REPORTS(...)                                                                        \
     IN_FUNCTIONS("phy-reports-", "functions 11h to 13h", SIM_REPORT_PHY, __VA_ARGS__,              \
-                 .needs = "personality=three-expanders")
+                 .needs = "personality=cascaded+no-route-list")
 #define IN_LIST(...) IN_FUNCTIONS("list-", "DISCOVER LIST", SIM_DISCOVER_LIST, __VA_ARGS__)
 #define IN_ROUTES(...)                                                                             \
     IN_FUNCTIONS("routes-", "REPORT EXPANDER ROUTE TABLE LIST", SIM_REPORT_ROUTES, __VA_ARGS__)
