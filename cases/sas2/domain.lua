@@ -228,6 +228,10 @@ local function read_routes(t, port)
       most_descriptors = 62,
       first_phy = port.phys[1] - port.phys[1] % PHYS_IN_A_BITMAP,
     }
+    -- No rule says how an expander shows that it is self-configuring, so the bit may mislead.
+    if page:is "UNKNOWN_SMP_FUNCTION" then
+      t:inapplicable("the expander does not offer the route table list, as it need not")
+    end
     for _, route in ipairs(page.descriptors) do
       routes[route.routed_address] = route
     end

@@ -30,6 +30,11 @@ static void reverse_order(struct sim_call *call) {
     }
 }
 
+static void refuse_disabling_before_save(struct sim_call *call) {
+    if (call->faults == (SIM_FAULT(SIM_NO_PRESENCE) | SIM_FAULT(SIM_CANNOT_SAVE)))
+        call->faults = SIM_FAULT(SIM_CANNOT_DISABLE_PASSWORD);
+}
+
 /* The fault `a` is looked for right after the length. */
 static void check_early(struct sim_call *call) {
     if (sim_has_fault(call, call->quirk->a))
@@ -94,6 +99,8 @@ const struct sim_quirk sas2_priority_defects[] = {
     SWAPPED(IN_PHY_CONTROL, "13h", SIM_UNKNOWN_OPERATION, "20h", SIM_ZONE_VIOLATION, ALWAYS),
     SWAPPED(IN_PHY_CONTROL, "04h", SIM_BAD_CHANGE_COUNT, "13h", SIM_UNKNOWN_OPERATION, ALWAYS),
 
+    IN_PASSWORD("29h-before-27h", "priority.order", "ranks 29h above 27h",
+                .checked = refuse_disabling_before_save, WITHOUT_SAVING),
     IN_ALL("27h-first", "priority.order", "checks SAVE right after the length",
            .checked = check_early, .a = SIM_CANNOT_SAVE, WITHOUT_SAVING),
     IN_ALL("25h-first", "priority.order", "checks zone groups right after the length",
