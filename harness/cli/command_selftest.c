@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "harness/cli/connection.h"
 #include "harness/cli/parallel.h"
@@ -72,6 +73,11 @@ static void plan_trials(struct selftest *selftest, uint64_t mixtures) {
     }
 }
 
+/* By name, so that a device gets the same order whatever else is run. */
+static unsigned seed_of(const struct trial *trial) {
+    return (unsigned)crc32(0, (const Bytef *)trial->target, (uInt)strlen(trial->target));
+}
+
 static void run_suite(void *suite, struct session *session, struct custody *custody,
                       json_t *record) {
     suite_run(suite, session, custody, record, (struct suite_listener){0});
@@ -83,7 +89,7 @@ static enum exit_status run_trial(void *context, size_t index) {
     const struct trial *trial = &selftest->trials[index];
     struct problem problem;
     struct suite *suite = selftest->suite;
-    struct suite_selection selection = {.shuffled = trial->shuffled, .seed = index};
+    struct suite_selection selection = {.shuffled = trial->shuffled, .seed = seed_of(trial)};
     if (trial->defect && arguments_given(selftest->arguments, "quick")) {
         selection.patterns = &trial->defect->requirement;
         selection.pattern_count = 1;
@@ -126,7 +132,7 @@ static void judge_trial(void *context, size_t index, enum exit_status status, FI
     if (interrupt_requested())
         return;
     json_t *digest = read_digest(status, output);
-    char *name = trial->shuffled ? memory_format("%s --shuffle %zu", trial->target, index)
+    char *name = trial->shuffled ? memory_format("%s --shuffle %u", trial->target, seed_of(trial))
                                  : memory_format("%s", trial->target);
     if (trial->defect)
         scorecard_defect(&selftest->scorecard, trial->defect, digest);
