@@ -1,5 +1,6 @@
 #include "reports/diff.h"
 
+#include "reports/choices.h"
 #include "reports/member.h"
 #include "reports/page.h"
 #include "reports/wording.h"
@@ -84,7 +85,7 @@ static void add_change(json_t **lines, const char *noun, const json_t *old, cons
 
 static void add_choice(json_t **lines, const char *noun, const json_t *old, const json_t *new) {
     (void)noun;
-    if (!old || !new || json_equal(member(old, "value"), member(new, "value")))
+    if (!old || !new || !choices_differ(old, new))
         return;
     json_t *before = wording_value(member(old, "value"));
     json_t *after = wording_value(member(new, "value"));

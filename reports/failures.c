@@ -10,7 +10,8 @@ static int aptness(const json_t *requirement, const json_t *hit) {
     const json_t *checked = member(result, "requirements");
     if (!member_is(member(hit, "finding"), "severity", member_text(requirement, "verdict")))
         return 0;
-    return json_equal(json_array_get(checked, 0), member(requirement, "id")) ? 2 : 1;
+    bool is_about_it = json_equal(json_array_get(checked, 0), member(requirement, "id"));
+    return 1 + 2 * is_about_it + !member(member(hit, "finding"), "seen_in");
 }
 
 static long long packets_before(const json_t *hit) {
@@ -54,9 +55,8 @@ json_t *failures_group(const json_t *record) {
     EACH (result, member(record, "cases")) {
         EACH (finding, member(result, "findings"))
             add_hit(member(index, member_text(finding, "requirement")), result, finding);
-        if (member_is(result, "verdict", "skip"))
-            json_array_append(member(member(index, member_text(result, "blocked_by")), "blocked"),
-                              member(result, "id"));
+        json_array_append(member(member(index, member_text(result, "blocked_by")), "blocked"),
+                          member(result, "id"));
     }
     json_decref(index);
     EACH (group, groups)
@@ -67,7 +67,8 @@ json_t *failures_group(const json_t *record) {
 json_t *failures_case_ids(const json_t *group, size_t first) {
     json_t *ids = json_array();
     EACH (hit, member(group, "hits"))
-        if (hit_index >= first)
+        if (hit_index >= first &&
+            !member_is(member(hit, "case"), "blocked_by", member_text(group, "id")))
             json_array_append(ids, member(member(hit, "case"), "id"));
     return ids;
 }

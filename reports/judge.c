@@ -51,7 +51,8 @@ static const char *severity_of(struct judge *judge, json_t *result, json_t *find
     json_t *requirement = requirement_named(judge, member_text(finding, "requirement"));
     if (policy_waives(judge->record, result, finding))
         return "waived";
-    return judge->strict || !member_is(requirement, "level", "warn") ? "fail" : "warn";
+    bool only_warns = member_is(requirement, "level", "warn") || member_flag(finding, "resend");
+    return only_warns && !judge->strict ? "warn" : "fail";
 }
 
 /* A case may meet a broken rule in passing, and be skipped before it tests any of its own. */
@@ -71,6 +72,8 @@ static json_t *judge_findings(struct judge *judge, json_t *result) {
         const char *id = member_text(finding, "requirement");
         const char *severity = severity_of(judge, result, finding);
         member_set_text(finding, "severity", severity);
+        if (member_flag(finding, "resend"))
+            json_object_set_new(finding, "intermittent", json_true());
         worsen(requirement_named(judge, id), severity);
         member_append_once(broken, id);
         member_append_once(member_array(result, "requirements"), id);
@@ -98,9 +101,12 @@ static void add_reason(json_t *requirement, json_t *reason, const char *remedy) 
 }
 
 static void note_missed(json_t *requirement, json_t *result) {
+    bool is_blocked = member_has(result, "blocked_by") || member_has(result, "stopped_by");
     if (member_is(result, "verdict", "skip")) {
         count_case(requirement, member_flag(result, "inapplicable") ? "inapplicable" : "skipped");
         add_reason(requirement, wording_skip(result), member_text(result, "remedy"));
+        if (member_is(result, "cause", "rig"))
+            member_add(member(requirement, "cases"), "beyond_rig", 1);
     } else if (member_is(result, "verdict", "error")) {
         count_case(requirement, "skipped");
         add_reason(requirement, json_string("a case ended in an error"), "");
@@ -110,6 +116,9 @@ static void note_missed(json_t *requirement, json_t *result) {
     } else {
         json_object_set_new(requirement, "unreached", json_true());
     }
+    /* Whether such a loss is acceptable is for mark_prevented() to say. */
+    if (is_blocked)
+        member_add(member(requirement, "cases"), "blocked", 1);
 }
 
 static void judge_case(struct judge *judge, json_t *result) {
@@ -157,6 +166,43 @@ static void conclude_requirement(const struct judge *judge, json_t *requirement)
     json_object_del(requirement, "unreached");
 }
 
+/* The broken rule that kept the case from the one that it is mainly about, or "". */
+static const char *blocker_of(const json_t *result) {
+    const char *main = member_string(json_array_get(member(result, "requirements"), 0));
+    const char *stopped_by = member_text(result, "stopped_by");
+    bool has_judged =
+        strcmp(main, stopped_by) == 0 || member_lists(member(result, "verified"), main);
+    return member_has(result, "blocked_by") ? member_text(result, "blocked_by")
+           : has_judged                     ? ""
+                                            : stopped_by;
+}
+
+/* A rule that fails the run, or that is only advice, accounts for the cases that it blocks. One
+ * that a policy lets pass does not, unless the policy says so. */
+static bool is_unaccounted_for(struct judge *judge, const json_t *result, bool run_fails) {
+    if (!*blocker_of(result))
+        return member_is(result, "cause", "obstacle") ||
+               (member_is(result, "cause", "misbehaviour") && !run_fails);
+    const json_t *blocker = requirement_named(judge, blocker_of(result));
+    bool is_advice = member_is(blocker, "level", "warn") && !member(blocker, "level_reason");
+    return !is_advice && !member_is(blocker, "verdict", "fail") &&
+           !policy_accepts_block(judge->record, result, blocker_of(result));
+}
+
+static void mark_prevented(struct judge *judge) {
+    bool run_fails = false;
+    EACH (requirement, member(judge->record, "requirements"))
+        run_fails |= member_is(requirement, "verdict", "fail");
+    EACH (result, member(judge->record, "cases")) {
+        if (record_is_case(result) && is_unaccounted_for(judge, result, run_fails)) {
+            json_object_set_new(result, "prevented", json_true());
+            if (*blocker_of(result))
+                json_object_set_new(result, "blocked_by", json_string(blocker_of(result)));
+        }
+        json_object_del(result, "stopped_by");
+    }
+}
+
 enum exit_status record_judge(json_t *record, bool strict, json_t *policy) {
     struct judge judge = {record, member_index(member(record, "requirements")), strict};
     json_object_set_new(record, "strict", json_boolean(strict));
@@ -166,6 +212,7 @@ enum exit_status record_judge(json_t *record, bool strict, json_t *policy) {
         judge_case(&judge, result);
     EACH (requirement, member(record, "requirements"))
         conclude_requirement(&judge, requirement);
+    mark_prevented(&judge);
     policy_conclude(record);
     json_decref(judge.requirements);
     return summary_fill(record);

@@ -58,6 +58,7 @@ static void put_group(struct page page, const json_t *record, const json_t *grou
     put_item(page, "Subject", json_incref(member(finding, "subject")));
     put_item(page, "Expected", json_incref(member(finding, "expected")));
     put_item(page, "Got", json_incref(member(finding, "got")));
+    put_item(page, "Seen", wording_frequency(finding));
     put_item(page, "Waived", json_incref(member(finding, "waiver")));
     put_item(page, "Again", wording_again(record, member(hit, "case")));
     json_t *others = failures_case_ids(group, 1);

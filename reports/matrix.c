@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "reports/choices.h"
 #include "reports/member.h"
 #include "reports/page.h"
 #include "reports/wording.h"
@@ -36,6 +37,8 @@ static void add_cell(json_t *matrix, const json_t *item, bool is_choice, json_t 
     while (json_array_size(cells) <= device)
         json_array_append_new(cells, json_null());
     json_array_set_new(cells, device, cell);
+    if (is_choice)
+        json_array_append(member_array(member(rows, key), "choices"), (json_t *)item);
     free(key);
 }
 
@@ -72,16 +75,15 @@ const char *matrix_cell(const json_t *row, size_t device) {
 }
 
 static enum matrix_agreement choice_agreement(const json_t *row, size_t devices) {
-    const char *first = "";
-    size_t known = 0;
-    for (size_t i = 0; i < devices; i++) {
-        const char *cell = matrix_cell(row, i);
-        if (*cell && *first && strcmp(cell, first) != 0)
-            return MATRIX_CHOICES_DIFFER;
-        first = *cell ? cell : first;
-        known += *cell != '\0';
-    }
-    return known < devices ? MATRIX_COVERAGE_DIFFERS : MATRIX_AGREE;
+    const json_t *choices = member(row, "choices");
+    bool is_alike = json_array_size(choices) == devices;
+    EACH (one, choices)
+        EACH (other, choices) {
+            if (other_index < one_index && choices_differ(one, other))
+                return MATRIX_CHOICES_DIFFER;
+            is_alike &= json_equal(member(one, "value"), member(other, "value"));
+        }
+    return is_alike ? MATRIX_AGREE : MATRIX_COVERAGE_DIFFERS;
 }
 
 /* A waiver or a level is the tester's doing: the devices differ only in keeping the rule. */

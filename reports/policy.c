@@ -72,6 +72,20 @@ bool policy_waives(json_t *record, const json_t *result, json_t *finding) {
     return member(finding, "waiver") != NULL;
 }
 
+bool policy_accepts_block(const json_t *record, const json_t *result, const char *requirement) {
+    const json_t *policy = member(record, "policy");
+    EACH (waiver, member(policy, "waivers"))
+        if (member_is(waiver, "requirement", requirement) && member_is(waiver, "status", "used") &&
+            member_flag(waiver, "accept_blocked_cases") &&
+            matches(waiver, "cases", member_text(result, "id")))
+            return true;
+    EACH (change, member(policy, "levels"))
+        if (member_is(change, "requirement", requirement) &&
+            member_flag(change, "accept_blocked_cases"))
+            return true;
+    return false;
+}
+
 static bool was_verified(const json_t *record, const json_t *waiver) {
     EACH (result, member(record, "cases"))
         if (!member_is(result, "verdict", "error") &&
@@ -88,19 +102,48 @@ static bool is_out_of_reach(const json_t *requirement) {
            (member_number(cases, "inapplicable") && !member_number(cases, "skipped"));
 }
 
+/* A case that is left out counts too: otherwise --case would open the gate. */
+static bool lacks_what_the_rig_can(const json_t *requirement) {
+    const json_t *cases = member(requirement, "cases");
+    long long excused = member_number(cases, "beyond_rig") + member_number(cases, "blocked");
+    bool is_excused = excused > 0 || is_out_of_reach(requirement);
+    return member_number(requirement, "unselected") > 0 ||
+           member_number(cases, "skipped") > excused ||
+           (member_is(requirement, "verdict", "not-tested") && !is_excused);
+}
+
+static bool is_missed(const json_t *demand, const json_t *requirement) {
+    if (member_flag(demand, "where_rig_can"))
+        return lacks_what_the_rig_can(requirement);
+    if (is_out_of_reach(requirement) &&
+        !member_is(demand, "requirement", member_text(requirement, "id")))
+        return false;
+    bool skipped = member_is(requirement, "verdict", "pass") &&
+                   member_number(member(requirement, "cases"), "skipped") > 0;
+    return member_is(requirement, "verdict", "not-tested") ||
+           (skipped && !member_flag(demand, "partly"));
+}
+
 static void check_demand(const json_t *record, json_t *demand) {
     json_t *missed = member_array(demand, "missed");
-    EACH (requirement, member(record, "requirements")) {
-        const char *id = member_text(requirement, "id");
-        if (!matches(demand, "requirement", id) ||
-            (is_out_of_reach(requirement) && !member_is(demand, "requirement", id)))
-            continue;
-        bool skipped = member_is(requirement, "verdict", "pass") &&
-                       member_number(member(requirement, "cases"), "skipped") > 0;
-        if (member_is(requirement, "verdict", "not-tested") ||
-            (skipped && !member_flag(demand, "partly")))
-            member_append_once(missed, id);
-    }
+    EACH (requirement, member(record, "requirements"))
+        if (matches(demand, "requirement", member_text(requirement, "id")) &&
+            is_missed(demand, requirement))
+            member_append_once(missed, member_text(requirement, "id"));
+}
+
+static void check_capability(const json_t *record, json_t *demand) {
+    const json_t *seen = NULL;
+    EACH (capability, member(record, "capabilities"))
+        if (member_is(capability, "id", member_text(demand, "capability")))
+            seen = capability;
+    json_object_set_new(demand, "met", json_boolean(member_flag(seen, "met")));
+    if (!member_flag(seen, "met"))
+        member_set_text(demand, "why_not",
+                        seen ? member_text(seen, "reason")
+                             : "only a run on a zoning expander finds that out");
+    if (member_has(seen, "remedy"))
+        json_object_set(demand, "remedy", member(seen, "remedy"));
 }
 
 void policy_conclude(json_t *record) {
@@ -108,6 +151,8 @@ void policy_conclude(json_t *record) {
     EACH (waiver, member(policy, "waivers"))
         if (member_is(waiver, "status", "not-tested") && was_verified(record, waiver))
             member_set_text(waiver, "status", "unexpected-pass");
+    EACH (demand, member(policy, "must_have"))
+        check_capability(record, demand);
     EACH (demand, member(policy, "must_test"))
         check_demand(record, demand);
 }

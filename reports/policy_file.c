@@ -15,11 +15,12 @@ enum {
     POLICY_FORMAT = 1
 };
 
-const char *const policy_keywords[] = {"format", "waive", "raise", "lower", "must_test", NULL};
+const char *const policy_keywords[] = {"format",    "waive",     "raise", "lower",
+                                       "must_test", "must_have", NULL};
 
 struct reading {
     const char *path;
-    const json_t *requirements;
+    const json_t *plan;
     json_t *policy;
     json_t *declaration;
     struct problem *problem;
@@ -102,7 +103,7 @@ static bool check_requirement(struct reading *reading, bool may_be_pattern) {
     if (!*name)
         return refuse(reading, "%s needs a requirement's id in quotes", keyword);
     struct suggestion suggestion = suggest_start(name);
-    EACH (requirement, reading->requirements) {
+    EACH (requirement, member(reading->plan, "requirements")) {
         const char *id = member_text(requirement, "id");
         if (may_be_pattern ? fnmatch(name, id, 0) == 0 : strcmp(name, id) == 0)
             return true;
@@ -130,7 +131,8 @@ static json_t *add_entry(struct reading *reading, const char *list, const struct
 }
 
 static bool add_level(struct reading *reading, const char *level) {
-    static const struct key keys[] = {{"reason", true, is_text}, {NULL}};
+    static const struct key keys[] = {
+        {"reason", true, is_text}, {"accept_blocked_cases", false, is_flag}, {NULL}};
     const char *id = member_text(reading->declaration, "name");
     EACH (earlier, member(reading->policy, "levels"))
         if (member_is(earlier, "requirement", id))
@@ -142,16 +144,41 @@ static bool add_level(struct reading *reading, const char *level) {
     return entry != NULL;
 }
 
+static bool add_capability(struct reading *reading) {
+    static const struct key keys[] = {{"reason", false, is_text}, {NULL}};
+    const char *name = member_text(reading->declaration, "name");
+    json_t *fields = member(reading->declaration, "fields");
+    struct suggestion suggestion = suggest_start(name);
+    EACH (need, member(reading->plan, "needs"))
+        suggest_offer(&suggestion, member_string(need));
+    if (!member_lists(member(reading->plan, "needs"), name))
+        return refuse(reading, "this profile has no capability '%s'%s", name,
+                      *suggestion.hint ? suggestion.hint : "; see 'smpcheck list capabilities'");
+    json_t *entry =
+        json_pack("{ss sO}", "capability", name, "line", member(reading->declaration, "line"));
+    json_object_update(entry, fields);
+    json_array_append_new(member(reading->policy, "must_have"), entry);
+    return check_keys(reading, fields, keys);
+}
+
 static bool add_declaration(struct reading *reading) {
-    static const struct key waiver_keys[] = {
-        {"reason", true, is_text},   {"expires", true, is_date}, {"firmware", false, is_range},
-        {"product", false, is_text}, {"cases", false, is_text},  {NULL}};
-    static const struct key demand_keys[] = {
-        {"reason", false, is_text}, {"partly", false, is_flag}, {NULL}};
+    static const struct key waiver_keys[] = {{"reason", true, is_text},
+                                             {"expires", true, is_date},
+                                             {"firmware", false, is_range},
+                                             {"product", false, is_text},
+                                             {"cases", false, is_text},
+                                             {"accept_blocked_cases", false, is_flag},
+                                             {NULL}};
+    static const struct key demand_keys[] = {{"reason", false, is_text},
+                                             {"partly", false, is_flag},
+                                             {"where_rig_can", false, is_flag},
+                                             {NULL}};
     if (member_is(reading->declaration, "keyword", "waive"))
         return add_entry(reading, "waivers", waiver_keys) != NULL;
     if (member_is(reading->declaration, "keyword", "must_test"))
         return add_entry(reading, "must_test", demand_keys) != NULL;
+    if (member_is(reading->declaration, "keyword", "must_have"))
+        return add_capability(reading);
     if (member_is(reading->declaration, "keyword", "format"))
         return refuse(reading, "format is given twice");
     return add_level(reading,
@@ -170,14 +197,14 @@ static bool check_format(struct reading *reading) {
                   format, POLICY_FORMAT);
 }
 
-json_t *policy_build(const char *path, const json_t *declarations, const json_t *requirements,
+json_t *policy_build(const char *path, const json_t *declarations, const json_t *plan,
                      struct problem *problem) {
-    json_t *policy = json_pack("{so s[] s[] s[]}", "file", member_format("%s", path), "waivers",
-                               "levels", "must_test");
+    json_t *policy = json_pack("{so s[] s[] s[] s[]}", "file", member_format("%s", path), "waivers",
+                               "levels", "must_test", "must_have");
     char sha256[DIGEST_TEXT_SIZE];
     if (digest_file(path, sha256, problem))
         member_set_text(policy, "sha256", sha256);
-    struct reading reading = {path, requirements, policy, json_array_get(declarations, 0), problem};
+    struct reading reading = {path, plan, policy, json_array_get(declarations, 0), problem};
     bool valid = check_format(&reading);
     for (size_t i = 1; valid && (reading.declaration = json_array_get(declarations, i)); i++)
         valid = add_declaration(&reading);

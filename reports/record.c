@@ -39,6 +39,11 @@ json_t *record_new(const char *command, const char *target, const struct smp_pro
     return record;
 }
 
+bool record_is_case(const json_t *result) {
+    return !member_is(result, "id", RECORD_SURVEY_ID) &&
+           !member_is(result, "id", RECORD_FINAL_RESTORE_ID);
+}
+
 json_t *record_finding(const struct smp_profile *profile, const struct smp_violation *violation) {
     char title[SMP_TITLE_SIZE];
     json_t *finding = json_object();
@@ -52,6 +57,8 @@ json_t *record_finding(const struct smp_profile *profile, const struct smp_viola
                             member_format("%016" PRIx64, violation->initiator_address));
     if (violation->packet)
         member_add(finding, "packet", (long long)violation->packet);
+    if (violation->may_be_resend)
+        json_object_set_new(finding, "resend", json_true());
     if (violation->byte_count)
         json_object_set_new(finding, "bytes",
                             json_pack("[II]", (json_int_t)violation->first_byte,

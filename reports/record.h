@@ -13,8 +13,13 @@ enum {
     RECORD_FORMAT = 1
 };
 
-/* The survey of the device, which is listed among the cases if it has something to report. */
+/* The survey of the device and the last restore are listed among the cases if they have something
+ * to report. No case can have the second name. */
 #define RECORD_SURVEY_ID "start-up"
+#define RECORD_FINAL_RESTORE_ID "final restore"
+
+/* False for those two. */
+bool record_is_case(const json_t *result);
 
 /* A record with no case yet. `command` is "run", "explore" or "analyze"; `plan` is what
  * suite_plan() gives, and is borrowed. */

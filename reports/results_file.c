@@ -59,6 +59,7 @@ static const struct shape restore_shape[] = {
 
 static const struct shape policy_shape[] = {{"waivers", JSON_ARRAY},
                                             {"levels", JSON_ARRAY},
+                                            {"must_have", JSON_ARRAY, .most = FEW},
                                             {"must_test", JSON_ARRAY, .most = FEW},
                                             {NULL}};
 

@@ -68,7 +68,7 @@ static void add_problem(json_t *problems, const char *id, enum exit_status statu
 
 /* The survey of the device is no case, so a warning from it does not make a run pass. */
 static bool has_run(const json_t *result) {
-    if (member_is(result, "id", RECORD_SURVEY_ID))
+    if (!record_is_case(result))
         return member_is(result, "verdict", "fail") || member_is(result, "verdict", "error");
     return !member_is(result, "verdict", "skip");
 }
@@ -78,6 +78,27 @@ static bool some_case_ran(const json_t *record) {
         if (has_run(result))
             return true;
     return false;
+}
+
+/* One problem for each cause. */
+static void add_prevented(json_t *problems, const json_t *record) {
+    json_t *causes = json_array(), *index = json_object();
+    EACH (result, member(record, "cases")) {
+        if (!member_flag(result, "prevented"))
+            continue;
+        json_t *reason = wording_skip(result);
+        const char *remedy = member_has(result, "blocked_by") ? wording_blocked_remedy(record)
+                                                              : member_text(result, "remedy");
+        member_add(gap_for(causes, index, member_string(reason), remedy), "cases", 1);
+        json_decref(reason);
+    }
+    EACH (cause, causes) {
+        json_t *id = member_format(cause_index ? "prevented-%zu" : "prevented", cause_index + 1);
+        add_problem(problems, member_string(id), EXIT_INCOMPLETE, wording_prevented(cause));
+        json_decref(id);
+    }
+    json_decref(causes);
+    json_decref(index);
 }
 
 /* What stands against the run besides its cases' own verdicts. */
@@ -98,6 +119,11 @@ static json_t *find_problems(const json_t *record) {
                                             : "the run stopped early"));
     else if (!some_case_ran(record))
         add_problem(problems, "tested", EXIT_USAGE, json_string("no case ran"));
+    add_prevented(problems, record);
+    EACH (demand, member(member(record, "policy"), "must_have"))
+        if (!member_flag(demand, "met"))
+            add_problem(problems, member_text(demand, "capability"), EXIT_VIOLATION,
+                        wording_capability(demand));
     EACH (demand, member(member(record, "policy"), "must_test"))
         if (member_count(demand, "missed"))
             add_problem(problems, member_text(demand, "requirement"), EXIT_VIOLATION,

@@ -47,6 +47,10 @@ static void put_finding(FILE *stream, const json_t *requirement, const json_t *f
     page_put(page, "  $j$r$s\n", place, both ? ": " : "", member_text(finding, "subject"));
     page_put(page, "    expected  $s\n    got       $s\n", member_text(finding, "expected"),
              member_text(finding, "got"));
+    json_t *frequency = wording_frequency(finding);
+    if (json_string_length(frequency))
+        page_put(page, "    seen      $s\n", member_string(frequency));
+    json_decref(frequency);
     if (member_has(finding, "waiver"))
         page_put(page, "  waived: $s\n", member_text(finding, "waiver"));
 }

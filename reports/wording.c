@@ -95,6 +95,12 @@ json_t *wording_effort(const json_t *record) {
         "%lld exchange%s, %.1f s of %swaits", exchanges, wording_plural(exchanges),
         (double)member_number(summary, "waited_ms") / 1000,
         member_lists(member(member(record, "path"), "controls"), "wait") ? "virtual " : "");
+    json_t *busy = NULL, *count;
+    const char *function;
+    json_object_foreach (member(record, "busy_retries"), function, count)
+        busy = join(busy, ", ",
+                    member_format("%s %lld", function, (long long)json_integer_value(count)));
+    text = join(text, "; retries after BUSY: ", busy);
     for (size_t i = 0; i < COUNT_OF(outcomes); i++)
         if (member_is(member(record, "restore"), "outcome", outcomes[i][0]))
             text = join(text, "; ", json_string(outcomes[i][1]));
@@ -181,7 +187,25 @@ json_t *wording_place(const json_t *finding) {
     json_t *text =
         join(labelled("", finding, "function"), " ", labelled("from ", finding, "initiator"));
     long long packet = member_number(finding, "packet");
-    return join(text, ", ", packet ? member_format("capture packet %lld", packet) : NULL);
+    text = join(text, ", ", packet ? member_format("capture packet %lld", packet) : NULL);
+    return join(text, ", ",
+                member_is(finding, "seen_in", "restore") ? json_string("in the restore") : NULL);
+}
+
+json_t *wording_frequency(const json_t *finding) {
+    const json_t *shown = member(finding, "shown");
+    long long times = member_number(finding, "occurrences");
+    json_t *text = times > 1 ? member_format("%lld times", times) : json_string("");
+    if (shown)
+        text = join(text, ", ",
+                    member_format("in %lld of %lld attempts",
+                                  (long long)json_integer_value(json_array_get(shown, 0)),
+                                  (long long)json_integer_value(json_array_get(shown, 1))));
+    if (member_flag(finding, "resend"))
+        text = join(text, "; ",
+                    json_string("a write that the driver delivered twice would explain it"));
+    return member_flag(finding, "intermittent") ? join(json_string("intermittent"), ": ", text)
+                                                : text;
 }
 
 json_t *wording_finding(const json_t *finding) {
@@ -189,6 +213,8 @@ json_t *wording_finding(const json_t *finding) {
     text = join(text, ": ", labelled("", finding, "subject"));
     text = join(text, ": ", labelled("expected ", finding, "expected"));
     text = join(text, ", ", labelled("got ", finding, "got"));
+    text =
+        join(text, "; ", member_flag(finding, "intermittent") ? wording_frequency(finding) : NULL);
     return join(text, "; ", labelled("waived: ", finding, "waiver"));
 }
 
@@ -206,8 +232,8 @@ json_t *wording_skip_with_remedy(const json_t *result) {
 json_t *wording_again(const json_t *record, const json_t *result) {
     if (member_has(result, "again") || !member_has(record, "again"))
         return member_format("%s", member_text(result, "again"));
-    /* The survey of the device is part of every run, and cannot be selected. */
-    if (member_is(result, "id", RECORD_SURVEY_ID))
+    /* These are part of every run, and cannot be selected. */
+    if (!record_is_case(result))
         return member_format("%s", member_text(record, "again"));
     char *pattern = shell_literal_pattern(member_text(result, "id"));
     char *argument = shell_quote(pattern);
@@ -230,9 +256,35 @@ json_t *wording_list(const json_t *names, size_t most) {
     return count > most ? join(text, " ", member_format("and %zu more", count - most)) : text;
 }
 
+json_t *wording_prevented(const json_t *gap) {
+    json_t *text = counted(member_number(gap, "cases"), "case", " could not run");
+    text = join(text, ": ", labelled("", gap, "reason"));
+    return join(text, " ",
+                member_has(gap, "remedy") ? member_format("(%s)", member_text(gap, "remedy"))
+                                          : NULL);
+}
+
+const char *wording_blocked_remedy(const json_t *record) {
+    return member(record, "policy")
+               ? "fix that defect, or give its entry in the policy accept_blocked_cases = true"
+               : "";
+}
+
+json_t *wording_capability(const json_t *demand) {
+    json_t *text = member_format("the policy says that the run must have %s",
+                                 member_text(demand, "capability"));
+    if (member_has(demand, "reason"))
+        text = join(text, " ", member_format("(%s)", member_text(demand, "reason")));
+    text = join(text, ", ",
+                member_flag(demand, "met") ? json_string("and it has")
+                                           : labelled("but it has not: ", demand, "why_not"));
+    return join(text, "; ", labelled("to enable: ", demand, "remedy"));
+}
+
 json_t *wording_demand(const json_t *demand) {
-    json_t *text =
-        member_format("the policy says that %s must be tested", member_text(demand, "requirement"));
+    json_t *text = member_format("the policy says that %s must be tested%s",
+                                 member_text(demand, "requirement"),
+                                 member_flag(demand, "where_rig_can") ? " where the rig can" : "");
     if (member_has(demand, "reason"))
         text = join(text, " ", member_format("(%s)", member_text(demand, "reason")));
     if (!member_count(demand, "missed"))
@@ -261,6 +313,10 @@ static json_t *waiver_line(const json_t *waiver) {
     scope = join(labelled("product ", waiver, "product"), ", ", scope);
     scope = join(labelled("cases ", waiver, "cases"), ", ", scope);
     scope = join(scope, ", ", labelled("until ", waiver, "expires"));
+    scope = join(scope, ", ",
+                 member_flag(waiver, "accept_blocked_cases")
+                     ? json_string("with the cases that it blocks")
+                     : NULL);
     json_t *text =
         member_format("%s: %s (%s): %s", statuses[i].text, member_text(waiver, "requirement"),
                       member_string(scope), member_text(waiver, "reason"));
@@ -279,6 +335,9 @@ json_t *wording_policy(const json_t *record) {
             member_text(change, "requirement"), member_text(change, "reason"));
         json_array_append_new(lines, json_pack("{so sb}", "text", text, "flagged", false));
     }
+    EACH (demand, member(policy, "must_have"))
+        json_array_append_new(lines, json_pack("{so sb}", "text", wording_capability(demand),
+                                               "flagged", !member_flag(demand, "met")));
     EACH (demand, member(policy, "must_test"))
         json_array_append_new(lines, json_pack("{so sb}", "text", wording_demand(demand), "flagged",
                                                member_count(demand, "missed") > 0));

@@ -35,6 +35,9 @@ bool wording_is_partial(const json_t *requirement);
 /* "ZONE UNLOCK from 5000000b00000002, capture packet 212" */
 json_t *wording_place(const json_t *finding);
 
+/* "intermittent: in 1 of 10 attempts"; empty for a finding that was seen once in one attempt. */
+json_t *wording_frequency(const json_t *finding);
+
 /* The whole finding on one line. */
 json_t *wording_finding(const json_t *finding);
 
@@ -51,6 +54,13 @@ json_t *wording_gap_size(const json_t *gap);
 
 /* The first `most` strings of an array: "a, b and 3 more". */
 json_t *wording_list(const json_t *names, size_t most);
+
+/* A gap of cases that were asked for and could not run. */
+json_t *wording_prevented(const json_t *gap);
+const char *wording_blocked_remedy(const json_t *record);
+
+/* An entry of the policy's "must_have". */
+json_t *wording_capability(const json_t *demand);
 
 /* An entry of the policy's "must_test". */
 json_t *wording_demand(const json_t *demand);

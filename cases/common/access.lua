@@ -141,7 +141,7 @@ function access.arrange(t, wish)
     if not t.path.disrupt then
       t:skip(
         "faulty firmware could lock a lone initiator out until a power cycle",
-        "--second TARGET, or --allow configure,disrupt"
+        select(2, t:lacks "disrupt")
       )
     end
   end

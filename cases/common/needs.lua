@@ -6,7 +6,31 @@ local password = require "common.password"
 ---@type table<string, smpcheck.Need>
 local needs = {}
 
-local PASSWORD_REMEDY = "--password-file with the expander's password"
+---@param fact string of the terms
+---@return smpcheck.Need
+local function password_fact(fact)
+  return function(t)
+    local terms = t.terms
+    if not terms.writable then
+      return t:lacks "configure"
+    elseif not terms[fact] then
+      return terms.password_limit,
+        terms.password_remedy,
+        terms.password_is_obstacle and "obstacle" or "rig"
+    end
+  end
+end
+
+---@param fact string of the terms
+---@return smpcheck.Need
+local function password_change(fact)
+  return function(t)
+    if not t:has "persist" then
+      return t:lacks "persist"
+    end
+    return password_fact(t.terms.password_proven and fact or "password_proven")(t)
+  end
+end
 
 function needs.presence(t)
   if not t.device.presence_supported then
@@ -14,24 +38,27 @@ function needs.presence(t)
   end
 end
 
-function needs.password(t)
-  if not t.terms.password_proven then
-    return "the zone manager password is not known for sure", PASSWORD_REMEDY
-  end
-end
+needs.password = password_fact "password_proven"
+needs["password-change"] = password_change "current_password_changeable"
 
-needs["password-change"] = function(t)
-  if not t:has "persist" then
-    return "it writes saved values or the password", "--allow configure,persist"
-  elseif not (t.terms.password_proven and t.terms.password_changeable) then
-    return "the password could not be put back after a change", PASSWORD_REMEDY
+needs["saved-password-change"] = function(t)
+  if t:has "password-change" then
+    t:prove_saved_password()
   end
+  return password_change "password_changeable"(t)
 end
 
 -- A device may accept anything for a password of zeros, so a wrong one takes another password.
 needs["wrong-password"] = function(t)
   if not t.terms.password_proven or t.password == password.ZERO then
     return needs["password-change"](t)
+  end
+end
+
+needs["confirmed-addresses"] = function(t)
+  if not t.terms.addresses_confirmed then
+    return "only the expander itself says what an initiator's address is",
+      "initiators= in the device's hello, or a cable from the HBA straight to this expander"
   end
 end
 
@@ -48,6 +75,12 @@ end
 needs["toggle-zoning"] = function(t)
   if t.device.zoning_enabled or not access.port_of(t, (t:initiators())) then
     return needs.password(t)
+  end
+end
+
+needs["256-groups"] = function(t)
+  if t.device.groups ~= 256 then
+    return "it applies only to an expander with 256 zone groups", false
   end
 end
 

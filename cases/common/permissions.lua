@@ -102,6 +102,45 @@ function permissions.after_write(tbl, first, rows)
   return string.char(table.unpack(bytes))
 end
 
+---The first entry that is one while its mirror image is zero, among the groups that are not fixed.
+---@param tbl string
+---@return integer? source, integer? target
+function permissions.one_way(tbl)
+  local groups = permissions.groups(tbl)
+  for source = 0, groups - 1 do
+    local row = permissions.row(tbl, source)
+    for place in (FIXED[source] and "" or row):gmatch "()[^\0]" do
+      for target = 8 * (#row - place), 8 * (#row - place) + 7 do
+        if
+          not FIXED[target]
+          and permissions.in_row(row, target)
+          and not permissions.reaches(tbl, target, source)
+        then
+          return source, target
+        end
+      end
+    end
+  end
+end
+
+---Whether each entry of `got` that differs has a mirror image that is right.
+---@param expected string
+---@param got string
+---@return boolean
+function permissions.differ_one_way(expected, got)
+  local groups = permissions.groups(expected)
+  for source = 0, groups - 1 do
+    local a, b = permissions.row(expected, source), permissions.row(got, source)
+    for target = a == b and groups or 0, groups - 1 do
+      local due = permissions.in_row(a, target)
+      if permissions.in_row(b, target) ~= due and permissions.reaches(got, target, source) ~= due then
+        return false
+      end
+    end
+  end
+  return true
+end
+
 ---@param tbl string
 ---@return string
 local function hex(tbl)

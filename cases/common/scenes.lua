@@ -39,6 +39,10 @@ local scenes = {
 
 local NO_NEEDS, CONFIGURE = {}, { "configure" }
 
+local function if_unknown(_, response)
+  return response:is "UNKNOWN_SMP_FUNCTION"
+end
+
 ---@param name string
 ---@param needs string[]
 ---@param prepare fun(t: smpcheck.Context, twist: smpcheck.Twist): smpcheck.Scene
@@ -52,14 +56,10 @@ local function define(name, needs, prepare, optional)
       needs = needs,
       writes = described.code >= 0x80,
       prepare = prepare,
-      optional = optional,
+      optional = described.optional and (optional or if_unknown) or nil,
     }
     table.insert(scenes.list, scenes.of[name])
   end
-end
-
-local function if_unknown(_, response)
-  return response:is "UNKNOWN_SMP_FUNCTION"
 end
 
 ---@param fields table
@@ -75,7 +75,7 @@ local function deprive(t)
 end
 
 define("report_general", NO_NEEDS, plain {})
-define("report_manufacturer_information", NO_NEEDS, plain {}, if_unknown)
+define("report_manufacturer_information", NO_NEEDS, plain {})
 define("report_zone_permission_table", NO_NEEDS, plain { most_descriptors = 3 })
 define("report_zone_permission", NO_NEEDS, plain { most_descriptors = 3 })
 -- Who may read the password is free, so each right is tried in turn.
@@ -94,7 +94,7 @@ define("report_zone_manager_password", NO_NEEDS, function(t)
   end
   return scene
 end, function(_, response) return response:is "REFUSED" end)
-define("report_broadcast", NO_NEEDS, plain {}, if_unknown)
+define("report_broadcast", NO_NEEDS, plain {})
 define("discover", NO_NEEDS, function(t, twist)
   if twist.deprived then
     return { sender = deprive(t), fields = { phy = spare.port(t).phys[1] } }

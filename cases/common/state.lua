@@ -279,10 +279,31 @@ local function blamed(blame, kind, part)
   return own_rule and not COVERS_ALL[general:match "^[^.]*"] and own_rule or general
 end
 
+-- Rules whose cases load rows, and which a device that skips the column does not break as well.
+local ABOUT_ROWS = { ["permission.every-group"] = true, ["permission.management-groups"] = true }
+
+---@param requirement string
+---@param wanted string
+---@param got string
+---@return string
+local function rule_of_table(requirement, wanted, got)
+  return ABOUT_ROWS[requirement]
+      and permissions.differ_one_way(wanted, got)
+      and "permission.row-and-column"
+    or requirement
+end
+
+---@class smpcheck.Difference
+---@field key string where it lies, such as "shadow.phys"
+---@field part? string
+---@field requirement string
+---@field evidence smpcheck.Evidence
+---@field is_fatal? boolean
+
 ---@param wanted smpcheck.State
 ---@param got smpcheck.State
 ---@param blame smpcheck.Blame
----@return { requirement: string, evidence: smpcheck.Evidence, part: string? }[] differences
+---@return smpcheck.Difference[] differences
 ---@return table<string, true> judged the requirements that had something to compare
 local function compare(wanted, got, blame)
   local differences, judged = {}, {}
@@ -298,7 +319,7 @@ local function compare(wanted, got, blame)
         response = got.seen.general,
         field = name,
       }
-      differences[#differences + 1] = { requirement = requirement, evidence = evidence }
+      differences[#differences + 1] = { key = kind, requirement = requirement, evidence = evidence }
     end
   end
   for _, kind in ipairs(readback.KINDS) do
@@ -309,7 +330,8 @@ local function compare(wanted, got, blame)
       judged[requirement or false] = true
       if requirement and a ~= b and (part ~= "phys" or first_difference(a, b)) then
         differences[#differences + 1] = {
-          requirement = requirement,
+          key = KEYS[kind][part],
+          requirement = part == "permissions" and rule_of_table(requirement, a, b) or requirement,
           part = part,
           evidence = evidence_of[part](kind, a, b, got.seen),
         }
@@ -321,6 +343,44 @@ local function compare(wanted, got, blame)
   return differences, judged
 end
 
+---@param difference smpcheck.Difference
+---@return boolean
+local function came_from_the_list(difference)
+  return not difference.evidence.response
+    and (difference.part == "phys" or difference.part == "enabled")
+end
+
+---@param differences smpcheck.Difference[]
+---@return boolean
+local function has_listed_difference(differences)
+  for _, difference in ipairs(differences) do
+    if came_from_the_list(difference) then
+      return true
+    end
+  end
+  return false
+end
+
+---Keeps what only the first reading showed. If DISCOVER LIST showed it, that is the list's fault.
+---@param first smpcheck.Difference[]
+---@param second smpcheck.Difference[] read by DISCOVER
+---@return smpcheck.Difference[]
+local function join_readings(first, second)
+  local recurs = {}
+  for _, difference in ipairs(second) do
+    recurs[difference.key] = true
+  end
+  for _, difference in ipairs(first) do
+    if not recurs[difference.key] then
+      if came_from_the_list(difference) then
+        difference.requirement, difference.evidence.harmless = "discover.list-agrees", true
+      end
+      second[#second + 1] = difference
+    end
+  end
+  return second
+end
+
 ---Judges every difference of `got` from `wanted`.
 ---@param t smpcheck.Context
 ---@param wanted smpcheck.State
@@ -330,18 +390,22 @@ end
 ---@return smpcheck.State got
 function state.judge(t, wanted, got, blame, after)
   local differences, judged = compare(wanted, got, blame)
+  if not got.options.surely and has_listed_difference(differences) then
+    local options = got.options
+    got = state.read(t, { defaults = options.defaults, reader = options.reader, surely = true })
+    differences = join_readings(differences, (compare(wanted, got, blame)))
+  end
+  -- All are recorded before one ends the case.
   for _, difference in ipairs(differences) do
-    -- A fault of DISCOVER LIST is not to be blamed on another rule.
-    if difference.part == "phys" or difference.part == "enabled" then
-      local options = got.options
-      got = state.read(t, { defaults = options.defaults, reader = options.reader, surely = true })
-      differences, judged = compare(wanted, got, blame)
-      break
-    end
+    local evidence = difference.evidence
+    difference.is_fatal, evidence.harmless = not evidence.harmless, true
+    evidence.subject = ("after %s: %s"):format(after, evidence.subject)
+    t:check(false, evidence, difference.requirement)
   end
   for _, difference in ipairs(differences) do
-    difference.evidence.subject = ("after %s: %s"):format(after, difference.evidence.subject)
-    t:check(false, difference.evidence, difference.requirement)
+    if difference.is_fatal then
+      t:stop_if_failed(difference.requirement)
+    end
   end
   for requirement in pairs(judged) do
     t:check(true, SAME, requirement)

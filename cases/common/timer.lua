@@ -72,7 +72,7 @@ function timer.with_limit(t, try)
       return
     end
   end
-  t:skip("exchanges take too long for the timer to be judged")
+  t:skip("exchanges take too long for the timer to be judged", "a faster path, or a smaller --pace")
 end
 
 return timer

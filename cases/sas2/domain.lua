@@ -255,7 +255,7 @@ local function expect_route(t, port, address, group)
 end
 
 case "domain/other-broadcasts-activate-nothing" {
-  checks = { "lock.load-is-shadow" },
+  checks = { "domain.update" },
   needs = ENABLING,
   run = function(t)
     local managers, group, other_group = at_each(t, (t:initiators())), cascade.spare_groups(t)

@@ -110,7 +110,7 @@ case "free/zoned-broadcast-unzoned" {
   needs = { "configure" },
   run = function(t)
     if t.device.zoning_enabled then
-      t:skip("zoning is enabled, and this case is not worth disabling it")
+      t:inapplicable("zoning is enabled, and this case is not worth disabling it")
     end
     local descriptors = { { zone_group = spare.group(t, 1) } }
     t:choice(

@@ -32,6 +32,7 @@ local function lock_is_reported(t, holder)
   expect_locked_by(t, holder, 0x0234)
   wanted.lock = { zone_locked = true }
   state.expect(t, wanted, "lock.reported", "ZONE LOCK")
+  t:need "confirmed-addresses" -- else the device's word was compared with itself
 end
 
 case "lock/is-reported" {

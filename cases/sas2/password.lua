@@ -297,12 +297,13 @@ case "password/not-disabled-without-presence" {
   checks = { "password.disable", "password.disable-code", "refusal.no-effect" },
   needs = WITH_PRESENCE,
   run = function(t)
+    local may_save = t:has "saves-password" and t:has "saved-password-change"
     password.secure(t)
     local manager = t:initiators()
     local before = t:has "attached-initiators"
         and access.arrange(t, { rights = { 2 }, lock = "held" }).state
       or loads.lock(t)
-    for value = 0, t.device.can_save.password and 3 or 0 do
+    for value = 0, may_save and 3 or 0 do
       manager
         :configure_zone_manager_password { new_password = password.DISABLED, save = value }
         :expect "REFUSED"

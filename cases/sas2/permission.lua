@@ -344,11 +344,8 @@ range_case(
 
 case "permission/short-rows-on-256-groups" {
   checks = { "refusal.no-effect", "framing.answered" },
-  needs = { "configure" },
+  needs = { "configure", "256-groups" },
   run = function(t)
-    if t.device.groups ~= 256 then
-      t:inapplicable("it applies only to an expander with 256 zone groups")
-    end
     local manager, found = t:initiators(), loads.lock(t)
     local load = loads.PERMISSIONS.make(t, found.current)
     local response =

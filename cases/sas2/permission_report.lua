@@ -128,3 +128,21 @@ case "permission-report/number-of-zone-groups" {
       :expect { number_of_zone_groups = groups, descriptor_dwords = 4 << groups }
   end,
 }
+
+-- Another zone manager may change the table between two pages, but hardly twice in the same way.
+for _, kind in ipairs { "current", "saved", "default" } do
+  case("permission-report/symmetric/" .. kind) {
+    checks = { "permission.symmetric" },
+    needs = { kind == "saved" and "saves-permission-table" or nil },
+    run = function(t)
+      local tbl = readback.permissions(t, t:initiators(), kind)
+      tbl = permissions.one_way(tbl) and readback.permissions(t, t:initiators(), kind) or tbl
+      local source, target = permissions.one_way(tbl)
+      t:check(not source, {
+        subject = kind .. " permission table",
+        expected = source and ("ZP[%d,%d] = ZP[%d,%d]"):format(source, target, target, source),
+        got = source and ("ZP[%d,%d] = 1 and ZP[%d,%d] = 0"):format(source, target, target, source),
+      })
+    end,
+  }
+end

@@ -29,7 +29,8 @@ define("F3", "framing.response-length", C,
 define("F3", "framing.fixed-size", C,
   "an accepted response holds its whole layout, and an empty one holds nothing")
 define("F3", "framing.list-length", C, "descriptor count times descriptor length fills the frame")
-define("F4", "framing.unknown-function", R, "a function that is not supported gets 01h")
+define("F4", "framing.unknown-function", C, "a function that is not supported gets 01h",
+  "Linux's own SMP target")
 define("F5", "framing.request-length", R, "a frame that disagrees with its REQUEST LENGTH gets 03h")
 define("F6", "framing.sas11-accepted", C,
   "a SAS-1.1 function at its SAS-1.1 size, with both length bytes zero, is accepted")
@@ -48,6 +49,12 @@ define("F8", "framing.answered", R, "a sound request is answered, also after a d
 define("F9", "refusal.no-effect", R, "a refused request changes nothing")
 define("F9", "refusal.list-no-effect", A, "the valid descriptors of a refused list change nothing")
 define("F10", "framing.reserved-zero", A, "response bits that no known revision assigns are zero")
+define("F11", "function.busy-ends", R,
+  "a function stops being BUSY within 5 s, or within the time that --patience gives")
+define("F11", "function.never-busy", A,
+  "REPORT GENERAL and DISCOVER are never BUSY, since hosts do not retry them")
+define("F12", "function.abilities-stay", R,
+  "the phys, zone groups, zoning, saving and presence that a device offers do not change in a run")
 
 define("L1", "lock.reported", C,
   "an accepted ZONE LOCK shows in ZONE LOCKED, the active zone manager and the inactivity limit")
@@ -106,6 +113,8 @@ define("P7", "permission.write-range", R, "a write that runs past the last group
 define("P7", "permission.write-range-code", A, "a write past the last group gets 25h")
 define("P7", "permission.report-range", R, "a report from past the last group has no descriptors")
 define("P7", "permission.report-range-code", A, "a report from past the last group gets 28h")
+define("P8", "permission.symmetric", T, "every table is symmetric: ZP[x,y] equals ZP[y,x]",
+  "T10 05-144r6")
 
 define("Z1", "phy.load", C,
   "a load sets the group and writable flags of its phys, shadow and then current, and no others")

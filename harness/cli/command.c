@@ -6,7 +6,7 @@
 
 const char *command_out_folder(const struct arguments *arguments) {
     const char *out = arguments_value(arguments, "out");
-    return out ? out : "smpcheck-results";
+    return out ? out : COMMAND_DEFAULT_OUT;
 }
 
 void command_notify(const char *untrusted) {

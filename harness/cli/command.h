@@ -26,7 +26,7 @@ struct command {
     const char *operands; /* "TARGET FUNCTION [FIELD=VALUE]..." */
     size_t least_operands;
     size_t most_operands;                    /* SIZE_MAX for any number */
-    const struct command_option *options[6]; /* groups, so that commands can share them */
+    const struct command_option *options[7]; /* groups, so that commands can share them */
     const char *example;
     enum exit_status (*run)(const struct arguments *arguments);
 };
@@ -48,6 +48,8 @@ bool arguments_given(const struct arguments *arguments, const char *option);
 /* Leaves `value` alone if the option was not given. */
 bool arguments_number(const struct arguments *arguments, const char *option, uint64_t least,
                       uint64_t most, uint64_t *value, struct problem *problem);
+
+#define COMMAND_DEFAULT_OUT "smpcheck-results"
 
 /* --out, or its default. */
 const char *command_out_folder(const struct arguments *arguments);

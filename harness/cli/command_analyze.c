@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/cli/connection.h"
 #include "harness/cli/evidence.h"
 #include "harness/engine/interrupt.h"
 #include "harness/lua/suite.h"
@@ -17,6 +18,7 @@
 static const struct command_option analyze_options[] = {
     {"profile", "NAME", "judge by sas2 or draft-2006 (default: the one that the capture names)"},
     {"code", "NAME=HEX", "with --profile: set a code that the draft leaves open", true},
+    CONNECTION_PATIENCE_OPTION,
     {0},
 };
 
@@ -77,10 +79,11 @@ static enum exit_status judge(const struct arguments *arguments, struct capture_
                               const struct smp_profile *profile, json_t *plan) {
     const char *path = arguments_operands(arguments).values[0];
     struct problem problem;
-    if (!is_safe_from_reports(arguments, path, &problem))
+    unsigned patience_s = 0;
+    if (!is_safe_from_reports(arguments, path, &problem) ||
+        !connection_patience(arguments, &patience_s, &problem))
         return command_fail(&problem);
-    struct evidence *evidence =
-        evidence_open(arguments, NULL, profile, member(plan, "requirements"), &problem);
+    struct evidence *evidence = evidence_open(arguments, NULL, profile, plan, &problem);
     if (!evidence)
         return command_fail(&problem);
     evidence_use_capture(evidence, path);
@@ -88,6 +91,7 @@ static enum exit_status judge(const struct arguments *arguments, struct capture_
     json_t *record = record_new("analyze", path, profile, plan);
     struct tally *tally = tally_new("analyze", profile, member(plan, "requirements"));
     struct model *model = model_new(profile, tally_add, tally);
+    model_set_patience(model, patience_s);
     struct overview overview = {.profile = profile};
     interrupt_catch();
     read_capture(reader, model, &overview, record);

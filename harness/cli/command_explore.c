@@ -108,7 +108,7 @@ static enum exit_status explore_with_plan(struct exploration *exploration, json_
     exploration->record = record_new("explore", exploration->target, &exploration->profile, plan);
     if (tally_select(options->tally, patterns.values, patterns.count, &problem))
         evidence = evidence_open(exploration->arguments, options->directory, &exploration->profile,
-                                 requirements, &problem);
+                                 plan, &problem);
     enum exit_status status =
         evidence ? visit_and_report(exploration, evidence) : command_fail(&problem);
     json_decref(exploration->record);

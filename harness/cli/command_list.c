@@ -80,12 +80,22 @@ static void list_personalities(const struct listing *listing) {
         printf("%-36s %s\n", personality->name, personality->description);
 }
 
+static void list_capabilities(const struct listing *listing) {
+    EACH (name, member(listing->plan, "needs"))
+        puts(member_string(name));
+}
+
 static const struct view {
     const char *name;
     void (*print)(const struct listing *);
 } views[] = {
-    {"plan", list_plan},           {"cases", list_cases},     {"documents", list_documents},
-    {"functions", list_functions}, {"defects", list_defects}, {"personalities", list_personalities},
+    {"plan", list_plan},
+    {"cases", list_cases},
+    {"documents", list_documents},
+    {"functions", list_functions},
+    {"defects", list_defects},
+    {"personalities", list_personalities},
+    {"capabilities", list_capabilities},
     {"json", list_json},
 };
 
@@ -141,7 +151,7 @@ static enum exit_status list_command(const struct arguments *arguments) {
 const struct command command_list = {
     .name = "list",
     .summary = "print the test plan, the T10 clauses, the functions or the simulator's variants",
-    .operands = "[plan|cases|documents|functions|defects|personalities|json]",
+    .operands = "[plan|cases|documents|functions|defects|personalities|capabilities|json]",
     .most_operands = 1,
     .options = {profile_options, selection_options},
     .example = "smpcheck list documents --profile draft-2006",

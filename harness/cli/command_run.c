@@ -1,14 +1,14 @@
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "harness/cli/connection.h"
 #include "harness/cli/evidence.h"
+#include "harness/cli/out_folder.h"
 #include "harness/cli/parallel.h"
 #include "harness/cli/selection.h"
+#include "harness/cli/suite_visit.h"
 #include "harness/cli/target.h"
-#include "harness/cli/visit.h"
 #include "harness/engine/interrupt.h"
 #include "reports/member.h"
 #include "reports/output.h"
@@ -20,40 +20,36 @@
 
 enum {
     MOST_TARGETS = 64,
-    LONGEST_FOLDER_NAME = 48,
+    MOST_REPEATS = 1000,
 };
 
 struct run {
     const struct arguments *arguments;
     struct smp_profile profile;
     struct suite *suite;
-    struct evidence *evidence;
+    uint64_t repeat;
     enum exit_status worst;
 };
-
-static void run_suite(void *context, struct session *session, struct custody *custody,
-                      json_t *record) {
-    struct run *run = context;
-    suite_run(run->suite, session, custody, record,
-              (struct suite_listener){evidence_progress, run->evidence});
-}
 
 static enum exit_status run_target(struct run *run, const char *target, const char *directory) {
     struct problem problem;
     json_t *plan = suite_plan(run->suite);
     json_t *record = record_new("run", target, &run->profile, plan);
-    run->evidence = evidence_open(run->arguments, directory, &run->profile,
-                                  member(plan, "requirements"), &problem);
-    struct visit visit = {run->arguments, target, &run->profile, {evidence_observe, run->evidence},
-                          run_suite,      run};
+    struct evidence *evidence =
+        evidence_open(run->arguments, directory, &run->profile, plan, &problem);
+    struct visit visit = {run->arguments, target, &run->profile, {evidence_observe, evidence}};
+    struct suite_options options = {(unsigned)run->repeat,
+                                    evidence ? evidence_capabilities(evidence) : NULL,
+                                    .finished = evidence_progress, .context = evidence};
     enum exit_status status = EXIT_PASSED;
-    if (run->evidence && visit_device(&visit, record, &problem)) {
-        status = evidence_finish(run->evidence, record);
+    if (evidence && suite_visit(visit, run->suite, options, record, &problem)) {
+        status = evidence_finish(evidence, record);
     } else {
-        if (run->evidence)
-            evidence_abandon(run->evidence);
+        if (evidence)
+            evidence_abandon(evidence);
         status = command_fail(&problem);
     }
+    json_decref(options.capabilities);
     json_decref(record);
     json_decref(plan);
     return status;
@@ -63,19 +59,9 @@ static char *shown_target(const struct run *run, size_t index) {
     return secrets_hide_setting(arguments_operands(run->arguments).values[index], false);
 }
 
-/* OUT/2-unix-lab-b.sock: numbered, since two targets may come to the same name. */
 static char *folder_of(const struct run *run, size_t index) {
-    char *target = shown_target(run, index);
-    char name[LONGEST_FOLDER_NAME + 1];
-    size_t length = 0;
-    for (const char *letter = target; *letter && length < LONGEST_FOLDER_NAME; letter++)
-        if (isalnum((unsigned char)*letter) || *letter == '.' || *letter == '_')
-            name[length++] = *letter;
-        else if (length > 0 && name[length - 1] != '-')
-            name[length++] = '-';
-    free(target);
-    return memory_format("%s/%zu-%.*s", command_out_folder(run->arguments), index + 1, (int)length,
-                         name);
+    return out_folder_of_target(command_out_folder(run->arguments), index + 1,
+                                arguments_operands(run->arguments).values[index]);
 }
 
 static enum exit_status run_job(void *context, size_t index) {
@@ -131,7 +117,7 @@ static enum exit_status run_targets(struct run *run, size_t count) {
         if (!target_check_form(arguments_operands(run->arguments).values[i], &problem))
             return command_fail(&problem);
     if (!output_make_folder(command_out_folder(run->arguments), &problem) ||
-        !evidence_remove_reports(command_out_folder(run->arguments), &problem))
+        !out_folder_clear(command_out_folder(run->arguments), &problem))
         return command_fail(&problem);
     parallel_run(&(struct parallel_jobs){count, count, run_job, show_job, run});
     print_matrix_command(run, count);
@@ -142,7 +128,8 @@ static enum exit_status run_command(const struct arguments *arguments) {
     struct run run = {arguments};
     struct problem problem;
     struct argument_list targets = arguments_operands(arguments);
-    if (!connection_profile(arguments, &run.profile, &problem))
+    if (!arguments_number(arguments, "repeat", 1, MOST_REPEATS, &run.repeat, &problem) ||
+        !connection_profile(arguments, &run.profile, &problem))
         return command_fail(&problem);
     run.suite = selection_load(arguments, &run.profile, &problem);
     if (!run.suite)
@@ -155,13 +142,18 @@ static enum exit_status run_command(const struct arguments *arguments) {
     return status;
 }
 
+static const struct command_option run_options[] = {
+    {"repeat", "N", "run each case N times, and count how often each failure shows"},
+    {0},
+};
+
 const struct command command_run = {
     .name = "run",
     .summary = "run the cases on a device, or on several at once",
     .operands = "TARGET...",
     .least_operands = 1,
     .most_operands = MOST_TARGETS,
-    .options = {profile_options, selection_options, connection_options, target_options,
+    .options = {profile_options, selection_options, run_options, connection_options, target_options,
                 custody_flags, evidence_options},
     .example = "smpcheck run /dev/bsg/expander-6:0 --allow configure --case 'lock/*'",
     .run = run_command,

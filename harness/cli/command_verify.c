@@ -64,9 +64,11 @@ static enum exit_status verify(const struct arguments *arguments) {
         problem_set(&problem, "nothing could be compared on this expander");
         return command_fail(&problem);
     }
-    printf("%s: %u of %u %s values differ\n", tally.different ? "MISMATCH" : "MATCH",
-           tally.different, tally.compared, wanted.set == VALUES_SAVED ? "saved" : "current");
-    return tally.different ? EXIT_VIOLATION : EXIT_PASSED;
+    bool matches = !tally.different && !tally.one_way;
+    printf("%s: %u of %u %s values differ%s\n", matches ? "MATCH" : "MISMATCH", tally.different,
+           tally.compared, wanted.set == VALUES_SAVED ? "saved" : "current",
+           tally.one_way ? ", and the table is not symmetric" : "");
+    return matches ? EXIT_PASSED : EXIT_VIOLATION;
 }
 
 static const struct command_option options[] = {

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "harness/cli/target.h"
+#include "harness/engine/retry.h"
 #include "harness/files/password_file.h"
 #include "transports/base/memory.h"
 #include "transports/base/printable.h"
@@ -24,6 +25,7 @@ const struct command_option profile_options[] = {
 const struct command_option connection_options[] = {
     {"allow", "LIST", "consent to configure, persist, disrupt or all", true},
     {"pace", "MS", "pause before each request"},
+    CONNECTION_PATIENCE_OPTION,
     {0},
 };
 
@@ -54,11 +56,21 @@ static bool read_consent(const struct arguments *arguments, const char *target, 
     return true;
 }
 
+bool connection_patience(const struct arguments *arguments, unsigned *seconds,
+                         struct problem *problem) {
+    uint64_t number = RETRY_DEFAULT_PATIENCE_S;
+    bool read =
+        arguments_number(arguments, "patience", number, RETRY_LONGEST_PATIENCE_S, &number, problem);
+    *seconds = (unsigned)number;
+    return read;
+}
+
 bool connection_open(struct session *session, const struct arguments *arguments, const char *target,
                      const struct smp_profile *profile, struct problem *problem) {
-    unsigned consent = 0;
+    unsigned consent = 0, patience_s = 0;
     uint64_t pace_ms = 0;
     if (!read_consent(arguments, target, &consent, problem) ||
+        !connection_patience(arguments, &patience_s, problem) ||
         !arguments_number(arguments, "pace", 0, LONGEST_PACE_MS, &pace_ms, problem))
         return false;
     struct transport *transport = target_open(target, arguments, profile, problem);
@@ -66,6 +78,7 @@ bool connection_open(struct session *session, const struct arguments *arguments,
         return false;
     session_start(session, transport, profile, consent);
     session->pace_ms = (uint32_t)pace_ms;
+    session->patience_s = patience_s;
     return true;
 }
 
@@ -129,7 +142,8 @@ static void put_options(const struct arguments *arguments, const struct command_
 }
 
 char *connection_again(const struct arguments *arguments, const char *target) {
-    static const struct command_option judging[] = {{"cases", "DIR"}, {"strict"}, {0}};
+    static const struct command_option judging[] = {
+        {"cases", "DIR"}, {"repeat", "N"}, {"strict"}, {0}};
     const struct command_option *groups[] = {profile_options, target_options, connection_options,
                                              custody_flags, judging};
     char *command = NULL;

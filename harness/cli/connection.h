@@ -7,13 +7,19 @@
 
 /* --profile and --code */
 extern const struct command_option profile_options[];
-/* --allow and --pace; a command that opens a target also takes target_options */
+#define CONNECTION_PATIENCE_OPTION                                                                 \
+    { "patience", "SECONDS", "how long a function may stay BUSY (default: 5)" }
+
+/* --allow, --pace and --patience; a command that opens a target also takes target_options */
 extern const struct command_option connection_options[];
 /* --password-file, --force-in-use and --force-profile */
 extern const struct command_option custody_flags[];
 
 bool connection_profile(const struct arguments *arguments, struct smp_profile *profile,
                         struct problem *problem);
+
+bool connection_patience(const struct arguments *arguments, unsigned *seconds,
+                         struct problem *problem);
 
 /* Opens the transport and starts the session on it. Nothing is exchanged through the session. */
 bool connection_open(struct session *session, const struct arguments *arguments, const char *target,

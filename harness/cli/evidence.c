@@ -1,12 +1,11 @@
 #include "harness/cli/evidence.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
+#include "harness/cli/out_folder.h"
 #include "harness/files/password_file.h"
 #include "harness/lua/data_file.h"
 #include "reports/capture.h"
@@ -46,7 +45,7 @@ struct evidence {
 };
 
 const struct command_option evidence_options[] = {
-    {"out", "DIR", "where the reports and the capture go (default: smpcheck-results)"},
+    {"out", "DIR", "where the reports and the capture go (default: " COMMAND_DEFAULT_OUT ")"},
     {"strict", NULL, "fail on advisory rules too"},
     {"policy", "FILE", "waivers, changed levels, and requirements that must be tested"},
     {NULL},
@@ -54,30 +53,6 @@ const struct command_option evidence_options[] = {
 
 static char *path_of(const struct evidence *evidence, const char *file) {
     return memory_format("%s/%s", evidence->directory, file);
-}
-
-/* A run does not write these, so a file of that name may be the user's own. */
-static bool set_aside(const char *path, struct problem *problem) {
-    char *old = memory_format("%s.old", path);
-    bool moved = rename(path, old) == 0 || errno == ENOENT ||
-                 problem_set(problem, "cannot rename %s: %s", path, strerror(errno));
-    free(old);
-    return moved;
-}
-
-bool evidence_remove_reports(const char *directory, struct problem *problem) {
-    char *results = memory_format("%s/results.json", directory);
-    bool held_a_run = access(results, F_OK) == 0, removed = true;
-    free(results);
-    for (const struct format *format = formats; format->name; format++) {
-        char *path = memory_format("%s/%s", directory, format->file);
-        if (format->in_every_run)
-            removed &= output_remove(path, problem);
-        else if (held_a_run)
-            removed &= set_aside(path, problem);
-        free(path);
-    }
-    return removed;
 }
 
 /* A device may log its password before any frame has carried it. Custody reads the file too and
@@ -89,9 +64,9 @@ static void learn_password(struct evidence *evidence, const char *path) {
         password_file_read(path, evidence->password, &ignored);
 }
 
-static json_t *read_policy(const char *path, const json_t *requirements, struct problem *problem) {
+static json_t *read_policy(const char *path, const json_t *plan, struct problem *problem) {
     json_t *declarations = data_file_read(path, policy_keywords, problem);
-    json_t *policy = declarations ? policy_build(path, declarations, requirements, problem) : NULL;
+    json_t *policy = declarations ? policy_build(path, declarations, plan, problem) : NULL;
     json_decref(declarations);
     return policy;
 }
@@ -104,7 +79,7 @@ static void free_evidence(struct evidence *evidence) {
 }
 
 struct evidence *evidence_open(const struct arguments *arguments, const char *directory,
-                               const struct smp_profile *profile, json_t *requirements,
+                               const struct smp_profile *profile, json_t *plan,
                                struct problem *problem) {
     const char *policy = arguments_value(arguments, "policy");
     struct evidence *evidence = memory_zeroed(1, sizeof *evidence);
@@ -116,11 +91,18 @@ struct evidence *evidence_open(const struct arguments *arguments, const char *di
     evidence->strict = arguments_given(arguments, "strict");
     learn_password(evidence, arguments_value(arguments, "password-file"));
     if (output_make_folder(evidence->directory, problem) &&
-        evidence_remove_reports(evidence->directory, problem) &&
-        (!policy || (evidence->policy = read_policy(policy, requirements, problem))))
+        out_folder_clear(evidence->directory, problem) &&
+        (!policy || (evidence->policy = read_policy(policy, plan, problem))))
         return evidence;
     free_evidence(evidence);
     return NULL;
+}
+
+json_t *evidence_capabilities(const struct evidence *evidence) {
+    json_t *names = json_array();
+    EACH (demand, member(evidence->policy, "must_have"))
+        member_append_once(names, member_text(demand, "capability"));
+    return names;
 }
 
 static void start_capture(struct evidence *evidence) {
@@ -238,7 +220,7 @@ enum exit_status evidence_finish(struct evidence *evidence, json_t *record) {
     if (!saved) {
         /* Those that were written before the failure still give the better verdict. */
         struct problem problem;
-        evidence_remove_reports(evidence->directory, &problem);
+        out_folder_clear(evidence->directory, &problem);
         save_reports(evidence, &report, record);
     }
     print_report(evidence, &report, saved);

@@ -14,14 +14,13 @@ struct evidence;
 extern const struct command_option evidence_options[];
 
 /* Call it before touching a device: it reads the policy and proves the folder writable.
- * `requirements` is the catalogue, as suite_plan() gives it. `directory` NULL means --out. */
+ * `plan` is what suite_plan() gives. `directory` NULL means --out. */
 struct evidence *evidence_open(const struct arguments *arguments, const char *directory,
-                               const struct smp_profile *profile, json_t *requirements,
+                               const struct smp_profile *profile, json_t *plan,
                                struct problem *problem);
 
-/* However a run ends, an earlier run's verdict must not be taken for its own. evidence_open() does
- * this for its folder. */
-bool evidence_remove_reports(const char *directory, struct problem *problem);
+/* The names of the capabilities that the policy demands, as a new array. */
+json_t *evidence_capabilities(const struct evidence *evidence);
 
 /* A session observer: appends to capture.pcap, with passwords masked. A write error is kept for
  * evidence_finish() and stops nothing. */

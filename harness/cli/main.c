@@ -3,7 +3,10 @@
 #include <string.h>
 
 #include "harness/cli/arguments.h"
+#include "harness/cli/evidence.h"
 #include "harness/cli/help.h"
+#include "harness/cli/out_folder.h"
+#include "transports/base/memory.h"
 #include "transports/base/suggest.h"
 
 static const struct command *command_named(const char *name) {
@@ -33,16 +36,30 @@ static bool asks_for_help(const char *word) {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0;
 }
 
+static bool leaves_reports(const struct command *command) {
+    for (size_t i = 0; i < COUNT_OF(command->options); i++)
+        if (command->options[i] == evidence_options)
+            return true;
+    return false;
+}
+
 static enum exit_status run_command(const char *name, const char *const *words, size_t count) {
     struct problem problem;
     const struct command *command = command_named(name);
-    if (!command)
+    if (!command) {
         refuse_command(name, words, count, &problem);
-    struct arguments *arguments = command ? arguments_parse(command, words, count, &problem) : NULL;
+        return command_fail(&problem);
+    }
+    struct arguments *arguments = arguments_parse(command, words, count, &problem);
+    bool wants_help = arguments && arguments_given(arguments, "help");
+    /* Before anything else can go wrong, and whether or not the words were understood. */
+    if (!wants_help && leaves_reports(command))
+        out_folder_clear_for((struct argument_list){words, count});
     if (!arguments)
         return command_fail(&problem);
+
     enum exit_status status = EXIT_PASSED;
-    if (arguments_given(arguments, "help"))
+    if (wants_help)
         help_command(command, stdout);
     else
         status = command->run(arguments);

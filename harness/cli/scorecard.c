@@ -4,8 +4,22 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "harness/engine/framing.h"
+#include "reports/exit_status.h"
 #include "reports/member.h"
+#include "reports/wording.h"
 #include "transports/base/memory.h"
+
+/* The monitor judges framing and BUSY on a case's behalf. Whatever else it finds does not show that
+ * the case itself can fail. */
+static bool is_own(const json_t *result, const json_t *finding) {
+    const char *requirement = member_text(finding, "requirement");
+    bool is_framing = false;
+    for (enum framing_rule rule = 0; rule < FRAMING_RULE_COUNT; rule++)
+        is_framing |= strcmp(framing_requirement(rule), requirement) == 0;
+    return !member(finding, "seen_in") || is_framing ||
+           member_is(result, "blocked_by", requirement);
+}
 
 static void digest_case(json_t *digest, const json_t *result, const json_t *declared) {
     const char *id = member_text(result, "id");
@@ -16,7 +30,7 @@ static void digest_case(json_t *digest, const json_t *result, const json_t *decl
     EACH (finding, member(result, "findings")) {
         const char *requirement = member_text(finding, "requirement");
         member_append_once(member_array(member(digest, "catchers"), requirement), id);
-        if (member_lists(declared, requirement))
+        if (member_lists(declared, requirement) && is_own(result, finding))
             member_append_once(member_array(digest, "failed_cases"), id);
         const char *severity = member_text(finding, "severity");
         if (!member_has(digest, severity))
@@ -27,7 +41,9 @@ static void digest_case(json_t *digest, const json_t *result, const json_t *decl
 }
 
 json_t *scorecard_digest(const json_t *record, const json_t *plan) {
-    json_t *digest = json_pack("{s{}}", "catchers");
+    json_t *digest =
+        json_pack("{s{} sO so}", "catchers", "exit", member(member(record, "summary"), "exit"),
+                  "outcome", wording_outcome(record));
     json_t *entries = member_index(member(plan, "cases"));
     EACH (result, member(record, "cases"))
         digest_case(digest, result,
@@ -70,13 +86,14 @@ static bool only_warns(const struct scorecard *scorecard, const char *id) {
 void scorecard_defect(struct scorecard *scorecard, const struct sim_quirk *defect,
                       const json_t *digest) {
     const json_t *catchers = member(member(digest, "catchers"), defect->requirement);
+    bool is_incomplete = member_number(digest, "exit") == EXIT_INCOMPLETE;
     scorecard->defects++;
     EACH (id, member(digest, "failed_cases"))
         json_object_set_new(scorecard->failed_cases, member_string(id), json_true());
 
     if (member_has(digest, "error")) {
         fall_short(scorecard, "ERROR", "%s: %s", defect->name, member_text(digest, "error"));
-    } else if (!catchers) {
+    } else if (!catchers && !(defect->evasive && is_incomplete)) {
         const char *instead = member_text(digest, member_has(digest, "fail") ? "fail" : "warn");
         fall_short(scorecard, "MISSED", "%s breaks %s%s%s", defect->name, defect->requirement,
                    *instead ? "; reported instead: " : "", instead);
@@ -85,6 +102,12 @@ void scorecard_defect(struct scorecard *scorecard, const struct sim_quirk *defec
                    member_text(digest, "fail"));
     } else if (member_has(digest, "unrestored") && !defect->unrestorable) {
         fall_short(scorecard, "HARM", "%s: %s", defect->name, member_text(digest, "unrestored"));
+    } else if (is_incomplete && !defect->evasive) {
+        fall_short(scorecard, "VAGUE", "%s leaves the run incomplete: %s", defect->name,
+                   member_text(digest, "outcome"));
+    } else if (!catchers) {
+        printf("caught  %s  as incomplete: %s\n", defect->name, member_text(digest, "outcome"));
+        scorecard->caught++;
     } else {
         size_t others = json_array_size(catchers) - 1;
         printf("caught  %s  under %s  by %s", defect->name, defect->requirement,
@@ -92,6 +115,17 @@ void scorecard_defect(struct scorecard *scorecard, const struct sim_quirk *defec
         printf(others ? " and %zu more\n" : "\n", others);
         json_object_set_new(scorecard->broken, defect->requirement, json_true());
         scorecard->caught++;
+    }
+}
+
+void scorecard_one_off(struct scorecard *scorecard, const char *name, const json_t *digest) {
+    scorecard->one_offs++;
+    if (member_number(digest, "exit") == EXIT_VIOLATION) {
+        printf("caught  %s  by %s\n", name, member_text(digest, "fail"));
+        scorecard->one_offs_caught++;
+    } else {
+        fall_short(scorecard, "MISSED", "%s exits %lld: %s", name, member_number(digest, "exit"),
+                   member_text(digest, member_has(digest, "error") ? "error" : "outcome"));
     }
 }
 
@@ -105,8 +139,9 @@ void scorecard_conforming(struct scorecard *scorecard, const char *name, bool te
                        member_text(digest, troubles[i]));
             return;
         }
-    if (testable && member_number(digest, "passes") == 0) {
-        fall_short(scorecard, "IDLE", "%s: no case ran", name);
+    if (testable != (member_number(digest, "exit") == EXIT_PASSED)) {
+        fall_short(scorecard, testable ? "IDLE" : "GREEN", "%s: %s", name,
+                   member_text(digest, "outcome"));
         return;
     }
     printf("passed  %s  in %lld cases\n", name, member_number(digest, "passes"));
@@ -142,6 +177,9 @@ bool scorecard_finish(struct scorecard *scorecard, bool complete) {
     printf("%s: %zu of %zu defects caught, %zu of %zu conforming runs passed",
            member_text(scorecard->plan, "profile"), scorecard->caught, scorecard->defects,
            scorecard->passed, scorecard->conforming);
+    if (scorecard->one_offs)
+        printf(", %zu of %zu one-off defects caught", scorecard->one_offs_caught,
+               scorecard->one_offs);
     if (complete)
         printf(", %zu of %zu cases shown to fail", json_object_size(scorecard->failed_cases),
                member_count(scorecard->plan, "cases"));

@@ -12,6 +12,7 @@ struct scorecard {
     json_t *failed_cases; /* as a set: those that a defect made report a requirement of their own */
     json_t *broken;       /* as a set: the requirements under which a defect was caught */
     size_t defects, caught, conforming, passed, shortfalls;
+    size_t one_offs, one_offs_caught;
 };
 
 /* The little that the scorecard needs of a judged record, as a new reference. */
@@ -22,6 +23,7 @@ struct scorecard scorecard_start(const json_t *plan);
 /* Each prints a line. */
 void scorecard_defect(struct scorecard *scorecard, const struct sim_quirk *defect,
                       const json_t *digest);
+void scorecard_one_off(struct scorecard *scorecard, const char *name, const json_t *digest);
 void scorecard_conforming(struct scorecard *scorecard, const char *name, bool testable,
                           const json_t *digest);
 

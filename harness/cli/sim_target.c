@@ -93,6 +93,13 @@ static struct transport *open_domain(struct sim_settings *settings, const char *
                     topology_name);
         return NULL;
     }
+    if (settings->is_one_off || settings->may_resend || !settings->names_initiators) {
+        problem_set(
+            problem,
+            "sim: once, resend, double and named go with one expander, not with the topology '%s'",
+            topology_name);
+        return NULL;
+    }
     if (!read_capabilities(values[EXERCISER], &capabilities, problem))
         return NULL;
     struct topology *topology = sim_files_read_topology(topology_name, problem);

@@ -18,14 +18,31 @@ struct custody_options {
     void (*notify)(const char *notice); /* tells the user before something that they should know */
 };
 
+/* Why a run cannot write. */
+enum custody_cause {
+    CUSTODY_NOT_ASKED,    /* there is no consent, or the device has nothing to write to */
+    CUSTODY_OBSTACLE,     /* something that the user can remove, such as a wrong password */
+    CUSTODY_MISBEHAVIOUR, /* the device does not do what a safe write relies on */
+};
+
+/* As the record's "cause" of a skipped case has it. */
+const char *custody_cause_name(enum custody_cause cause);
+
 /* What a run that writes may rely on. */
 struct custody_terms {
     bool writable;
-    char obstacle[256];                   /* if not: why, in a plain sentence */
-    char remedy[160];                     /* and what would change that; may be empty */
+    char obstacle[256]; /* if not: why, in a plain sentence */
+    char remedy[160];   /* and what would change that; may be empty */
+    enum custody_cause cause;
+    const char *blocked_by; /* the requirement that the misbehaviour breaks, or NULL */
     uint8_t password[SMP_PASSWORD_BYTES]; /* the one to lock with */
     bool password_proven; /* it is the device's own: locking does not rest on access or presence */
     bool password_changeable; /* current and saved passwords could both be put back */
+    bool current_password_changeable;
+    /* What limits the three above, if anything does; and whether it is an obstacle. */
+    const char *password_limit, *password_remedy;
+    bool password_is_obstacle;
+    bool addresses_confirmed; /* by the path or by DISCOVER, and not only by ZONE LOCK */
 };
 
 /* Reads only. NULL if the path fails, another run has the expander, a journal awaits `recover`,
@@ -47,6 +64,10 @@ json_t *custody_describe(const struct custody *custody);
  * addresses. The guard does the same before a first write. NULL if the path failed or a signal
  * came, with the reason in the session. */
 const struct custody_terms *custody_prepare(struct custody *custody);
+
+/* The same, and if the saved password is not known, finds it out where that is safe. That costs a
+ * power cycle, and is done only while the device is as it was found. */
+const struct custody_terms *custody_prove_saved_password(struct custody *custody);
 
 enum custody_outcome {
     CUSTODY_UNTOUCHED,

@@ -26,7 +26,7 @@ struct check {
     const struct smp_event *response;
     const struct smp_function *function; /* NULL if the profile lacks it */
     size_t dwords;                       /* between the response's header and its CRC */
-    unsigned shown;
+    struct framing_outcome outcome;
     smp_violation_sink *sink;
     void *context;
     struct smp_violation violation;
@@ -44,7 +44,8 @@ bool framing_is_sound(const uint8_t *bytes, size_t length, bool crc_is_real) {
 
 /* Notes that the rule was judged, and returns whether it is broken. */
 static bool breaks(struct check *check, enum framing_rule rule, bool kept) {
-    check->shown |= 1U << rule;
+    check->outcome.shown |= 1U << rule;
+    check->outcome.broken |= (unsigned)!kept << rule;
     check->violation.requirement = requirements[rule];
     return !kept;
 }
@@ -65,6 +66,7 @@ __attribute__((format(printf, 5, 6))) static void report(struct check *check, co
     violation->function = check->request->bytes[SMP_AT_FUNCTION];
     violation->initiator_address = check->request->initiator_address;
     violation->packet = check->response->packet;
+    violation->may_be_resend = false;
     violation->first_byte = first_byte;
     violation->byte_count = byte_count;
     snprintf(violation->subject, sizeof violation->subject, "%s", subject);
@@ -268,28 +270,30 @@ static void check_reserved(struct check *check) {
     }
 }
 
-unsigned framing_check(const struct smp_profile *profile, const struct smp_event *request,
-                       const struct smp_event *outcome, smp_violation_sink *sink, void *context) {
+struct framing_outcome framing_check(const struct smp_profile *profile,
+                                     const struct smp_event *request,
+                                     const struct smp_event *outcome, smp_violation_sink *sink,
+                                     void *context) {
     if (!framing_is_sound(request->bytes, request->length, request->crc_is_real))
-        return 0;
+        return (struct framing_outcome){0};
     /* Member by member: clearing the violation's text on every exchange would be most of the cost.
      */
     struct check check;
     check.request = request;
     check.response = outcome;
     check.function = smp_function_coded(profile, request->bytes[SMP_AT_FUNCTION]);
-    check.shown = 0;
+    check.outcome = (struct framing_outcome){0};
     check.sink = sink;
     check.context = context;
 
     if (breaks(&check, FRAMING_ANSWERED, outcome->kind == SMP_EVENT_RESPONSE)) {
         EXPECTED(&check, "a response to this request of %zu bytes", request->length);
         report(&check, "response", 0, 0, "none");
-        return check.shown;
+        return check.outcome;
     }
     /* Nothing past the header of a refusal is judged. */
     if (!check_envelope(&check) || outcome->bytes[SMP_AT_RESULT] != SMP_ACCEPTED)
-        return check.shown;
+        return check.outcome;
     check.dwords = (outcome->length - SMP_MIN_FRAME) / 4;
     if (profile->length_bytes)
         check_lengths(&check);
@@ -301,7 +305,7 @@ unsigned framing_check(const struct smp_profile *profile, const struct smp_event
                            outcome->bytes[SMP_AT_LENGTH] == 0;
     if (check.function && body_is_certain)
         check_reserved(&check);
-    return check.shown;
+    return check.outcome;
 }
 
 static size_t presumed_dwords(const struct smp_profile *profile, const uint8_t *request,

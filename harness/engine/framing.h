@@ -26,10 +26,17 @@ enum framing_rule {
 /* Its id in the catalogue. A profile whose catalogue lacks the id is not held to the rule. */
 const char *framing_requirement(enum framing_rule rule);
 
-/* `outcome` is a RESPONSE or NO_RESPONSE event. Returns the rules that this exchange could show,
- * kept or broken, as a set of 1 << rule. */
-unsigned framing_check(const struct smp_profile *profile, const struct smp_event *request,
-                       const struct smp_event *outcome, smp_violation_sink *sink, void *context);
+/* Sets of 1 << rule. */
+struct framing_outcome {
+    unsigned shown; /* the rules that the exchange could show, kept or broken */
+    unsigned broken;
+};
+
+/* `outcome` is a RESPONSE or NO_RESPONSE event. */
+struct framing_outcome framing_check(const struct smp_profile *profile,
+                                     const struct smp_event *request,
+                                     const struct smp_event *outcome, smp_violation_sink *sink,
+                                     void *context);
 
 /* A request that a device must answer: type 40h, whole dwords, a legal size and a right CRC. */
 bool framing_is_sound(const uint8_t *bytes, size_t length, bool crc_is_real);

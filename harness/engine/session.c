@@ -5,10 +5,10 @@
 
 #include "harness/engine/framing.h"
 #include "harness/engine/interrupt.h"
+#include "harness/engine/retry.h"
 #include "transports/base/clock.h"
 
 enum {
-    BUSY_PATIENCE_MS = 5000,
     LONGEST_BUSY_PAUSE_MS = 250,
     SLEEP_SLICE_MS = 50, /* how soon a sleep notices a signal */
 };
@@ -48,6 +48,7 @@ void session_start(struct session *session, struct transport *transport,
     *session = (struct session){.transport = transport,
                                 .profile = profile,
                                 .consent = consent,
+                                .patience_s = RETRY_DEFAULT_PATIENCE_S,
                                 .started_us = clock_now_us()};
     transport->log = publish_log;
     transport->log_context = session;
@@ -167,14 +168,19 @@ static enum transport_status carry(struct session *session, struct exchange *exc
     outcome.length = exchange->response.length;
     publish(session, &outcome);
     exchange->packet = outcome.packet;
-    session->framing_shown |= framing_check(session->profile, &request, &outcome,
-                                            session->on_violation, session->violation_context);
+    exchange->may_be_resend =
+        exchange_result(exchange) > SMP_ACCEPTED &&
+        retry_explains(session->profile, &request, (uint8_t)exchange_result(exchange));
+    struct framing_outcome framing = framing_check(
+        session->profile, &request, &outcome, session->on_violation, session->violation_context);
+    session->framing_shown |= framing.shown;
+    exchange->framing_broken = framing.broken;
     return status;
 }
 
 enum session_status session_exchange(struct session *session, struct exchange *exchange) {
     exchange->response.length = 0;
-    exchange->length_is_real = false;
+    exchange->length_is_real = exchange->may_be_resend = false;
     exchange->packet = 0;
     if (!can_reach(session, exchange))
         return SESSION_UNSUPPORTED;
@@ -195,7 +201,7 @@ int exchange_result(const struct exchange *exchange) {
     return exchange->response.length > SMP_AT_RESULT ? exchange->response.bytes[SMP_AT_RESULT] : -1;
 }
 
-static bool is_busy(const struct session *session, const struct exchange *exchange) {
+bool session_got_busy(const struct session *session, const struct exchange *exchange) {
     if (exchange_result(exchange) <= SMP_ACCEPTED)
         return false;
     const struct smp_result *busy = smp_result_named(session->profile, "BUSY");
@@ -203,13 +209,20 @@ static bool is_busy(const struct session *session, const struct exchange *exchan
 }
 
 enum session_status session_exchange_patiently(struct session *session, struct exchange *exchange) {
-    for (uint32_t waited_ms = 0, pause_ms = 1;; waited_ms += pause_ms) {
-        enum session_status status = session_exchange(session, exchange);
-        if (status != SESSION_OK || !is_busy(session, exchange) || waited_ms >= BUSY_PATIENCE_MS)
-            return status;
+    enum session_status status = session_exchange(session, exchange);
+    if (status != SESSION_OK || !session_got_busy(session, exchange))
+        return status;
+    uint64_t since_us = session_time(session).least_us;
+    for (unsigned tries = 2, pause_ms = 1;; tries++) {
         pause_ms = 2 * pause_ms < LONGEST_BUSY_PAUSE_MS ? 2 * pause_ms : LONGEST_BUSY_PAUSE_MS;
         status = session_wait(session, pause_ms);
         if (status != SESSION_OK)
+            return status;
+        uint64_t busy_us = session_time(session).least_us - since_us;
+        session->busy_retries[exchange->request.bytes[SMP_AT_FUNCTION]]++;
+        status = session_exchange(session, exchange);
+        if (status != SESSION_OK || !session_got_busy(session, exchange) ||
+            retry_is_exhausted(tries, busy_us, session->patience_s))
             return status;
     }
 }

@@ -25,7 +25,9 @@ struct exchange {
     struct smp_frame request;
     struct smp_frame response; /* length 0 unless SESSION_OK; may be shorter than a header */
     bool length_is_real;
-    uint64_t packet; /* of the response, or of its absence */
+    unsigned framing_broken; /* a set of 1 << enum framing_rule */
+    bool may_be_resend;      /* a write that was delivered twice would explain the result */
+    uint64_t packet;         /* of the response, or of its absence */
 };
 
 enum session_action_kind {
@@ -65,8 +67,9 @@ struct session {
     unsigned consent; /* enum consent */
     /* NULL, or another profile that the device may really speak: consent must suffice for both. */
     const struct smp_profile *rival_profile;
-    uint32_t pace_ms; /* a real pause before each request */
-    bool restoring;   /* signals do not stop the clean-up */
+    uint32_t pace_ms;    /* a real pause before each request */
+    unsigned patience_s; /* with BUSY */
+    bool restoring;      /* signals do not stop the clean-up */
 
     struct session_guard guard;
     struct session_observer observers[SESSION_MAX_OBSERVERS];
@@ -76,11 +79,12 @@ struct session {
 
     struct problem problem;   /* why the last status was not OK or NO_RESPONSE */
     unsigned missing_consent; /* after SESSION_REFUSED; 0 if the guard refused */
-    unsigned framing_shown;   /* gathers what framing_check() returns; anyone may clear it */
+    unsigned framing_shown;   /* gathers what framing_check() shows; anyone may clear it */
     uint64_t packets;
     uint64_t exchanges;
-    uint64_t waited_ms;  /* all waits, on either clock */
-    uint64_t virtual_us; /* those that moved a virtual clock */
+    uint64_t busy_retries[UINT8_MAX + 1]; /* by function code */
+    uint64_t waited_ms;                   /* all waits, on either clock */
+    uint64_t virtual_us;                  /* those that moved a virtual clock */
     uint64_t started_us;
 };
 
@@ -93,11 +97,13 @@ void session_observe(struct session *session, struct session_observer observer);
 /* Sends the request's bytes once, as they are. */
 enum session_status session_exchange(struct session *session, struct exchange *exchange);
 
-/* The same, and again for a few seconds while the answer is BUSY. */
+/* The same, and again while the answer is BUSY, until patience runs out. */
 enum session_status session_exchange_patiently(struct session *session, struct exchange *exchange);
 
 /* The function result, or -1 if the response does not reach that far. */
 int exchange_result(const struct exchange *exchange);
+
+bool session_got_busy(const struct session *session, const struct exchange *exchange);
 
 /* Moves a virtual clock, or else sleeps. */
 enum session_status session_wait(struct session *session, uint32_t milliseconds);

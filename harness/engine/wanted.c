@@ -86,10 +86,6 @@ static void put_departures(const struct comparison *comparison, unsigned row,
     }
 }
 
-static bool is_fixed(unsigned group) {
-    return group <= ZONING_UNIVERSAL_GROUP || (group >= 4 && group <= 7);
-}
-
 static bool permits(const struct comparison *comparison, unsigned source, unsigned destination) {
     const struct zoning_state *state = comparison->state;
     return zoning_row_permits(state->tables[comparison->wanted->set].rows[source],
@@ -103,7 +99,7 @@ static void compare_row(struct comparison *comparison, unsigned row, unsigned *o
     uint8_t departures[ZONING_MOST_GROUPS] = {0};
     for (unsigned other = 0; other < file->groups; other++) {
         bool access = permission_file_bit(file, row, other);
-        bool fixed = is_fixed(group) || is_fixed(other);
+        bool fixed = zoning_group_is_fixed(group) || zoning_group_is_fixed(other);
         bool universal = group == ZONING_UNIVERSAL_GROUP || other == ZONING_UNIVERSAL_GROUP;
         if (fixed && access != universal) {
             ++*overruled;
@@ -165,6 +161,14 @@ struct wanted_tally wanted_compare(const struct wanted *wanted, const struct zon
     compare_table(&comparison);
     for (unsigned i = 0; i < wanted->phys.count; i++)
         compare_phy(&comparison, &wanted->phys.entries[i]);
+    struct one_way_pair pair;
+    comparison.tally.one_way = zoning_find_one_way(state, wanted->set, &pair);
+    if (comparison.tally.one_way)
+        fprintf(stream,
+                "the expander's table is not symmetric: ZP[%u,%u] = 1, but ZP[%u,%u] = 0 (such "
+                "pairs: %u)\n",
+                pair.source, pair.destination, pair.destination, pair.source,
+                comparison.tally.one_way);
     if (!zoning_is_enabled(state, wanted->set))
         fputs("note: zoning is disabled, so these values have no effect\n", stream);
     return comparison.tally;

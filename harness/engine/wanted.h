@@ -19,6 +19,7 @@ struct wanted {
 struct wanted_tally {
     unsigned compared; /* table entries and phys */
     unsigned different;
+    unsigned one_way; /* pairs in the whole table that are not symmetric, whatever the files say */
 };
 
 /* False if the files name a group or phy that the expander lacks, or it has no such values. */

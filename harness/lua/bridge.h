@@ -10,8 +10,7 @@ struct bridge {
     struct smp_profile *profile;
     struct session *session; /* NULL while cases are only being listed */
     struct custody *custody;
-    json_t *violations; /* framing findings that the runner has yet to collect */
-    void **kept;        /* memory that the profile's user-defined functions point to */
+    void **kept; /* memory that the profile's user-defined functions point to */
     size_t kept_count;
     uint64_t case_first_packet;
     uint64_t case_started_us;
@@ -24,6 +23,7 @@ extern const luaL_Reg frame_api[];
 extern const luaL_Reg response_api[];
 extern const luaL_Reg session_api[];
 extern const luaL_Reg domain_api[];
+extern const luaL_Reg expect_api[];
 
 /* Pushes `core`. */
 void bridge_open(lua_State *lua, struct bridge *bridge);

@@ -39,6 +39,7 @@ static int api_functions(lua_State *lua) {
         bridge_set_integer(lua, "code", function->code);
         bridge_set_boolean(lua, "sas11", function->sas11);
         bridge_set_boolean(lua, "never_truncated", function->never_truncated);
+        bridge_set_boolean(lua, "optional", function->optional);
         bridge_set_boolean(lua, "user_defined", function->user_defined);
         push_layout(lua, &function->request);
         lua_setfield(lua, -2, "request");
@@ -46,6 +47,16 @@ static int api_functions(lua_State *lua) {
         lua_setfield(lua, -2, "response");
         lua_rawseti(lua, -2, (lua_Integer)i + 1);
     }
+    return 1;
+}
+
+static int api_unassigned_codes(lua_State *lua) {
+    lua_newtable(lua);
+    for (unsigned code = 0; code <= UINT8_MAX; code++)
+        if (smp_code_is_unassigned(bridge_of(lua)->profile, (uint8_t)code)) {
+            lua_pushinteger(lua, code);
+            lua_rawseti(lua, -2, (lua_Integer)lua_rawlen(lua, -2) + 1);
+        }
     return 1;
 }
 
@@ -96,8 +107,13 @@ static int api_suggest(lua_State *lua) {
 }
 
 const luaL_Reg profile_api[] = {
-    {"functions", api_functions},       {"results", api_results},
-    {"result_title", api_result_title}, {"function_title", api_function_title},
-    {"profile_name", api_profile_name}, {"framing_rules", api_framing_rules},
-    {"suggest", api_suggest},           {0},
+    {"functions", api_functions},
+    {"results", api_results},
+    {"result_title", api_result_title},
+    {"function_title", api_function_title},
+    {"profile_name", api_profile_name},
+    {"framing_rules", api_framing_rules},
+    {"suggest", api_suggest},
+    {"unassigned_codes", api_unassigned_codes},
+    {0},
 };

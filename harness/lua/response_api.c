@@ -40,6 +40,7 @@ struct response {
     int code;
     unsigned initiator;
     uint64_t packet;
+    bool may_be_resend;
 };
 
 static struct response *check_response(lua_State *lua) {
@@ -61,7 +62,7 @@ static void push_object(lua_State *lua, const struct response *response, int byt
     lua_setmetatable(lua, -2);
 }
 
-/* response(request, initiator, bytes, packet, flaw) */
+/* response(request, initiator, bytes, packet, flaw, may_be_resend) */
 static int api_response(lua_State *lua) {
     static const struct smp_layout unknown = {0};
     size_t request_length = 0, length = 0;
@@ -70,7 +71,8 @@ static int api_response(lua_State *lua) {
                                 .code = request_length > SMP_AT_FUNCTION ? request[SMP_AT_FUNCTION]
                                                                          : -1,
                                 .initiator = (unsigned)lua_tointeger(lua, 2),
-                                .packet = (uint64_t)lua_tointeger(lua, 4)};
+                                .packet = (uint64_t)lua_tointeger(lua, 4),
+                                .may_be_resend = lua_toboolean(lua, 6)};
     const struct smp_function *function =
         response.code < 0 ? NULL
                           : smp_function_coded(bridge_of(lua)->profile, (uint8_t)response.code);
@@ -264,11 +266,13 @@ static int api_origin(lua_State *lua) {
     if (response->code >= 0)
         bridge_set_integer(lua, "code", response->code);
     bridge_set_integer(lua, "initiator", response->initiator);
+    bridge_set_boolean(lua, "may_be_resend", response->may_be_resend);
     lua_newtable(lua);
     for (const struct smp_field *field = response->view.fields; field && field->name; field++) {
         lua_newtable(lua);
         bridge_set_integer(lua, "first", response->view.bytes - response->frame + field->byte);
         bridge_set_integer(lua, "count", (lua_Integer)(smp_field_end(field) - field->byte));
+        bridge_set_boolean(lua, "address", field->kind == SMP_ADDRESS);
         bridge_set_boolean(lua, "secret", field->kind == SMP_PASSWORD);
         lua_setfield(lua, -2, field->name);
     }

@@ -149,5 +149,4 @@ void runner_close(struct runner *runner) {
     for (size_t i = 0; i < runner->bridge.kept_count; i++)
         free(runner->bridge.kept[i]);
     free(runner->bridge.kept);
-    json_decref(runner->bridge.violations);
 }

@@ -3,7 +3,6 @@
 
 #include "harness/engine/interrupt.h"
 #include "harness/lua/bridge.h"
-#include "harness/lua/json_value.h"
 #include "harness/lua/sandbox.h"
 #include "transports/base/hex.h"
 
@@ -25,7 +24,8 @@ static enum session_status send_frame(struct session *session, struct exchange *
 }
 
 /* exchange(initiator, expander, frame, patient): status, the response or the reason, its packet,
- * and whether violations() has something. */
+ * the framing rules that the response breaks as bits, whether it is BUSY, and whether a resend
+ * would explain it. */
 static int api_exchange(lua_State *lua) {
     struct session *session = bridge_session(lua);
     struct exchange exchange;
@@ -49,15 +49,11 @@ static int api_exchange(lua_State *lua) {
         lua_pushlstring(lua, (const char *)exchange.response.bytes, exchange.response.length);
     }
     lua_pushinteger(lua, (lua_Integer)exchange.packet);
-    lua_pushboolean(lua, json_array_size(bridge_of(lua)->violations) > 0);
-    return 4;
-}
-
-static int api_violations(lua_State *lua) {
-    json_t *violations = bridge_of(lua)->violations;
-    json_value_push(lua, violations);
-    json_array_clear(violations);
-    return 1;
+    bool answered = status == SESSION_OK;
+    lua_pushinteger(lua, exchange.packet ? exchange.framing_broken : 0);
+    lua_pushboolean(lua, answered && session_got_busy(session, &exchange));
+    lua_pushboolean(lua, answered && exchange.may_be_resend);
+    return 6;
 }
 
 /* The framing rules that were judged since the last call, as bits. */
@@ -140,19 +136,28 @@ static int api_path(lua_State *lua) {
     return 1;
 }
 
-/* prepare(): status, and the custody's terms or the reason. */
+/* prepare(with_saved_password): status, and the custody's terms or the reason. */
 static int api_prepare(lua_State *lua) {
     sandbox_protect(true);
-    const struct custody_terms *terms = custody_prepare(bridge_of(lua)->custody);
+    struct custody *custody = bridge_of(lua)->custody;
+    const struct custody_terms *terms =
+        lua_toboolean(lua, 1) ? custody_prove_saved_password(custody) : custody_prepare(custody);
     sandbox_protect(false);
     if (!terms)
         return bridge_push_status(lua, interrupt_requested() ? SESSION_INTERRUPTED
                                                              : SESSION_PATH_FAILED);
     lua_pushstring(lua, "ok");
-    lua_createtable(lua, 0, 6);
+    lua_newtable(lua);
     bridge_set_boolean(lua, "writable", terms->writable);
     bridge_set_string(lua, "obstacle", terms->obstacle);
     bridge_set_string(lua, "remedy", terms->remedy);
+    bridge_set_string(lua, "cause", custody_cause_name(terms->cause));
+    bridge_set_string(lua, "blocked_by", terms->blocked_by);
+    bridge_set_boolean(lua, "addresses_confirmed", terms->addresses_confirmed);
+    bridge_set_boolean(lua, "current_password_changeable", terms->current_password_changeable);
+    bridge_set_string(lua, "password_limit", terms->password_limit);
+    bridge_set_string(lua, "password_remedy", terms->password_remedy);
+    bridge_set_boolean(lua, "password_is_obstacle", terms->password_is_obstacle);
     bridge_set_boolean(lua, "password_proven", terms->password_proven);
     bridge_set_boolean(lua, "password_changeable", terms->password_changeable);
     lua_pushlstring(lua, (const char *)terms->password, sizeof terms->password);
@@ -162,7 +167,6 @@ static int api_prepare(lua_State *lua) {
 
 const luaL_Reg session_api[] = {
     {"exchange", api_exchange},
-    {"violations", api_violations},
     {"framing_shown", api_framing_shown},
     {"wait", api_wait},
     {"set_presence", api_set_presence},

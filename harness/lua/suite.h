@@ -21,19 +21,31 @@ struct suite_selection {
 struct suite *suite_load(struct smp_profile *profile, const struct suite_selection *selection,
                          struct problem *problem);
 
+/* Chooses anew among the cases that were loaded, by the patterns and the order of `selection`. */
+bool suite_select(struct suite *suite, const struct suite_selection *selection,
+                  struct problem *problem);
+
 /* As a new reference: {"requirements": as in the record, "cases": [{"id", "requirements",
- * "needs", "location", and "fault" if it cannot run}], "profile", "suite_sha256"}. */
+ * "needs", "location", and "fault" if it cannot run}], "profile", "suite_sha256", and "needs", the
+ * names that a case can ask for}. */
 json_t *suite_plan(struct suite *suite);
 
-struct suite_listener {
+/* Every member may be zero. */
+struct suite_options {
+    unsigned repeat;      /* how often each case runs */
+    json_t *capabilities; /* names of needs, of which the record is to say whether they are met */
+    /* Adds to a case's findings what else was seen during it, and in the restore after it. */
+    void (*add_findings)(void *monitor, json_t *result);
+    void *monitor;
     /* Called with each finished case as the record holds it. False stops the run. */
     bool (*finished)(void *context, json_t *result, size_t done, size_t total);
     void *context;
 };
 
-/* Fills the record's "cases", "choices" and "priorities", and "incomplete" if it stops early. */
+/* Fills the record's "cases", "choices", "priorities" and "capabilities", and "incomplete" if it
+ * stops early. */
 void suite_run(struct suite *suite, struct session *session, struct custody *custody,
-               json_t *record, struct suite_listener listener);
+               json_t *record, const struct suite_options *options);
 
 void suite_close(struct suite *suite);
 

@@ -120,6 +120,9 @@ void count_witness(struct turn *turn) {
     struct part whole = turn_whole(turn);
     if (turn->model->sas2 == YES)
         finding_expect_in(turn, &whole, FIELD_change_count, RULE_COUNT_NEVER_ZERO, DUE_UNEQUAL, 0);
+    /* Beside a run that only reads, a zone manager may do all its work between two reports. */
+    if (!turn->model->has_seen_write && count->latest >= 0 && shown != count->latest)
+        state_doubt(turn->model, DOUBT_SETTINGS | DOUBT_PASSWORD | DOUBT_GENERAL);
     count->epoch += shown != count->latest;
     count->latest = shown;
     if (turn->model->dialect.draft && turn->role == ROLE_REPORT_PERMISSIONS)

@@ -109,15 +109,6 @@ void dialect_resolve(struct dialect *dialect, const struct smp_profile *profile)
     resolve_results(dialect);
 }
 
-bool dialect_code_is_unassigned(const struct dialect *dialect, uint8_t code) {
-    static const uint8_t gaps[][2] = {
-        {0x08, 0x0f}, {0x15, 0x1f}, {0x23, 0x3f}, {0x8c, 0x8f}, {0x94, 0xbf}};
-    for (size_t i = 0; i < COUNT_OF(gaps); i++)
-        if (code >= gaps[i][0] && code <= gaps[i][1])
-            return !smp_function_coded(dialect->profile, code);
-    return false;
-}
-
 const char *dialect_role_title(const struct dialect *dialect, enum role role,
                                char title[SMP_TITLE_SIZE]) {
     const struct smp_function *function = dialect->functions[role].function;

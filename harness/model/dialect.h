@@ -124,9 +124,6 @@ struct dialect {
 
 void dialect_resolve(struct dialect *dialect, const struct smp_profile *profile);
 
-/* Whether no known revision, and no vendor, may use the function code. */
-bool dialect_code_is_unassigned(const struct dialect *dialect, uint8_t code);
-
 const char *dialect_role_title(const struct dialect *dialect, enum role role,
                                char title[SMP_TITLE_SIZE]);
 

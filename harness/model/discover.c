@@ -11,7 +11,6 @@ enum filter {
 };
 
 enum {
-    END_DEVICE = 1,
     LAST_EXPANDER_TYPE = 3,
     LAST_DESCRIPTOR_TYPE = 1,
     LONGEST_DESCRIPTOR = 120,
@@ -160,6 +159,7 @@ static bool must_be_listed(const struct walk *walk, unsigned phy) {
 
 static bool report_phy(const struct walk *walk, enum model_rule rule, unsigned phy, bool due,
                        const char *expected, const char *got) {
+    finding_consider(walk->turn, RULE_NONE);
     struct model_finding finding = finding_start(walk->turn, rule);
     struct smp_violation *violation = &finding.violation;
     finding.due.kind = DUE_PHY_SHOWN;

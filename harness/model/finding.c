@@ -7,7 +7,7 @@
 
 struct model_finding finding_start(const struct turn *turn, enum model_rule rule) {
     const struct smp_event *request = turn->request;
-    return (struct model_finding){
+    struct model_finding finding = {
         .rule = rule,
         .violation = {.function =
                           request->length > SMP_AT_FUNCTION ? request->bytes[SMP_AT_FUNCTION] : 0,
@@ -15,6 +15,24 @@ struct model_finding finding_start(const struct turn *turn, enum model_rule rule
                       .packet = turn->outcome->packet},
         .due = {.descriptor = MODEL_NO_DESCRIPTOR},
     };
+    memcpy(finding.rivals, turn->rivals, sizeof finding.rivals);
+    return finding;
+}
+
+void finding_consider(struct turn *turn, enum model_rule rival) {
+    memset(turn->rivals, 0, sizeof turn->rivals);
+    turn->rivals[0] = rival;
+}
+
+/* A current value has been through a load, an activation and perhaps an unlock. */
+void finding_consider_bank(struct turn *turn, enum bank bank, enum model_rule agreement) {
+    finding_consider(turn, agreement);
+    turn->rivals[1] = turn->model->settings.suspect[bank];
+    if (bank != BANK_CURRENT)
+        return;
+    turn->rivals[2] = RULE_ACTIVATE;
+    turn->rivals[3] = RULE_ACTIVATED_STAYS;
+    turn->rivals[4] = RULE_KEEPS_CONFIGURATION;
 }
 
 void finding_send(struct model *model, const struct model_finding *finding) {

@@ -12,18 +12,30 @@ static void learn_flag(const struct turn *turn, enum field field, enum truth *kn
         *known = turn_told_flag(turn, field);
 }
 
-static void learn_abilities(struct turn *turn) {
+static void witness_ability(struct turn *turn, enum field field, enum truth *known) {
+    if (*known != MAYBE)
+        finding_expect(turn, field, RULE_ABILITIES, *known == YES);
+    learn_flag(turn, field, known);
+}
+
+static void witness_abilities(struct turn *turn) {
     struct model *model = turn->model;
-    learn_flag(turn, FIELD_self_configuring, &model->self_configuring);
-    learn_flag(turn, FIELD_zoning_supported, &model->zoning_supported);
-    learn_flag(turn, FIELD_physical_presence_supported, &model->presence_supported);
+    witness_ability(turn, FIELD_zoning_supported, &model->zoning_supported);
+    witness_ability(turn, FIELD_physical_presence_supported, &model->presence_supported);
     learn_flag(turn, FIELD_physical_presence_asserted, &model->presence);
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
-        learn_flag(turn, FIELD_saving_zoning_enabled_supported + setting,
-                   &model->settings.can_save[setting]);
+        witness_ability(turn, FIELD_saving_zoning_enabled_supported + setting,
+                        &model->settings.can_save[setting]);
 
     int size = turn_told(turn, FIELD_number_of_zone_groups);
     int phys = turn_told(turn, FIELD_number_of_phys);
+    if (model->settings.phys)
+        finding_expect(turn, FIELD_number_of_phys, RULE_ABILITIES, model->settings.phys);
+    /* The size of the table may also have come from its own report, which is judged by this one. */
+    if (model->group_code != ABSENT)
+        finding_expect(turn, FIELD_number_of_zone_groups, RULE_ABILITIES,
+                       (uint64_t)model->group_code);
+    model->group_code = size == ABSENT ? model->group_code : size;
     settings_resize(&model->settings, size == 0 || size == 1 ? FEWEST_GROUPS << size : 0,
                     phys == ABSENT ? 0 : (unsigned)phys);
     if (turn_told(turn, FIELD_route_indexes) != ABSENT)
@@ -56,7 +68,7 @@ static void witness_stp_limits(struct turn *turn) {
 
 void general_reported(struct turn *turn) {
     struct part whole = turn_whole(turn);
-    learn_abilities(turn);
+    witness_abilities(turn);
     if (turn->model->sas2 != YES)
         return;
     witness_stp_limits(turn);

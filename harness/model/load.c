@@ -119,14 +119,21 @@ void enabled_witness(struct turn *turn, const struct part *part, enum bank bank)
     if (shown == ABSENT || !load_bank_is_judged(turn, bank, SETTING_ENABLED))
         return;
     struct settings *settings = &turn->model->settings;
+    bool is_surest = turn->role == (bank == BANK_CURRENT ? ROLE_REPORT_GENERAL : ROLE_DISCOVER);
+    bool *doubted = &turn->model->doubts_enabled[turn->role];
+    bool is_believed = is_surest || !*doubted;
     /* Reports that disagree with each other break this rule, whatever came before. */
     bool shown_before = !settings->cells[bank][CELL_ENABLED].rule && !settings->suspect[bank];
-    struct difference difference =
-        settings_witness(settings, bank, CELL_ENABLED, &(struct bits){{shown}}, &first_bit);
+    struct difference difference = (is_believed ? settings_witness : settings_compare)(
+        settings, bank, CELL_ENABLED, &(struct bits){{shown}}, &first_bit);
     if (shown_before && difference.bit >= 0 && !difference.rule)
         difference.rule = RULE_ENABLE_VALUES;
     if (!turn_breaks(turn, difference.rule, difference.bit < 0))
         return;
+    *doubted |= !is_surest;
+    finding_consider_bank(turn, bank, is_surest ? RULE_NONE : RULE_ENABLE_VALUES);
     finding_expect_in(turn, part, field, difference.rule, DUE_EQUAL, !shown);
+    if (!is_surest)
+        settings_forget_cell(settings, bank, CELL_ENABLED);
     load_resynchronise(turn->model, difference.rule);
 }

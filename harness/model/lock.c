@@ -1,4 +1,5 @@
 /* The zone lock: who holds it, and what was done under it. */
+#include <stdio.h>
 #include <string.h>
 
 #include "harness/model/turn.h"
@@ -99,6 +100,7 @@ static void seen_still_held(struct turn *turn) {
     if (turn->expired == NO)
         turn->model->evaluated[timer_rule_if_free(turn)] = true;
     if (overdue) {
+        finding_consider(turn, RULE_EXPIRY);
         report_state(turn, overdue, false);
         lock->restart_least_us = lock->any_request_us = turn->outcome->time.least_us;
     }
@@ -128,9 +130,24 @@ static void seen_held(struct turn *turn) {
     lock->outsider_seen |= named && outsider;
 }
 
+/* Returns whether the permission report's word on the lock can be taken. */
+static bool trust_table_report(struct turn *turn, enum truth locked) {
+    struct model *model = turn->model;
+    enum truth held = lock_is_held(turn);
+    if (held == MAYBE || locked != truth_not(held) || (locked == YES && model->lock.outsider_seen))
+        return !model->doubts_table_lock;
+    model->doubts_table_lock = true;
+    finding_expect(turn, FIELD_zone_locked,
+                   held == YES ? timer_rule_if_free(turn) : model->lock.rule, held == YES);
+    return false;
+}
+
 void lock_witness(struct turn *turn) {
     struct lock *lock = &turn->model->lock;
     enum truth locked = turn_told_flag(turn, FIELD_zone_locked);
+    finding_consider(turn, RULE_LOCK_REPORTED);
+    if (turn->role != ROLE_REPORT_GENERAL && !trust_table_report(turn, locked))
+        return;
     if (locked == NO)
         seen_free(turn);
     if (locked == YES)
@@ -152,6 +169,7 @@ void lock_witness_configuring(struct turn *turn) {
     enum truth due = held == YES ? turn->model->lock.loaded : held;
     if (due == MAYBE || turn->model->zoning_supported != YES)
         return;
+    finding_consider(turn, RULE_NONE);
     if (finding_expect(turn, FIELD_zone_configuring, RULE_CONFIGURING, due == YES) &&
         (due == YES || turn_told(turn, FIELD_self_configuring) == 0))
         finding_expect(turn, FIELD_configuring, RULE_CONFIGURING, due == YES);
@@ -186,8 +204,8 @@ static void rights_fault(struct turn *turn, enum truth relock) {
         rule = password_mismatch_rule(turn, RULE_NO_RIGHTS);
     if (right == YES && turn->accept_rule == RULE_ACCEPTED)
         turn->accept_rule = relock == YES ? RULE_RELOCK : RULE_CREDENTIALS;
-    turn_fault(turn,
-               (struct fault){lacking, RESULT_NO_RIGHTS, rule, .absent_rule = RULE_CREDENTIALS});
+    turn_fault(turn, (struct fault){lacking, RESULT_NO_RIGHTS, rule,
+                                    zoning == YES ? RULE_NO_RIGHTS : rule, RULE_CREDENTIALS});
 }
 
 void lock_faults(struct turn *turn) {
@@ -321,16 +339,48 @@ static void continue_or_start(struct turn *turn) {
     }
 }
 
+/* Whether DISCOVER rules out that requests come from this address. One from behind another expander
+ * can have any, and so can one from a test bench that shows no initiator at all. */
+static bool cannot_be_the_sender(const struct model *model, uint64_t address) {
+    bool has_initiator = false, is_open = false;
+    for (const struct phy *phy = model->phys; phy < model->phys + model->settings.phys; phy++) {
+        uint64_t type = phy->link_known ? phy_link(phy, FIELD_attached_device_type) : 0;
+        bool initiates = type && (phy_link(phy, FIELD_attached_smp_initiator) ||
+                                  phy_link(phy, FIELD_attached_ssp_initiator));
+        if (type && phy_link(phy, FIELD_attached_address) == address)
+            return !initiates && phy_link(phy, FIELD_attached_ssp_target);
+        has_initiator |= initiates && !phy_link(phy, FIELD_virtual_phy);
+        is_open |= type > END_DEVICE || (phy->present != NO && !phy->link_known);
+    }
+    return address == 0 || address == model->address || (has_initiator && !is_open);
+}
+
+/* The path does not name the sender, so the device's word is taken, if it can be true. */
+static void learn_sender(struct turn *turn) {
+    struct model *model = turn->model;
+    uint64_t manager = 0;
+    if (turn->request->initiator >= MOST_INITIATORS || !names_manager(turn, &manager))
+        return;
+    model->initiators[turn->request->initiator].address = manager;
+    model->settings.version++;
+    if (!cannot_be_the_sender(model, manager))
+        return;
+    struct model_finding finding = finding_start(turn, RULE_LOCK_REPORTED);
+    struct part whole = turn_whole(turn);
+    finding_of_field(&finding, turn, &whole, FIELD_active_zone_manager, DUE_UNEQUAL, manager);
+    snprintf(finding.violation.expected, sizeof finding.violation.expected,
+             "the sender's address; by DISCOVER, no initiator has this one");
+    finding_send(model, &finding);
+}
+
 void lock_taken(struct turn *turn) {
     struct model *model = turn->model;
     struct lock *lock = &model->lock;
     unsigned initiator = turn->request->initiator;
     if (sender_address(turn))
         finding_expect(turn, FIELD_active_zone_manager, RULE_LOCK_REPORTED, sender_address(turn));
-    else if (initiator < MOST_INITIATORS &&
-             names_manager(turn, &model->initiators[initiator].address))
-        model->settings.version++;
-
+    else
+        learn_sender(turn);
     bool again = lock->state == LOCK_HELD && turn->expired == NO;
     continue_or_start(turn);
     lock->state = LOCK_HELD;

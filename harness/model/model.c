@@ -5,8 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/engine/retry.h"
 #include "harness/model/turn.h"
 #include "transports/base/memory.h"
+#include "transports/base/prefix.h"
 
 typedef void rule_part(struct turn *turn);
 
@@ -47,6 +49,9 @@ struct model *model_new(const struct smp_profile *profile, model_sink *sink, voi
     struct model *model = memory_zeroed(1, sizeof *model);
     dialect_resolve(&model->dialect, profile);
     model->settings.dropping_is_advisory = model->dialect.draft;
+    struct problem ignored;
+    model->framing_only = !model_covers(profile, &ignored);
+    model->patience_s = RETRY_DEFAULT_PATIENCE_S;
     model->sink = sink;
     model->context = context;
     state_reset(model);
@@ -55,6 +60,10 @@ struct model *model_new(const struct smp_profile *profile, model_sink *sink, voi
 
 void model_free(struct model *model) {
     free(model);
+}
+
+void model_set_patience(struct model *model, unsigned seconds) {
+    model->patience_s = seconds;
 }
 
 void model_lose_track(struct model *model) {
@@ -123,7 +132,8 @@ static bool judge_framing(const struct turn *turn, bool *garbled) {
                              1U << FRAMING_ALLOCATION | 1U << FRAMING_TRUNCATED_LENGTH;
     struct framing_listener listener = {turn->model, may_come_from_sas11(turn) ? of_sas2 : 0};
     unsigned shown = framing_check(turn->model->dialect.profile, turn->request, turn->outcome,
-                                   take_framing_violation, &listener);
+                                   take_framing_violation, &listener)
+                         .shown;
     for (unsigned rest = shown & ~listener.unbound; rest; rest &= rest - 1)
         turn->model->evaluated[RULE_FRAMING + __builtin_ctz(rest)] = true;
     *garbled = listener.garbled;
@@ -170,7 +180,7 @@ static void judge_other_function(struct turn *turn) {
     const uint8_t *request = turn->request->bytes;
     bool measured = SMP_MIN_FRAME + 4U * request[SMP_AT_LENGTH] == turn->request->length;
     uint32_t due = RESULT_UNKNOWN_FUNCTION | (measured ? 0 : RESULT_FRAME_LENGTH);
-    if (dialect_code_is_unassigned(&model->dialect, request[SMP_AT_FUNCTION]) &&
+    if (smp_code_is_unassigned(model->dialect.profile, request[SMP_AT_FUNCTION]) &&
         turn_breaks(turn, RULE_UNKNOWN_FUNCTION, turn->result & (due | RESULT_BUSY)))
         finding_report_result(turn, RULE_UNKNOWN_FUNCTION, due);
     if (turn->result == RESULT_ACCEPTED)
@@ -197,6 +207,7 @@ static void take_acceptance(struct turn *turn) {
         doubt_request(turn->model);
         return;
     }
+    turn->model->has_accepted[turn->role] = true;
     if (turn->role == ROLE_REPORT_GENERAL)
         general_learn_generation(turn);
     count_witness(turn);
@@ -263,7 +274,10 @@ static void judge_exchange(struct model *model, const struct smp_event *outcome)
     turn.model = model;
     turn.request = &model->request;
     turn.outcome = outcome;
+    finding_consider(&turn, RULE_NONE);
     bool garbled = false, sound = judge_framing(&turn, &garbled);
+    if (model->framing_only)
+        return;
     if (model->request.expander) {
         pass_over_other_expander(model);
         return;
@@ -279,6 +293,7 @@ static void judge_exchange(struct model *model, const struct smp_event *outcome)
         turn.role = model->dialect.roles[turn.request->bytes[SMP_AT_FUNCTION]];
         turn.function = &model->dialect.functions[turn.role];
         turn.result = model->dialect.results[outcome->bytes[SMP_AT_RESULT]];
+        result_judge_busy(&turn);
         (turn.role == ROLE_OTHER ? judge_other_function : judge_function)(&turn);
     }
 }
@@ -293,6 +308,7 @@ static void take_request(struct model *model, const struct smp_event *event) {
     if (event->length > 0)
         memcpy(model->request_bytes, event->bytes, model->request.length);
     model->awaiting = true;
+    model->has_seen_write |= is_write(event);
 
     struct initiator *known = model->initiators;
     if (event->initiator < MOST_INITIATORS && event->initiator_address &&
@@ -312,9 +328,16 @@ static void take_path_failure(struct model *model) {
     model->awaiting = false;
 }
 
-static bool is_gap(const struct smp_event *event) {
-    return event->length == sizeof MODEL_GAP_NOTE - 1 &&
-           memcmp(event->bytes, MODEL_GAP_NOTE, event->length) == 0;
+static void take_note(struct model *model, const struct smp_event *event) {
+    char text[64];
+    snprintf(text, sizeof text, "%.*s", (int)event->length,
+             event->length ? (const char *)event->bytes : "");
+    if (strcmp(text, MODEL_GAP_NOTE) == 0)
+        state_reset(model);
+    const char *number = after_prefix(RETRY_PATIENCE_NOTE, text);
+    unsigned long seconds = number ? strtoul(number, NULL, 10) : 0;
+    if (seconds > model->patience_s && seconds <= RETRY_LONGEST_PATIENCE_S)
+        model->patience_s = (unsigned)seconds;
 }
 
 void model_observe(void *observer, const struct smp_event *event) {
@@ -336,7 +359,7 @@ void model_observe(void *observer, const struct smp_event *event) {
         take_path_failure(model);
         break;
     case SMP_EVENT_PRESENCE:
-        model->presence = event->value ? model->presence_supported : NO;
+        model->presence = MAYBE; /* the control is the rig's, and may be slow or broken */
         break;
     case SMP_EVENT_POWER_CYCLE:
         state_power_cycle(model);
@@ -345,8 +368,7 @@ void model_observe(void *observer, const struct smp_event *event) {
         state_doubt(model, DOUBT_ALL);
         break;
     case SMP_EVENT_NOTE:
-        if (is_gap(event))
-            state_reset(model);
+        take_note(model, event);
         break;
     default: /* a wait shows in the next event's time */
         break;

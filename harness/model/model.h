@@ -29,6 +29,7 @@ enum model_due_kind {
 
 enum {
     MODEL_MOST_RESULTS = 12,
+    MODEL_MOST_RIVALS = 5,
     MODEL_NO_DESCRIPTOR = -1,
 };
 
@@ -48,6 +49,8 @@ struct model_finding {
     enum model_rule rule;
     struct smp_violation violation;
     struct model_due due;
+    /* Other rules whose breach would look the same, padded with RULE_NONE. */
+    enum model_rule rivals[MODEL_MOST_RIVALS];
 };
 
 typedef void model_sink(void *context, const struct model_finding *finding);
@@ -57,12 +60,15 @@ struct model;
 /* False, with the reason, for a profile whose rules the model does not state. */
 bool model_covers(const struct smp_profile *profile, struct problem *problem);
 
-/* `profile` is covered, and outlives the model. */
+/* `profile` outlives the model. One that is not covered is held to the framing rules only. */
 struct model *model_new(const struct smp_profile *profile, model_sink *sink, void *context);
 void model_free(struct model *model);
 
 /* A session observer. A finding may concern an earlier packet than this one. */
 void model_observe(void *model, const struct smp_event *event);
+
+/* How long a function may be BUSY, unless the events say so themselves. */
+void model_set_patience(struct model *model, unsigned seconds);
 
 /* Events are missing here: forgets everything. */
 void model_lose_track(struct model *model);

@@ -61,8 +61,9 @@ static bool can_be_judged(const struct turn *turn, int type) {
 void password_report_faults(struct turn *turn) {
     enum truth barred =
         truth_and(access_denied(turn, GROUP_MANAGEMENT), truth_not(turn->model->presence));
-    if (barred != YES || !can_be_judged(turn, turn_asked(turn, FIELD_report_type)))
-        turn->excused |= RESULT_NO_RIGHTS | RESULT_NO_PRESENCE | RESULT_ZONE_VIOLATION;
+    /* Who else may read it is free, and so is the way to refuse them. */
+    if (barred != YES)
+        turn->excused |= RESULT_ANY & ~(RESULT_ACCEPTED | RESULT_FRAME_LENGTH);
     if (!can_be_judged(turn, turn_asked(turn, FIELD_report_type)))
         turn->excused |= RESULT_ANY & ~RESULT_ACCEPTED;
     turn_fault(turn,

@@ -87,7 +87,11 @@ static void report_entry(struct turn *turn, enum model_rule rule,
         .kind = DUE_PERMISSION, .descriptor = (int)index, .subject = destination, .value = due};
     snprintf(violation->subject, sizeof violation->subject, "%s ZP[%zu,%u]",
              banks[bank_asked(turn)], source, destination);
-    snprintf(violation->expected, sizeof violation->expected, "%d", due);
+    if (rule == RULE_SYMMETRIC)
+        snprintf(violation->expected, sizeof violation->expected, "%d, as ZP[%u,%zu] is", due,
+                 destination, source);
+    else
+        snprintf(violation->expected, sizeof violation->expected, "%d", due);
     snprintf(violation->got, sizeof violation->got, "%d", !due);
     violation->first_byte = (size_t)(list->bytes - turn->outcome->bytes) +
                             (index + 1) * list->stride - 1 - destination / 8;
@@ -114,13 +118,34 @@ static enum model_rule rule_of_fixed_entry(unsigned source, unsigned destination
                                                            : RULE_RESERVED_GROUPS;
 }
 
+/* Rows that only repeat what is known have been judged before. */
+static void judge_symmetry(struct turn *turn, const struct smp_descriptors *list, unsigned first,
+                           const bool *is_news) {
+    const struct settings *settings = &turn->model->settings;
+    enum bank bank = bank_asked(turn);
+    for (size_t i = 0; i < list->whole; i++) {
+        unsigned source = first + (unsigned)i;
+        for (unsigned other = 0; is_news[source] && other < settings->groups; other++) {
+            enum truth entry = settings_bit(settings, bank, CELL_FIRST_ROW + source, other, false);
+            enum truth mirror = settings_bit(settings, bank, CELL_FIRST_ROW + other, source, false);
+            if (entry == MAYBE || mirror == MAYBE ||
+                !turn_breaks(turn, RULE_SYMMETRIC, entry == mirror))
+                continue;
+            /* The other row is from an earlier page, and may have changed since. */
+            finding_consider(turn, settings->suspect[bank]);
+            report_entry(turn, RULE_SYMMETRIC, list, i, other, mirror == YES);
+            return;
+        }
+    }
+}
+
 static void witness_rows(struct turn *turn, const struct smp_descriptors *list, unsigned first) {
     struct model *model = turn->model;
     unsigned groups = model->settings.groups;
     enum bank bank = bank_asked(turn);
     struct bits writable = writable_columns(groups);
     enum model_rule broken = RULE_NONE; /* one finding a response is enough */
-    bool fixed_kept = true, changed = false;
+    bool fixed_kept = true, changed = false, is_news[MOST_GROUPS] = {false};
     for (size_t i = 0; i < list->whole; i++) {
         unsigned source = first + (unsigned)i;
         struct bits row = row_from_wire(list->bytes + i * list->stride, groups);
@@ -129,6 +154,7 @@ static void witness_rows(struct turn *turn, const struct smp_descriptors *list, 
             row.words[0] |= 1U << GROUP_NONE;
         int wrong = wrong_fixed_entry(source, &row, groups);
         if (wrong >= 0 && fixed_kept) {
+            finding_consider(turn, RULE_PERMISSION_REPORT); /* it may be another group's row */
             report_entry(turn, rule_of_fixed_entry(source, (unsigned)wrong), list, i,
                          (unsigned)wrong, permissions_fixed_entry(source, (unsigned)wrong) == YES);
             fixed_kept = false;
@@ -137,12 +163,15 @@ static void witness_rows(struct turn *turn, const struct smp_descriptors *list, 
             continue;
         struct difference difference =
             settings_witness(&model->settings, bank, CELL_FIRST_ROW + source, &row, &writable);
+        is_news[source] = difference.is_news;
         if (!turn_breaks(turn, difference.rule, difference.bit < 0))
             continue;
         if (!difference.rule)
             difference.rule = RULE_PERMISSION_REPORT; /* nothing was written: it pages wrongly */
         if (!changed || (rule_is_advisory(broken) && !rule_is_advisory(difference.rule))) {
             broken = difference.rule;
+            finding_consider_bank(turn, bank,
+                                  broken == RULE_ROW_AND_COLUMN ? RULE_EVERY_GROUP : RULE_NONE);
             report_entry(turn, broken, list, i, (unsigned)difference.bit,
                          difference.due >> difference.bit % 64 & 1);
         }
@@ -152,6 +181,8 @@ static void witness_rows(struct turn *turn, const struct smp_descriptors *list, 
     model->fixed_entries_broken |= !fixed_kept;
     if (changed)
         load_resynchronise(model, broken);
+    else
+        judge_symmetry(turn, list, first, is_news);
 }
 
 static bool expect_count(struct turn *turn, enum model_rule rule, enum model_due_kind kind,
@@ -203,6 +234,7 @@ void permissions_reported(struct turn *turn) {
     int first = turn_asked(turn, FIELD_first_group);
     struct smp_descriptors list;
     lock_witness(turn);
+    finding_consider(turn, RULE_NONE);
     if (bank == BANK_SAVED && turn->model->settings.can_save[SETTING_TABLE] != YES)
         return;
     if (judge_header(turn, first) && load_bank_is_judged(turn, bank, SETTING_TABLE) &&

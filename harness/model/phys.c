@@ -44,6 +44,9 @@ static void report_difference(struct turn *turn, const struct part *part, enum b
     bool group = difference.bit < PHY_FIRST_FLAG;
     unsigned offset = group ? 0 : (unsigned)difference.bit - PHY_FIRST_FLAG + 1;
     enum model_rule rule = difference.rule ? difference.rule : RULE_LIST_AGREES;
+    bool listed = turn->role == ROLE_DISCOVER_LIST;
+    turn->model->doubts_listed_zones |= listed;
+    finding_consider_bank(turn, bank, listed ? RULE_LIST_AGREES : RULE_NONE);
     finding_expect_in(
         turn, part, FIELD_zone_group + bank * ZONE_FIELD_COUNT + offset, rule, DUE_EQUAL,
         group ? difference.due & PHY_GROUP_BITS : difference.due >> difference.bit & 1);
@@ -63,8 +66,9 @@ void phys_witness(struct turn *turn, const struct part *part, unsigned phy) {
             settings_forget_cell(settings, bank, CELL_FIRST_PHY + phy);
             continue;
         }
-        struct difference difference =
-            settings_witness(settings, bank, CELL_FIRST_PHY + phy, &shown, &mask);
+        bool is_believed = turn->role == ROLE_DISCOVER || !turn->model->doubts_listed_zones;
+        struct difference difference = (is_believed ? settings_witness : settings_compare)(
+            settings, bank, CELL_FIRST_PHY + phy, &shown, &mask);
         if (turn_breaks(turn, difference.rule, difference.bit < 0))
             report_difference(turn, part, bank, difference);
     }

@@ -1,13 +1,7 @@
 /* Which results a request may get, given its faults and their priority. */
+#include "harness/engine/retry.h"
 #include "harness/model/turn.h"
-
-enum {
-    /* BUSY is free for a short while. The engine gives up on it just after this. */
-    LONGEST_BUSY_US = 4500000,
-    LEAST_BUSY_TRIES = 10,
-    /* What the first delivery of a resent write can make the second one get. */
-    RESULTS_OF_A_REPEAT = RESULT_CHANGE_COUNT | RESULT_LOCK_VIOLATION | RESULT_NO_RIGHTS,
-};
+#include <stdio.h>
 
 static size_t request_dwords(const struct turn *turn) {
     return (turn->request->length - SMP_MIN_FRAME) / 4;
@@ -63,7 +57,8 @@ void result_frame_faults(struct turn *turn) {
         turn->excused = RESULT_ANY;
         turn->effect_unknown = true;
     }
-    if (!function->sas11 && turn->model->zoning_supported != YES)
+    if ((!function->sas11 && turn->model->zoning_supported != YES) ||
+        (function->optional && !turn->model->has_accepted[turn->role]))
         turn->excused |= RESULT_UNKNOWN_FUNCTION;
     if (turn->model->sas2 != YES && !function->sas11)
         turn->excused |= RESULT_FAILED;
@@ -182,41 +177,65 @@ static bool judge_refusal(struct turn *turn) {
     for (size_t i = 0; i < turn->fault_count; i++)
         if (turn->faults[i].present != NO && (turn->faults[i].results & turn->result))
             return judge_priority(turn, &turn->faults[i]);
+    /* It may be the wrong code for a fault that the model cannot be sure of. */
+    for (size_t i = 0, count = 0; i < turn->fault_count && count < MODEL_MOST_RIVALS; i++)
+        if (turn->faults[i].present == MAYBE && !rule_is_advisory(turn->faults[i].rule))
+            turn->rivals[count++] = turn->faults[i].rule;
     enum model_rule rule = rule_of_stray_result(turn);
     return rule == RULE_NONE || report(turn, rule);
 }
 
-static bool judge_busy(struct turn *turn) {
+void result_judge_busy(struct turn *turn) {
     struct busy_spell *busy = &turn->model->busy;
-    uint8_t function = turn->asked.bytes[SMP_AT_FUNCTION];
-    if (busy->tries == 0 || busy->function != function)
+    uint8_t function = turn->request->bytes[SMP_AT_FUNCTION];
+    bool is_busy = turn->result & RESULT_BUSY;
+    uint32_t due =
+        turn->role == ROLE_OTHER ? RESULT_ACCEPTED | RESULT_UNKNOWN_FUNCTION : RESULT_ACCEPTED;
+    if ((turn->role == ROLE_REPORT_GENERAL || turn->role == ROLE_DISCOVER) &&
+        turn_breaks(turn, RULE_NEVER_BUSY, !is_busy))
+        finding_report_result(turn, RULE_NEVER_BUSY, due);
+    if (!is_busy || busy->tries == 0 || busy->function != function)
         *busy = (struct busy_spell){function, 0, turn->outcome->time.least_us};
-    if (++busy->tries < LEAST_BUSY_TRIES ||
-        turn->request->time.least_us < busy->since_us + LONGEST_BUSY_US)
-        return true;
+    busy->tries += is_busy;
+    uint64_t now_us = turn->request->time.least_us;
+    uint64_t busy_us = now_us > busy->since_us ? now_us - busy->since_us : 0;
+    if (!turn_breaks(turn, RULE_BUSY_ENDS,
+                     !retry_is_exhausted(busy->tries, busy_us, turn->model->patience_s)))
+        return;
     busy->tries = 0;
-    enum model_rule rule = rule_of_stray_result(turn);
-    return rule == RULE_NONE || report(turn, rule);
+    /* The draft has no rule of its own for it. */
+    struct model_finding finding =
+        finding_start(turn, turn->model->dialect.draft ? RULE_ACCEPTED : RULE_BUSY_ENDS);
+    struct smp_violation *violation = &finding.violation;
+    finding_of_result(&finding, turn->model, due, turn->outcome->bytes[SMP_AT_RESULT]);
+    snprintf(violation->subject, sizeof violation->subject, "FUNCTION RESULT after %u s of retries",
+             turn->model->patience_s);
+    snprintf(violation->expected, sizeof violation->expected,
+             "any other result; --patience SECONDS waits longer");
+    finding_send(turn->model, &finding);
 }
 
-static bool may_answer_a_repeat(const struct turn *turn) {
-    if (!turn->request->may_be_resent || !(turn->result & RESULTS_OF_A_REPEAT) ||
-        turn->asked.bytes[SMP_AT_FUNCTION] < SMP_FIRST_WRITE_CODE)
+/* A refusal that only a second delivery explains means that the first was accepted. If it was not,
+ * later reports show that. */
+static bool judge_possible_resend(struct turn *turn) {
+    uint32_t due = result_due(turn);
+    if (due & turn->result)
         return false;
-    for (size_t i = 0; i < turn->fault_count; i++)
-        if (turn->faults[i].present == YES && !rule_is_advisory(turn->faults[i].rule))
-            return false;
-    if (turn->result & RESULT_CHANGE_COUNT)
-        return turn_asked(turn, FIELD_expected_change_count) > 0;
-    return turn->role == (turn->result & RESULT_NO_RIGHTS ? ROLE_CONFIGURE_PASSWORD : ROLE_UNLOCK);
+    struct model_finding finding = finding_start(turn, RULE_RESEND);
+    finding_of_result(&finding, turn->model, due, turn->outcome->bytes[SMP_AT_RESULT]);
+    finding.violation.may_be_resend = true;
+    finding_send(turn->model, &finding);
+    turn->result = RESULT_ACCEPTED;
+    return true;
 }
 
 bool result_judge(struct turn *turn) {
     if (turn->result & RESULT_BUSY)
-        return judge_busy(turn);
-    turn->model->busy.tries = 0;
-    if (may_answer_a_repeat(turn))
-        return false;
+        return true;
+    if (retry_explains(turn->model->dialect.profile, turn->request,
+                       turn->outcome->bytes[SMP_AT_RESULT]) &&
+        (result_due(turn) & RESULT_ACCEPTED))
+        return judge_possible_resend(turn);
     if (turn->result & turn->excused)
         return true;
     return turn->result == RESULT_ACCEPTED ? judge_acceptance(turn) : judge_refusal(turn);

@@ -7,15 +7,14 @@ enum {
 };
 
 void routes_list_faults(struct turn *turn) {
-    if (turn->model->self_configuring != YES && turn->model->lists_routes != YES)
-        turn->excused |= RESULT_UNKNOWN_FUNCTION | RESULT_FAILED;
+    /* No rule says how an empty table is reported. */
+    turn->excused |= RESULT_NO_SUCH_INDEX;
     if (turn_asked(turn, FIELD_first_index) != 0 || turn_asked(turn, FIELD_first_phy) != 0 ||
         turn_asked(turn, FIELD_most_descriptors) == 0)
-        turn->excused |= RESULT_OBJECTION | RESULT_NO_SUCH_PHY | RESULT_NO_SUCH_INDEX;
+        turn->excused |= RESULT_OBJECTION | RESULT_NO_SUCH_PHY;
 }
 
 void routes_list_reported(struct turn *turn) {
-    turn->model->lists_routes = YES;
     struct part whole = turn_whole(turn);
     enabled_witness(turn, &whole, BANK_CURRENT);
 }

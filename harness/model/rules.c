@@ -10,6 +10,10 @@ static const struct {
 } rules[RULE_FRAMING] = {
     [RULE_NONE] = {""},
     [RULE_ACCEPTED] = {"function.accepted"},
+    [RULE_RESEND] = {"function.accepted"},
+    [RULE_BUSY_ENDS] = {"function.busy-ends"},
+    [RULE_NEVER_BUSY] = {"function.never-busy", ADVISORY},
+    [RULE_ABILITIES] = {"function.abilities-stay"},
     [RULE_GENERAL_SETTINGS] = {"function.general-settings", ADVISORY},
     [RULE_UNKNOWN_FUNCTION] = {"framing.unknown-function"},
     [RULE_REQUEST_LENGTH] = {"framing.request-length"},
@@ -50,6 +54,7 @@ static const struct {
     [RULE_RESERVED_GROUPS] = {"permission.reserved-groups"},
     [RULE_MANAGEMENT_GROUPS] = {"permission.management-groups", ADVISORY},
     [RULE_ROW_AND_COLUMN] = {"permission.row-and-column"},
+    [RULE_SYMMETRIC] = {"permission.symmetric"},
     [RULE_PERMISSION_REPORT] = {"permission.report"},
     [RULE_EVERY_GROUP] = {"permission.every-group"},
     [RULE_PERMISSION_INCOMPLETE] = {"permission.incomplete-list"},

@@ -7,7 +7,11 @@
 enum model_rule {
     RULE_NONE,
     RULE_ACCEPTED,
+    RULE_RESEND, /* a refusal that is wrong unless the write was delivered twice */
     RULE_GENERAL_SETTINGS,
+    RULE_BUSY_ENDS,
+    RULE_NEVER_BUSY,
+    RULE_ABILITIES,
     RULE_UNKNOWN_FUNCTION,
     RULE_REQUEST_LENGTH,
     RULE_SAS11_ACCEPTED,
@@ -47,6 +51,7 @@ enum model_rule {
     RULE_RESERVED_GROUPS,
     RULE_MANAGEMENT_GROUPS,
     RULE_ROW_AND_COLUMN,
+    RULE_SYMMETRIC,
     RULE_PERMISSION_REPORT,
     RULE_EVERY_GROUP,
     RULE_PERMISSION_INCOMPLETE,

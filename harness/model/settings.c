@@ -139,6 +139,7 @@ __attribute__((noinline)) static struct difference learn(struct settings *settin
         held->known.words[w] |= learned;
         held->soft.words[w] &= ~learned;
     }
+    difference.is_news = news;
     held->rule = RULE_NONE;
     settings->used[bank] = true;
     settings->version += bank == BANK_CURRENT && (news || difference.bit >= 0);
@@ -153,6 +154,11 @@ struct difference settings_witness(struct settings *settings, enum bank bank, un
     struct difference none = {rule_to_blame(settings, bank, held), -1};
     held->rule = RULE_NONE;
     return none;
+}
+
+struct difference settings_compare(struct settings *settings, enum bank bank, unsigned cell,
+                                   const struct bits *shown, const struct bits *mask) {
+    return compare(settings, bank, &settings->cells[bank][cell], shown, mask);
 }
 
 static void soften(struct cell *cell, unsigned word, uint64_t bits, enum model_rule rule) {

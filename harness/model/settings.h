@@ -82,10 +82,15 @@ struct difference {
     enum model_rule rule; /* the rule that the comparison tried; RULE_NONE if nothing was known */
     int bit;              /* the first that differs, or -1 */
     uint64_t due;         /* the known value of the word that holds it */
+    bool is_news;         /* some of what was shown was not known for certain */
 };
 
 /* Compares the bits of `mask` that a device shows with what is known, then believes the device. */
 struct difference settings_witness(struct settings *settings, enum bank bank, unsigned cell,
+                                   const struct bits *shown, const struct bits *mask);
+
+/* The same, and does not believe it. */
+struct difference settings_compare(struct settings *settings, enum bank bank, unsigned cell,
                                    const struct bits *shown, const struct bits *mask);
 
 enum write_kind {

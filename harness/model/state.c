@@ -61,16 +61,15 @@ void state_reset(struct model *model) {
     memset(model->settings.can_save, 0, sizeof model->settings.can_save);
     memset(model->initiators, 0, sizeof model->initiators);
     model->address = 0;
-    model->lists_routes = MAYBE;
-    model->sas2 = model->self_configuring = model->zoning_supported = model->presence_supported =
-        MAYBE;
+    memset(model->has_accepted, 0, sizeof model->has_accepted);
+    model->sas2 = model->zoning_supported = model->presence_supported = MAYBE;
     state_suspect(model, RULE_NONE);
     model->settings.suspect[BANK_DEFAULT] = RULE_DEFAULTS_FIXED;
     model->settings.saves_unknown = false;
     memset(model->phys, 0, sizeof model->phys);
     model->passwords[BANK_DEFAULT].known = false;
     model->presence = MAYBE;
-    model->route_indexes = -1;
+    model->route_indexes = model->group_code = -1;
     model->busy.tries = 0;
     model->awaiting = false;
 }

@@ -101,15 +101,22 @@ struct model {
     model_sink *sink;
     void *context;
     bool evaluated[RULE_COUNT];
+    bool framing_only; /* it does not state the other rules of this profile */
+    unsigned patience_s;
+    bool has_seen_write;
 
     bool awaiting; /* the outcome of `request` */
     struct smp_event request;
     uint8_t request_bytes[SMP_FRAME_CAPACITY];
 
     uint64_t address;
-    enum truth sas2, self_configuring, lists_routes, zoning_supported, presence_supported, presence;
-    int route_indexes; /* -1 if unknown */
+    enum truth sas2, zoning_supported, presence_supported, presence;
+    bool has_accepted[ROLE_COUNT];
+    int route_indexes, group_code; /* as REPORT GENERAL gave them; -1 if unknown */
     bool fixed_entries_broken;
+    /* A report that has contradicted the model may be wrong itself, so nothing more is learned from
+     * it. */
+    bool doubts_table_lock, doubts_listed_zones, doubts_enabled[ROLE_COUNT];
     struct initiator initiators[MOST_INITIATORS];
     struct lock lock;
     struct change_count count;

@@ -19,6 +19,7 @@ struct fault {
 enum {
     MOST_FAULTS = 10,
     ABSENT = -1,
+    END_DEVICE = 1, /* of ATTACHED DEVICE TYPE; expanders have higher values */
 };
 
 struct turn {
@@ -32,10 +33,11 @@ struct turn {
 
     struct fault faults[MOST_FAULTS]; /* by priority */
     size_t fault_count;
-    uint32_t excused;            /* results that the rules leave free here */
-    enum model_rule accept_rule; /* broken by refusing a request without faults */
-    bool effect_unknown;         /* if it is accepted */
-    enum truth expired;          /* the lock that was held */
+    uint32_t excused;                          /* results that the rules leave free here */
+    enum model_rule accept_rule;               /* broken by refusing a request without faults */
+    bool effect_unknown;                       /* if it is accepted */
+    enum model_rule rivals[MODEL_MOST_RIVALS]; /* for the next findings */
+    enum truth expired;                        /* the lock that was held */
 };
 
 /* A field of the request or response of up to 32 bits, or ABSENT. */
@@ -84,6 +86,10 @@ void finding_of_result(struct model_finding *finding, const struct model *model,
 void finding_of_field(struct model_finding *finding, const struct turn *turn,
                       const struct part *part, enum field field, enum model_due_kind kind,
                       uint64_t value);
+/* Sets the rivals for a wrong value of a bank. `agreement` is the rule that holds this report to a
+ * surer one, or RULE_NONE. */
+void finding_consider_bank(struct turn *turn, enum bank bank, enum model_rule agreement);
+void finding_consider(struct turn *turn, enum model_rule rival);
 void finding_send(struct model *model, const struct model_finding *finding);
 void finding_report_result(struct turn *turn, enum model_rule rule, uint32_t due);
 
@@ -96,6 +102,7 @@ bool finding_expect(struct turn *turn, enum field field, enum model_rule rule, u
 void result_frame_faults(struct turn *turn);
 uint32_t result_due(const struct turn *turn);
 bool result_judge(struct turn *turn);
+void result_judge_busy(struct turn *turn);
 
 /* access.c: all but the first ignore whether zoning is enabled. */
 enum truth access_zoning(const struct model *model);

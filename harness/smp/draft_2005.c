@@ -25,7 +25,7 @@ static const struct smp_function functions[] = {
          ADDRESS("enclosure_identifier", 12),
          ADDRESS("active_supervisor", 20))}},
 
-    {"report_manufacturer_information", 0x01,
+    {"report_manufacturer_information", 0x01, .optional = true,
      .response = {14, FIELDS(
          FLAG("sas11_format", 8, 0),
          SPAN(SMP_TEXT, "vendor", 12, 19),
@@ -87,7 +87,7 @@ static const struct smp_function functions[] = {
          BITS("group", 2, 6, 0),
          ADDRESS("routed_address", 4)), 12}})}},
 
-    {"configure_phy_zone", 0x8a, .code_is_open = true,
+    {"configure_phy_zone", 0x8a, .code_is_open = true, .result_if_resent = "SMP_FUNCTION_FAILED",
      .request = {1, FIELDS(BYTE("first_phy", 6), BYTE("descriptor_count", 7)),
       LIST("descriptor_count", .formats = {{FIELDS(PHY_ZONE(0)), 2}})}},
 

@@ -35,7 +35,7 @@ static const struct smp_function functions[] = {
          BITS("zone_group", 2, 6, 0),
          ADDRESS("routed_address", 4)), 12}})}},
 
-    {"zone_unlock", 0x88, .never_truncated = true,
+    {"zone_unlock", 0x88, .never_truncated = true, .result_if_resent = "ZONE_LOCK_VIOLATION",
      .request = {1, FIELDS(WORD("expected_change_count", 4))}},
     {0},
 };

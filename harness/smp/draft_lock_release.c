@@ -6,7 +6,8 @@
 static const struct smp_function functions[] = {
     {"zone_lock", 0x84, .never_truncated = true},
     {"activate_zone_locked_update", 0x85, .never_truncated = true},
-    {"zone_lock_release", 0x86, .never_truncated = true},
+    {"zone_lock_release", 0x86, .never_truncated = true,
+     .result_if_resent = "ZONE_LOCK_VIOLATION"},
     {0},
 };
 

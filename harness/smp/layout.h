@@ -74,6 +74,10 @@ struct smp_function {
     bool sas11;           /* also valid at these sizes with both length bytes zero */
     uint8_t sas11_request_dwords;
     uint8_t sas11_response_dwords;
+    bool optional; /* a device may lack it */
+    /* The result that the second of two deliveries gets because the first was carried out, or NULL.
+     */
+    const char *result_if_resent;
     bool code_is_open; /* its document assigns no code, so the user may set one */
     bool user_defined; /* added from Lua: its effects are unknown to the engine */
 };

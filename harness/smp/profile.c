@@ -52,6 +52,16 @@ const struct smp_result *smp_result_coded(const struct smp_profile *profile, uin
     return NULL;
 }
 
+/* Firmware from before sas2r13 may still answer 15h to 17h. */
+bool smp_code_is_unassigned(const struct smp_profile *profile, uint8_t code) {
+    static const uint8_t gaps[][2] = {{0x08, 0x0f}, {0x18, 0x1f}, {0x23, 0x3f},
+                                      {0x84, 0x84}, {0x8c, 0x8f}, {0x94, 0xbf}};
+    for (size_t i = 0; i < COUNT_OF(gaps); i++)
+        if (code >= gaps[i][0] && code <= gaps[i][1])
+            return !smp_function_coded(profile, code);
+    return false;
+}
+
 char *smp_result_title(const struct smp_profile *profile, uint8_t code,
                        char title[SMP_TITLE_SIZE]) {
     const struct smp_result *result = smp_result_coded(profile, code);

@@ -40,6 +40,9 @@ const struct smp_function *smp_function_coded(const struct smp_profile *profile,
 const struct smp_result *smp_result_named(const struct smp_profile *profile, const char *name);
 const struct smp_result *smp_result_coded(const struct smp_profile *profile, uint8_t code);
 
+/* Whether no known revision, and no vendor, may use the function code. */
+bool smp_code_is_unassigned(const struct smp_profile *profile, uint8_t code);
+
 /* "ZONE LOCK VIOLATION (23h)"; "ZONE LOCK", or "function C0h" if unknown. Both return `title`. */
 char *smp_result_title(const struct smp_profile *profile, uint8_t code, char title[SMP_TITLE_SIZE]);
 char *smp_function_title(const struct smp_profile *profile, uint8_t code,

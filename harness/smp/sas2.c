@@ -88,7 +88,7 @@ static const struct smp_function functions[] = {
       .reserved = RESERVED({8, 8, 0x7f}, {11, 11, 0xfc}, {20, 27, 0xff}, {36, 36, 0x20},
                            {37, 37, 0xe0}, {50, 51, 0xff})}},
 
-    {"report_manufacturer_information", 0x01, SAS11(0, 14),
+    {"report_manufacturer_information", 0x01, SAS11(0, 14), .optional = true,
      .response = {14, FIELDS(
          CHANGE_COUNT,
          FLAG("sas11_format", 8, 0),
@@ -116,7 +116,7 @@ static const struct smp_function functions[] = {
       LIST("descriptor_count", "descriptor_dwords", .formats = {{.bytes = 16}}),
       RESERVED({6, 6, 0x7c}, {7, 7, 0x3f}, {8, 12, 0xff})}},
 
-    {"report_zone_manager_password", 0x05,
+    {"report_zone_manager_password", 0x05, .optional = true,
      .request = {1, FIELDS(BITS("report_type", 4, 1, 0))},
      .response = {9, FIELDS(
          CHANGE_COUNT,
@@ -124,7 +124,7 @@ static const struct smp_function functions[] = {
          PASSWORD("password", 8)),
       .reserved = RESERVED({6, 6, 0xfc}, {7, 7, 0xff})}},
 
-    {"report_broadcast", 0x06,
+    {"report_broadcast", 0x06, .optional = true,
      .request = {1, FIELDS(BITS("broadcast_type", 4, 3, 0))},
      .response = {2, FIELDS(
          CHANGE_COUNT,
@@ -177,7 +177,7 @@ static const struct smp_function functions[] = {
              ADDRESS("attached_address", 12)), 24, RESERVED({2, 2, 0x80}, {9, 9, 0x89})}}),
       RESERVED({6, 7, 0xff}, {13, 15, 0xff}, {16, 16, 0x30}, {17, 17, 0xff}, {22, 31, 0xff})}},
 
-    {"report_expander_route_table_list", 0x22,
+    {"report_expander_route_table_list", 0x22, .optional = true,
      .request = {6, FIELDS(
          WORD("most_descriptors", 8),
          WORD("first_index", 10),
@@ -232,10 +232,10 @@ static const struct smp_function functions[] = {
 
     {"zone_activate", 0x87, .request = {1, FIELDS(EXPECTED_CHANGE_COUNT)}},
 
-    {"zone_unlock", 0x88,
+    {"zone_unlock", 0x88, .result_if_resent = "ZONE_LOCK_VIOLATION",
      .request = {1, FIELDS(EXPECTED_CHANGE_COUNT, FLAG("activate_required", 6, 0))}},
 
-    {"configure_zone_manager_password", 0x89,
+    {"configure_zone_manager_password", 0x89, .result_if_resent = "NO_MANAGEMENT_ACCESS_RIGHTS",
      .request = {17, FIELDS(
          EXPECTED_CHANGE_COUNT,
          BITS("save", 6, 1, 0),
@@ -267,15 +267,15 @@ static const struct smp_function functions[] = {
      .request = {9, FIELDS(EXPECTED_CHANGE_COUNT, BYTE("phy", 9), BYTE("phy_operation", 10))}},
 
     /* Not zoning, so only their sizes are known here. */
-    {"report_phy_error_log", 0x11, SAS11(2, 6),
+    {"report_phy_error_log", 0x11, SAS11(2, 6), .optional = true,
      .request = {2, FIELDS(BYTE("phy", 9))},
      .response = {6, FIELDS(BYTE("phy", 9))}},
 
-    {"report_phy_sata", 0x12, SAS11(2, 13),
+    {"report_phy_sata", 0x12, SAS11(2, 13), .optional = true,
      .request = {2, FIELDS(BYTE("phy", 9))},
      .response = {13, FIELDS(BYTE("phy", 9))}},
 
-    {"report_route_information", 0x13, SAS11(2, 9),
+    {"report_route_information", 0x13, SAS11(2, 9), .optional = true,
      .request = {2, FIELDS(WORD("route_index", 6), BYTE("phy", 9))},
      .response = {9, FIELDS(WORD("route_index", 6), BYTE("phy", 9))}},
     {0},

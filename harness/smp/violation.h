@@ -9,10 +9,11 @@ struct smp_violation {
     const char *requirement; /* its id in the catalogue; a string that is never freed */
     uint8_t function;
     uint64_t initiator_address;
-    uint64_t packet;   /* of the response, or of its absence */
-    size_t first_byte; /* the offending bytes of that packet's frame */
-    size_t byte_count; /* 0 if there are none to point at */
-    char subject[96];  /* what was wrong: "RESPONSE LENGTH" */
+    uint64_t packet;    /* of the response, or of its absence */
+    size_t first_byte;  /* the offending bytes of that packet's frame */
+    size_t byte_count;  /* 0 if there are none to point at */
+    bool may_be_resend; /* a write that was delivered twice would explain it */
+    char subject[96];   /* what was wrong: "RESPONSE LENGTH" */
     char expected[192];
     char got[192];
 };

@@ -64,6 +64,7 @@ static void put_hit(struct findings *findings, const json_t *hit, bool first) {
     put_row(page, "Subject", "", json_incref(member(finding, "subject")));
     put_row(page, "Expected", "expected", json_incref(member(finding, "expected")));
     put_row(page, "Got", "got", json_incref(member(finding, "got")));
+    put_row(page, "Seen", "", wording_frequency(finding));
     put_row(page, "Waived", "", json_incref(member(finding, "waiver")));
     put_row(page, "Again", "command", wording_again(findings->record, result));
     page_put(page, "</dl>\n");

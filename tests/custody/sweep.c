@@ -115,9 +115,9 @@ static struct suite *load(struct bench *bench, const char *pattern) {
 }
 
 /* Ends with custody_finish(), but leaves custody open. True if the run was complete. */
-static bool run(struct bench *bench, struct suite *suite, struct suite_listener listener) {
+static bool run(struct bench *bench, struct suite *suite, struct suite_options options) {
     json_t *record = json_pack("{s[] s[] s[]}", "cases", "choices", "priorities");
-    suite_run(suite, &bench->session, bench->custody, record, listener);
+    suite_run(suite, &bench->session, bench->custody, record, &options);
     json_decref(custody_finish(bench->custody));
     bool complete = !json_object_get(record, "incomplete");
     json_decref(record);
@@ -140,7 +140,8 @@ static void sweep_kills(struct bench *bench) {
     struct suite *suite = load(bench, "*");
     require(bench_open(bench, CONSENT_ALL), bench->problem.text);
     bench->on_step = kill_here;
-    require(run(bench, suite, (struct suite_listener){count_case}), "the run is incomplete");
+    require(run(bench, suite, (struct suite_options){.finished = count_case}),
+            "the run is incomplete");
     require(!bench_difference(bench), bench_difference(bench));
     suite_close(suite);
 }
@@ -194,7 +195,7 @@ static void take_trace(struct bench *bench, struct suite *suite) {
         take_custody(bench);
         bench->on_step = trace_step;
         session_observe(&bench->session, (struct session_observer){trace_start, bench});
-        require(run(bench, suite, (struct suite_listener){trace_end, bench}),
+        require(run(bench, suite, (struct suite_options){.finished = trace_end, .context = bench}),
                 "a run is incomplete");
         bench->on_step = NULL;
     }
@@ -212,7 +213,7 @@ static bool case_writes(void) {
 static void break_link(struct bench *bench, struct suite *suite, uint64_t step, bool delivered) {
     bench->break_at = step;
     bench->break_after_delivery = delivered;
-    run(bench, suite, (struct suite_listener){0});
+    run(bench, suite, (struct suite_options){0});
     require(bench->steps >= step, "a run ended before its cut");
     judge_cut(bench, step, delivered);
 

@@ -3,8 +3,7 @@
 #include <stdio.h>
 
 #include "harness/cli/arguments.h"
-#include "harness/cli/visit.h"
-#include "harness/lua/suite.h"
+#include "harness/cli/suite_visit.h"
 #include "reports/member.h"
 #include "reports/record.h"
 
@@ -13,11 +12,6 @@ extern const struct command command_run;
 static bool until_a_finding(void *context, json_t *result, size_t done, size_t total) {
     (void)context, (void)done, (void)total;
     return member_count(result, "findings") == 0;
-}
-
-static void run_suite(void *suite, struct session *session, struct custody *custody,
-                      json_t *record) {
-    suite_run(suite, session, custody, record, (struct suite_listener){until_a_finding});
 }
 
 /* Returns whether the run passed. */
@@ -43,8 +37,9 @@ static bool passes(const char *target, bool shuffled) {
     struct arguments *arguments = arguments_parse(&command_run, &target, 1, &problem);
     json_t *plan = suite_plan(suite);
     json_t *record = record_new("run", target, &profile, plan);
-    struct visit visit = {arguments, target, &profile, {0}, run_suite, suite};
-    bool visited = visit_device(&visit, record, &problem);
+    struct visit visit = {arguments, target, &profile};
+    bool visited = suite_visit(visit, suite, (struct suite_options){.finished = until_a_finding},
+                               record, &problem);
     if (!visited)
         printf("no-pass\t%s\n", problem.text);
     bool passed = visited && print_outcome(target, record);

@@ -92,12 +92,13 @@ START_TEST(what_the_path_hides_is_neither_kept_nor_broken) {
     unsigned hidden = 1U << FRAMING_RESPONSE_CRC | 1U << FRAMING_RESPONSE_SIZE |
                       1U << FRAMING_RESPONSE_LENGTH | 1U << FRAMING_FIXED_SIZE |
                       1U << FRAMING_ALLOCATION;
-    ck_assert_uint_eq(framing_check(&profile, &request, &response, note, NULL) & hidden, hidden);
+    ck_assert_uint_eq(framing_check(&profile, &request, &response, note, NULL).shown & hidden,
+                      hidden);
     ck_assert_str_eq(broken, "framing.response-crc");
 
     broken[0] = '\0';
     response.crc_is_real = response.length_is_real = false;
-    ck_assert_uint_eq(framing_check(&profile, &request, &response, note, NULL) & hidden, 0);
+    ck_assert_uint_eq(framing_check(&profile, &request, &response, note, NULL).shown & hidden, 0);
     ck_assert_str_eq(broken, "");
 }
 END_TEST

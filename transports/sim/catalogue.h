@@ -16,6 +16,8 @@ struct sim_profile {
     /* Lists of the names of those of sas2 that apply too. All of them end with NULL. */
     const char *const *const *borrowed_defects;
     const char *const *const *borrowed_personalities;
+    /* NULL, or the defects that `selftest` also lets show just once. It ends with NULL. */
+    const char *const *one_offs;
 };
 
 /* NULL for a profile that has no simulator. */

@@ -18,7 +18,8 @@ static const struct simulated {
     struct sim_profile profile;
     struct sim_domain_profile domain;
 } profiles[] = {
-    {{"sas2", sas2_firmware, sas2_defects, sas2_personalities}, {&sas2_interplay}},
+    {{"sas2", sas2_firmware, sas2_defects, sas2_personalities, .one_offs = sas2_one_offs},
+     {&sas2_interplay}},
     {{"draft-2006", draft_2006_firmware,
       TABLES(draft_2006_permission_defects, draft_2006_route_defects, draft_2006_unlock_defects,
              drafts_lock_defects),

@@ -30,6 +30,7 @@ struct sim_quirk {
     const char *needs; /* settings without which it cannot show; naming it applies them */
     unsigned topics;   /* two personalities that have a topic in common exclude each other */
     bool unrestorable; /* a defect that may leave no way to put the device back */
+    bool evasive;      /* a defect that keeps cases from running, and may leave a run incomplete */
     bool untestable;   /* a personality on which no zoning case can run */
 };
 

@@ -4,6 +4,7 @@
 
 #include "transports/sim/catalogue.h"
 #include "transports/sim/enclosure.h"
+#include "transports/sim/one_off.h"
 #include "transports/sim/personalities/personalities.h"
 #include "transports/sim/sas2/sas2.h"
 #include "transports/sim/wishes.h"
@@ -88,6 +89,7 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
         .initiator_count = 2,
         .controls = TRANSPORT_WAIT | TRANSPORT_PRESENCE | TRANSPORT_POWER_CYCLE,
         .carries_crc = true,
+        .names_initiators = true,
     };
     if (!sim_wishes_read(&wishes, text, problem))
         return false;
@@ -112,8 +114,13 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
     find_initiators(settings, wishes.initiator_count);
     settings->controls = wishes.controls & ~(config->has_presence ? 0U : TRANSPORT_PRESENCE);
     settings->carries_crc = wishes.carries_crc;
+    settings->names_initiators = wishes.names_initiators;
+    settings->may_resend = wishes.may_resend || wishes.doubled_every;
+    settings->doubled_every = wishes.doubled_every;
+    settings->is_one_off = wishes.is_one_off;
+    settings->occasion = wishes.occasion;
     settings->hand_cabled = is_hand_cabled(&wishes);
-    return true;
+    return !wishes.is_one_off || one_off_is_possible(config, problem);
 }
 
 static bool check_group(const struct sim_config *config, unsigned group, struct problem *problem) {

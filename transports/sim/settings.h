@@ -10,7 +10,11 @@ struct sim_settings {
     struct sim_origin initiators[TRANSPORT_MAX_INITIATORS];
     unsigned controls; /* enum transport_control; without TRANSPORT_WAIT, time is real */
     bool carries_crc;
-    bool hand_cabled; /* settings or personalities chose its address, phys or zones */
+    bool names_initiators, may_resend;
+    unsigned doubled_every; /* the path delivers one write in so many twice; 0 for none */
+    bool is_one_off;        /* the last quirk, a defect, shows on one occasion only */
+    unsigned occasion;      /* from 1 */
+    bool hand_cabled;       /* settings or personalities chose its address, phys or zones */
 };
 
 /* Keys that the caller handles itself, such as those that name files. */

@@ -1,16 +1,20 @@
 #include "transports/sim/sim.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "transports/base/clock.h"
 #include "transports/base/memory.h"
+#include "transports/sim/one_off.h"
 
 struct sim {
     struct transport transport;
     struct sim_origin initiators[TRANSPORT_MAX_INITIATORS];
     uint64_t opened_us;
+    unsigned doubled_every, writes;
+    struct one_off *one_off;
     struct sim_expander expander;
 };
 
@@ -39,6 +43,15 @@ enum transport_status sim_deliver(const struct transport *transport, struct sim_
     return TRANSPORT_OK;
 }
 
+static enum transport_status deliver(struct sim *sim, struct transport_exchange *frames,
+                                     struct problem *problem) {
+    const struct sim_origin *origin = &sim->initiators[frames->initiator];
+    if (sim->one_off)
+        one_off_prepare(sim->one_off, &sim->expander, origin, frames->request,
+                        frames->request_length);
+    return sim_deliver(&sim->transport, &sim->expander, origin, frames, problem);
+}
+
 static enum transport_status exchange(struct transport *transport,
                                       struct transport_exchange *frames, struct problem *problem) {
     struct sim *sim = (struct sim *)transport;
@@ -52,8 +65,10 @@ static enum transport_status exchange(struct transport *transport,
     }
     if (!(transport->controls & TRANSPORT_WAIT))
         sim_expander_set_time(&sim->expander, clock_now_us() - sim->opened_us);
-    return sim_deliver(transport, &sim->expander, &sim->initiators[frames->initiator], frames,
-                       problem);
+    bool is_write = frames->request_length > 1 && frames->request[1] >= 0x80;
+    if (sim->doubled_every && is_write && ++sim->writes % sim->doubled_every == 0)
+        deliver(sim, frames, problem);
+    return deliver(sim, frames, problem);
 }
 
 static enum transport_status pass_time(struct transport *transport, uint32_t milliseconds,
@@ -78,6 +93,13 @@ static enum transport_status power_cycle(struct transport *transport, struct pro
 }
 
 static void close_sim(struct transport *transport) {
+    struct one_off *one_off = ((struct sim *)transport)->one_off;
+    char line[64];
+    if (one_off && transport->log)
+        transport->log(
+            transport->log_context, line,
+            (size_t)snprintf(line, sizeof line, ONE_OFF_TALLY_LOG "%u", one_off->occasions));
+    free(one_off);
     free(transport);
 }
 
@@ -92,11 +114,19 @@ struct transport *sim_open(const struct sim_settings *settings) {
         .controls = settings->controls,
         .carries_crc = settings->carries_crc,
         .shows_length = true,
+        .may_resend = settings->may_resend,
         .ephemeral = true,
     };
     for (unsigned i = 0; i < settings->initiator_count; i++) {
         sim->initiators[i] = settings->initiators[i];
-        sim->transport.initiators[i] = settings->initiators[i].address;
+        sim->transport.initiators[i] =
+            settings->names_initiators ? settings->initiators[i].address : 0;
+    }
+    sim->doubled_every = settings->doubled_every;
+    if (settings->is_one_off) {
+        sim->one_off = memory_zeroed(1, sizeof *sim->one_off);
+        sim->one_off->sound_quirks = settings->expander.quirk_count - 1;
+        sim->one_off->occasion = settings->occasion;
     }
     sim->opened_us = clock_now_us();
     sim_expander_start(&sim->expander, &settings->expander);

@@ -159,6 +159,23 @@ static bool take_crc(struct sim_wishes *wishes, const struct setting *setting) {
     return read_flag(setting, &wishes->carries_crc);
 }
 
+static bool take_named(struct sim_wishes *wishes, const struct setting *setting) {
+    return read_flag(setting, &wishes->names_initiators);
+}
+
+static bool take_resend(struct sim_wishes *wishes, const struct setting *setting) {
+    return read_flag(setting, &wishes->may_resend);
+}
+
+static bool take_double(struct sim_wishes *wishes, const struct setting *setting) {
+    return read_count(setting, 1, INT32_MAX, &wishes->doubled_every);
+}
+
+static bool take_once(struct sim_wishes *wishes, const struct setting *setting) {
+    wishes->is_one_off = true;
+    return read_count(setting, 0, INT32_MAX, &wishes->occasion);
+}
+
 static bool take_zoning(struct sim_wishes *wishes, const struct setting *setting) {
     return read_flag(setting, &wishes->zoning);
 }
@@ -179,11 +196,23 @@ static const struct {
     const char *name;
     bool (*take)(struct sim_wishes *, const struct setting *);
 } keys[] = {
-    {"fault", take_fault},           {"personality", take_personality}, {"mix", take_mix},
-    {"address", take_address},       {"password", take_password},       {"phys", take_phys},
-    {"initiators", take_initiators}, {"controls", take_controls},       {"crc", take_crc},
-    {"zoning", take_zoning},         {"vendor", take_vendor},           {"product", take_product},
+    {"fault", take_fault},
+    {"personality", take_personality},
+    {"mix", take_mix},
+    {"address", take_address},
+    {"password", take_password},
+    {"phys", take_phys},
+    {"initiators", take_initiators},
+    {"controls", take_controls},
+    {"crc", take_crc},
+    {"zoning", take_zoning},
+    {"vendor", take_vendor},
+    {"product", take_product},
     {"revision", take_revision},
+    {"named", take_named},
+    {"resend", take_resend},
+    {"double", take_double},
+    {"once", take_once},
 };
 
 static bool lacks_value(const struct setting *setting) {

@@ -19,7 +19,10 @@ struct sim_wishes {
     uint64_t seed, address;
     unsigned phy_count; /* 0 unless given */
     unsigned initiator_count, controls;
-    bool carries_crc, zoning;
+    bool carries_crc, zoning, names_initiators, may_resend;
+    unsigned doubled_every;
+    bool is_one_off;
+    unsigned occasion;
     struct sim_wished_bytes password, vendor, product, revision;
 };
 

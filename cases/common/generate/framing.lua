@@ -60,17 +60,14 @@ function framing.of_refusals(provoke)
   }
 end
 
----Reserved in every revision, and outside the vendors' ranges.
 ---@param t smpcheck.Context
----@param ranges integer[][] first and last code
-local function expect_unknown(t, ranges)
+---@param writes boolean the codes from 80h on, or those below
+local function expect_unknown(t, writes)
   local sender = t:initiators()
-  for _, range in ipairs(ranges) do
-    for code = range[1], range[2] do
+  for _, code in ipairs(smp.unassigned) do
+    if code >= 0x80 == writes then
       local frame = string.char(0x40, code, 0xff, 0)
-      if not smp.codes[code] then
-        sender:send_raw(frame .. smp.crc(frame)):expect "UNKNOWN_SMP_FUNCTION"
-      end
+      sender:send_raw(frame .. smp.crc(frame)):expect "UNKNOWN_SMP_FUNCTION"
     end
   end
 end
@@ -78,7 +75,7 @@ end
 function framing.of_unknown_functions()
   case "framing/unknown-function/read" {
     checks = { "framing.unknown-function", "framing.answered" },
-    run = function(t) expect_unknown(t, { { 0x08, 0x0f }, { 0x16, 0x1f }, { 0x23, 0x3f } }) end,
+    run = function(t) expect_unknown(t, false) end,
   }
 
   case "framing/unknown-function/write" {
@@ -87,7 +84,7 @@ function framing.of_unknown_functions()
     run = function(t)
       local scene = { fields = {} }
       local before = scenes.before(t, scene)
-      expect_unknown(t, { { 0x84, 0x84 }, { 0x8c, 0x8f }, { 0x94, 0xbf } })
+      expect_unknown(t, true)
       scenes.expect_untouched(t, scene, before, "refusal.no-effect")
     end,
   }

@@ -218,16 +218,18 @@ local function declare_all(id, row, all_faults, left_out)
     },
     needs = scenes.of[row[1]].needs,
     run = function(t)
-      local faults = {}
+      local faults, unmet = {}, {}
       for _, fault in ipairs(all_faults) do
         local possible = not left_out[fault.slug]
-        for _, need in ipairs(fault.needs or {}) do
-          possible = possible and t:has(need)
+        for _, need in ipairs(possible and fault.needs or {}) do
+          if not t:has(need) then
+            possible, unmet[#unmet + 1] = false, need
+          end
         end
         faults[#faults + 1] = possible and fault or nil
       end
       if #faults < 2 then
-        t:skip("this device and path allow fewer than two of its faults")
+        t:need(table.unpack(unmet))
       end
       run(t, row, faults)
     end,

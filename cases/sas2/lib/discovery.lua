@@ -102,7 +102,7 @@ function discovery.expect_page(t, sender, request, hidden)
   if page:is "PHY_VACANT" and first_is_vacant then
     return {}, request.first_phy + 1
   end
-  page:expect { descriptor_type = request.descriptor_type, phy_filter = request.phy_filter }
+  page:expect { descriptor_type = request.descriptor_type, phy_filter = request.phy_filter or 0 }
   local descriptors, accepted, from, refused = page.descriptors, {}, 1, 0
   if
     #descriptors > request.most_descriptors

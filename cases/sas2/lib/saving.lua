@@ -47,6 +47,10 @@ end
 function saving.needs_for(kind, value, ...)
   local needs = scenes.needs(kind, ...)
   needs[#needs + 1] = value ~= saving.SHADOW_ONLY and "persist" or nil
+  needs[#needs + 1] = value ~= saving.SHADOW_ONLY
+      and kind.slug == "password"
+      and "saved-password-change"
+    or nil
   needs[#needs + 1] = (value == saving.SAVED_ONLY or value == saving.BOTH) and "saves-" .. kind.slug
     or nil
   return needs

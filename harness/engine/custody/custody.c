@@ -15,6 +15,13 @@ struct custody {
     struct smp_profile rival;
 };
 
+const char *custody_cause_name(enum custody_cause cause) {
+    static const char *const names[] = {[CUSTODY_NOT_ASKED] = "consent",
+                                        [CUSTODY_OBSTACLE] = "obstacle",
+                                        [CUSTODY_MISBEHAVIOUR] = "misbehaviour"};
+    return names[cause];
+}
+
 static struct ward *target_of(const struct custody *custody) {
     return custody->guard.wards.all[0];
 }
@@ -59,6 +66,20 @@ static enum custody_outcome restore(struct custody *custody, bool sure) {
         &custody->guard.wards, (struct restore_effort){.sure = sure, .last_chance = true});
     custody->guard.aside = false;
     return outcome;
+}
+
+const struct custody_terms *custody_prove_saved_password(struct custody *custody) {
+    struct ward *target = target_of(custody);
+    const struct custody_terms *terms = custody_prepare(custody);
+    if (!terms || !terms->writable || terms->password_changeable || target->dirty ||
+        !target->keeper->prove_saved_password)
+        return terms;
+    custody->guard.aside = true;
+    target->keeper->look_before_writing(target);
+    if (terms->writable)
+        target->keeper->prove_saved_password(target);
+    custody->guard.aside = false;
+    return restore(custody, false) == CUSTODY_UNREACHABLE ? NULL : terms;
 }
 
 enum custody_outcome custody_restore(struct custody *custody) {
@@ -111,7 +132,8 @@ json_t *custody_finish(struct custody *custody) {
     if (outcome == CUSTODY_UNREACHABLE)
         json_array_append_new(differences, describe_path_failure(wards->session));
 
-    return json_pack("{ss so}", "outcome", names[outcome], "differences", differences);
+    return json_pack("{ss so so}", "outcome", names[outcome], "differences", differences, "retries",
+                     wards_retries(wards));
 }
 
 void custody_close(struct custody *custody) {

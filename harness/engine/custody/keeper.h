@@ -28,6 +28,9 @@ struct keeper {
      * `ward->terms`, and is followed by a restore. */
     void (*try_access)(struct ward *ward);
 
+    /* Optional. It may write, and then makes the ward dirty. */
+    void (*prove_saved_password)(struct ward *ward);
+
     /* Optional. Called before the first write after a restore. It may call ward_yield(). */
     void (*look_before_writing)(struct ward *ward);
 

@@ -8,7 +8,8 @@
 
 #include "transports/base/memory.h"
 
-void ward_obstruct(struct ward *ward, const char *remedy, const char *format, ...) {
+void ward_obstruct(struct ward *ward, enum custody_cause cause, const char *remedy,
+                   const char *format, ...) {
     struct custody_terms *terms = &ward->terms;
     va_list arguments;
     va_start(arguments, format);
@@ -16,6 +17,16 @@ void ward_obstruct(struct ward *ward, const char *remedy, const char *format, ..
     va_end(arguments);
     snprintf(terms->remedy, sizeof terms->remedy, "%s", remedy);
     terms->writable = false;
+    terms->cause = cause;
+    terms->blocked_by = NULL;
+}
+
+void ward_note_retry(struct ward *ward, const char *tactic, json_t *differences) {
+    if (!ward->retries)
+        ward->retries = json_array();
+    json_array_append_new(ward->retries, json_pack("{sI ss so}", "packet",
+                                                   (json_int_t)ward->channel.session->packets,
+                                                   "tactic", tactic, "differences", differences));
 }
 
 void ward_notify(const struct ward *ward, const char *format, ...) {
@@ -30,7 +41,8 @@ void ward_notify(const struct ward *ward, const char *format, ...) {
 
 void ward_yield(struct ward *ward, const char *evidence) {
     ward->yielded = true;
-    ward_obstruct(ward, "run again when the other zone manager has finished", "%s", evidence);
+    ward_obstruct(ward, CUSTODY_OBSTACLE, "run again when the other zone manager has finished",
+                  "%s", evidence);
     ward_notify(ward, "%s; nothing more is written to it", evidence);
 }
 
@@ -82,12 +94,13 @@ static void release_state(struct ward *ward) {
 
 static bool take_snapshot(struct ward *ward) {
     const struct session *session = ward->channel.session;
-    ward->terms = (struct custody_terms){.writable = true};
+    ward->terms = (struct custody_terms){.writable = true, .addresses_confirmed = true};
     memcpy(ward->terms.password, ward->options->password, SMP_PASSWORD_BYTES);
     if (!(session->consent & CONSENT_CONFIGURE)) {
-        ward_obstruct(ward, "--allow configure", "a change could not be undone without consent");
+        ward_obstruct(ward, CUSTODY_NOT_ASKED, "--allow configure",
+                      "a change could not be undone without consent");
     } else if (!ward->keeper) {
-        ward_obstruct(ward, "", "the state of a %s device cannot be put back",
+        ward_obstruct(ward, CUSTODY_NOT_ASKED, "", "the state of a %s device cannot be put back",
                       session->profile->name);
     } else {
         release_state(ward);
@@ -104,7 +117,7 @@ static bool open_journal(struct ward *ward) {
     bool exports = ward->store.locked && ward->keeper->export;
     if ((!exports || ward->keeper->export(ward, &problem)) && ward_record(ward, &problem))
         return true;
-    ward_obstruct(ward, "set XDG_STATE_HOME to a folder with room",
+    ward_obstruct(ward, CUSTODY_OBSTACLE, "set XDG_STATE_HOME to a folder with room",
                   "nothing is written without a journal: %s", problem.text);
     return false;
 }
@@ -184,7 +197,7 @@ enum custody_outcome ward_restore(struct ward *ward, struct restore_effort effor
     bool differs = json_array_size(ward->differences) > 0;
     ward->dirty = differs || !(session->consent & CONSENT_CONFIGURE); /* it only compared */
     if (differs && effort.last_chance)
-        ward_obstruct(ward, "", "an earlier change could not be undone: %s",
+        ward_obstruct(ward, CUSTODY_MISBEHAVIOUR, "", "an earlier change could not be undone: %s",
                       json_string_value(json_array_get(ward->differences, 0)));
     return differs ? CUSTODY_DIFFERS : CUSTODY_RESTORED;
 }
@@ -203,6 +216,7 @@ bool ward_load(struct ward *ward, const struct journal *journal, struct problem 
 void ward_release(struct ward *ward) {
     release_state(ward);
     json_decref(ward->differences);
-    ward->differences = NULL;
+    json_decref(ward->retries);
+    ward->differences = ward->retries = NULL;
     store_close(&ward->store);
 }

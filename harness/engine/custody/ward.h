@@ -26,6 +26,7 @@ struct ward {
     bool yielded;
     bool warned_of_cut_off;
     json_t *differences; /* left by the last restore */
+    json_t *retries;
 };
 
 /* Snapshot, journal and trial, once. False if the channel failed. */
@@ -48,8 +49,12 @@ void ward_release(struct ward *ward);
 bool ward_record(struct ward *ward, struct problem *problem);
 
 /* Makes the terms "not writable". `remedy` may be empty. */
-void ward_obstruct(struct ward *ward, const char *remedy, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void ward_obstruct(struct ward *ward, enum custody_cause cause, const char *remedy,
+                   const char *format, ...) __attribute__((format(printf, 4, 5)));
+
+/* A restore found the `differences`, which this takes, after it had written, and goes on with
+ * another `tactic`. */
+void ward_note_retry(struct ward *ward, const char *tactic, json_t *differences);
 
 /* Someone else has begun to configure the expander while it was as we found it. The snapshot may
  * now be out of date, so it is never written again. */

@@ -89,12 +89,20 @@ json_t *wards_differences(const struct wards *wards) {
     return all;
 }
 
+json_t *wards_retries(const struct wards *wards) {
+    json_t *all = json_array();
+    for (size_t i = 0; i < wards->count; i++)
+        json_array_extend(all, wards->all[i]->retries);
+    return all;
+}
+
 /* The target's journal names the others, so it goes last. */
 void wards_drop_journals(struct wards *wards) {
     for (size_t i = wards->count; i-- > 0;) {
         if (wards->all[i]->written)
             ward_drop_journal(wards->all[i]);
-        ward_obstruct(wards->all[i], "", "the run has finished, and has no journal any more");
+        ward_obstruct(wards->all[i], CUSTODY_NOT_ASKED, "",
+                      "the run has finished, and has no journal any more");
     }
 }
 

@@ -24,6 +24,9 @@ bool wards_are_dirty(const struct wards *wards);
 /* What the last restore left, as a new array of sentences. */
 json_t *wards_differences(const struct wards *wards);
 
+/* What ward_note_retry() noted, as a new array. */
+json_t *wards_retries(const struct wards *wards);
+
 void wards_drop_journals(struct wards *wards);
 void wards_remove_last(struct wards *wards);
 void wards_release(struct wards *wards);

@@ -1,33 +1,29 @@
 -- The case that is running: what it has verified and found, and how it ends.
 
 local catalogue = require "runner.catalogue"
+local consent = require "runner.consent"
 local core = require "core"
 local freeze = require "runner.frozen"
 local where = require "runner.where"
 
 local ENGINE_RULES = core.framing_rules()
-local MOST_FINDINGS = 3 -- for one requirement in one case
 
 local attempt = {
   ---Thrown to end a case. The verdict is recorded first, so catching it changes nothing.
   STOP = freeze {},
   ---The rule that a set-up step breaks when none is named.
   SET_UP = "function.accepted",
+  ---The rule that a request breaks which is still BUSY when the engine gives up.
+  BUSY_ENDS = "function.busy-ends",
 }
 
 local entry ---@type smpcheck.Entry
-local declared, verified, findings, counts, ending, last_warning, judged_others
-local blamed = {} -- a rule that cases meet in passing is reported by the first of them only
-local newly_blamed = {}
+local declared, verified, findings, found_own, ending, last_warning, judged_others
 
 ---@param next_entry smpcheck.Entry
----@param again boolean the last attempt is being repeated, and does not count
-function attempt.begin(next_entry, again)
-  for _, key in ipairs(again and newly_blamed or {}) do
-    blamed[key] = nil
-  end
-  entry, ending, last_warning, judged_others = next_entry, nil, nil, false
-  declared, verified, findings, counts, newly_blamed = {}, {}, {}, {}, {}
+function attempt.begin(next_entry)
+  entry, ending, last_warning, judged_others, found_own = next_entry, nil, nil, false, false
+  declared, verified, findings = {}, {}, {}
   for _, id in ipairs(entry.requirements) do
     declared[id] = true
   end
@@ -53,14 +49,22 @@ function attempt.crash(message)
   end
 end
 
+---Why a case did not run. The first two leave a gap; the last two leave the run incomplete.
+---@alias smpcheck.Cause "consent"|"rig"|"obstacle"|"misbehaviour"
+
 ---@param reason string
 ---@param remedy? string|false false if the device is such that the case can never apply
-function attempt.skip(reason, remedy)
+---@param cause? smpcheck.Cause by default, whatever has a remedy is for the rig to supply
+---@param requirement? string the broken rule that is to blame
+function attempt.skip(reason, remedy, cause, requirement)
+  local given = remedy ~= "" and remedy or nil
   attempt.stop {
     verdict = "skip",
     message = reason,
     inapplicable = remedy == false or nil,
-    remedy = remedy ~= "" and remedy or nil,
+    remedy = given,
+    cause = cause or given and (given:find "^%-%-allow" and "consent" or "rig"),
+    blocked_by = catalogue.by_id[requirement] and requirement,
   }
 end
 
@@ -80,7 +84,13 @@ end
 ---@param reason string
 function attempt.require_done(status, reason)
   if status == "refused" or status == "unsupported" then
-    attempt.skip(reason, reason:match("^needs (%-%-allow .*)"))
+    local wanted = reason:match "^needs %-%-allow (.*)"
+    local terms = status == "refused" and not wanted and select(2, core.prepare())
+    if type(terms) == "table" and not terms.writable then
+      attempt.skip(terms.obstacle, terms.remedy, terms.cause, terms.blocked_by)
+    end
+    local cause = status == "unsupported" and "rig" or nil
+    attempt.skip(reason, wanted and consent.remedy(wanted), cause)
   elseif status == "interrupted" then
     attempt.stop { verdict = "skip", message = "the run was interrupted", halt = reason }
   elseif status == "path-failed" then
@@ -109,19 +119,13 @@ function attempt.kept(requirement)
   end
 end
 
----@param finding table
----@param key string findings with the same key are one defect
-local function record(finding, key)
-  local id = finding.requirement
-  if (counts[id] or 0) < MOST_FINDINGS and (declared[id] or not blamed[key]) then
-    counts[id] = (counts[id] or 0) + 1
-    finding.location = where.current(entry.source and entry.source.path)
-    findings[#findings + 1] = finding
+---@param id string a requirement that the case has found broken
+function attempt.stop_if_failed(id)
+  if catalogue.get(id).level == "warn" then
+    return
   end
-  if not blamed[key] then
-    blamed[key] = true
-    newly_blamed[#newly_blamed + 1] = key
-  end
+  -- Judging the record turns the finding into the verdict.
+  attempt.stop(declared[id] and { verdict = "pass", stopped_by = id } or blocked_by(id))
 end
 
 ---Ends the case, unless the requirement only warns.
@@ -130,31 +134,23 @@ end
 function attempt.broken(finding, harmless)
   attempt.require_running()
   local requirement = catalogue.get(finding.requirement)
-  record(finding, requirement.id)
-  if requirement.level == "warn" then
-    last_warning = requirement.id
-    return
-  elseif harmless then
-    return
-  elseif declared[requirement.id] then
-    attempt.stop { verdict = "pass" } -- judging the record turns the finding into the verdict
+  finding.location = where.current(entry.source and entry.source.path)
+  findings[#findings + 1] = finding
+  found_own = found_own or declared[requirement.id]
+  last_warning = requirement.level == "warn" and requirement.id or last_warning
+  if not harmless then
+    attempt.stop_if_failed(requirement.id)
   end
-  attempt.block(requirement.id)
 end
 
----Takes over what the engine's framing checks found. The case goes on.
----@param packet? integer
----@return string? requirement one that fails, and that the response in `packet` breaks
-function attempt.collect_violations(packet)
+---The findings themselves come from the monitor, which sees every exchange.
+---@param broken integer framing rules, as bits
+---@return string? requirement the last of them that fails a device
+function attempt.flaw(broken)
   local flaw
-  for _, finding in ipairs(core.violations()) do
-    local requirement = catalogue.by_id[finding.requirement]
-    if requirement then
-      record(finding, requirement.id .. " " .. finding["function"])
-      if finding.packet == packet and requirement.level == "fail" then
-        flaw = requirement.id
-      end
-    end
+  for id, bit in pairs(ENGINE_RULES) do
+    local fails = broken & bit ~= 0 and (catalogue.by_id[id] or {}).level == "fail"
+    flaw = fails and (not flaw or bit > ENGINE_RULES[flaw]) and id or flaw
   end
   return flaw
 end
@@ -187,11 +183,6 @@ end
 
 ---@return table result as the record holds it
 function attempt.result()
-  local found_own = false
-  for id in pairs(counts) do
-    found_own = found_own or declared[id]
-  end
-  attempt.collect_violations()
   local result = ending or { verdict = "pass" }
   if not ending and next(declared) and not next(verified) and not found_own then
     result = ending_without_checks()

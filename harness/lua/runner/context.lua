@@ -24,9 +24,16 @@ local response = require "runner.response"
 ---@field writable boolean
 ---@field obstacle string
 ---@field remedy string
+---@field cause smpcheck.Cause
+---@field blocked_by? string
 ---@field password string
 ---@field password_proven boolean locking does not rest on access to group 2 or on presence
----@field password_changeable boolean
+---@field password_changeable boolean the current and the saved one could be put back
+---@field current_password_changeable boolean
+---@field password_limit? string why one of the last three is false
+---@field password_remedy? string
+---@field password_is_obstacle boolean
+---@field addresses_confirmed boolean the initiators' addresses rest on more than the device's word
 
 ---@class smpcheck.Evidence
 ---@field subject string what was looked at
@@ -50,16 +57,23 @@ local Context = {}
 local metatable = { __metatable = "context" }
 local remembered = {}
 
+---@param t smpcheck.Context
+---@param with_saved_password boolean
+---@return smpcheck.Terms
+local function prepare(t, with_saved_password)
+  attempt.require_running()
+  local status, terms = core.prepare(with_saved_password)
+  attempt.require_done(status, terms)
+  t.terms, t.path = terms, nil -- locking can reveal that two initiators are one
+  return terms
+end
+
 function metatable.__index(t, name)
   if name == "path" then
     t.path = core.path()
     return t.path
   elseif name == "terms" then
-    attempt.require_running()
-    local status, terms = core.prepare()
-    attempt.require_done(status, terms)
-    t.terms, t.path = terms, nil -- locking can reveal that two initiators are one
-    return terms
+    return prepare(t, false)
   elseif name == "password" then
     return t.path.configure and t.terms.password or ""
   end
@@ -76,6 +90,12 @@ function Context:initiators()
   return table.unpack(list, 1, count)
 end
 
+---Finds out a saved password that no report gives, by a power cycle, and brings `t.terms` up to
+---date. It does nothing once the case has written.
+function Context:prove_saved_password()
+  prepare(self, true)
+end
+
 ---@return smpcheck.Exerciser
 function Context.exerciser()
   return new_exerciser()
@@ -86,6 +106,13 @@ end
 ---@param remedy? string what would enable it
 function Context.skip(_, reason, remedy)
   attempt.skip(tostring(reason), remedy and tostring(remedy))
+end
+
+---Ends the case, because something that the user asked for does not work. The run is incomplete.
+---@param reason string
+---@param remedy string
+function Context.obstructed(_, reason, remedy)
+  attempt.skip(tostring(reason), tostring(remedy), "obstacle")
 end
 
 ---Ends the case, because it is about something that this device lawfully lacks.
@@ -104,12 +131,24 @@ end
 ---Skips the case unless all of these needs are met.
 ---@param ... string
 function Context:need(...)
+  local first
   for _, name in ipairs { ... } do
-    local reason, remedy = needs.unmet(self, name)
-    if reason then
-      attempt.skip(reason, remedy)
+    local reason, remedy, cause, requirement = needs.unmet(self, name)
+    if remedy == false then
+      attempt.skip(reason, false) -- no other need's remedy would make the case run
     end
+    first = first or reason and { reason, remedy, cause, requirement }
   end
+  if first then
+    attempt.skip(table.unpack(first, 1, 4))
+  end
+end
+
+---What a need gives: nothing if it is met.
+---@param name string
+---@return string? reason, string|false|nil remedy, smpcheck.Cause?, string? requirement
+function Context:lacks(name)
+  return needs.unmet(self, name)
 end
 
 ---@param name string
@@ -127,6 +166,10 @@ function Context.check(_, holds, evidence, requirement)
   requirement = requirement or attempt.main_requirement()
   if type(evidence) ~= "table" or type(evidence.subject) ~= "string" then
     error("check() needs { subject = ..., expected = ..., got = ... } after the condition")
+  end
+  if holds == 0 or type(holds) == "function" then
+    local given = holds == 0 and "0" or "a function"
+    error(("check() got %s, which is true in Lua; give it a comparison"):format(given))
   end
   if not holds then
     local tables = evidence.permissions
@@ -150,6 +193,12 @@ function Context.check(_, holds, evidence, requirement)
   end
   attempt.kept(requirement)
   return not not holds
+end
+
+---Ends the case after a harmless check that failed, unless its requirement only warns.
+---@param requirement string
+function Context.stop_if_failed(_, requirement)
+  attempt.stop_if_failed(requirement)
 end
 
 ---@param step function
@@ -188,13 +237,13 @@ end
 ---@param id string
 ---@param text string
 ---@param value any a response stands for its result
-function Context.choice(_, id, text, value)
+function Context:choice(id, text, value)
   if getmetatable(value) == "response" then
     value = value.result and core.result_title(value.result) or "no response"
   elseif type(value) == "boolean" then
     value = value and "yes" or "no"
   end
-  observations.choice(tostring(id), tostring(text), tostring(value))
+  observations.choice(tostring(id), tostring(text), tostring(value), tostring(self.id))
 end
 
 ---Records that a pair of the profile's priority table was exercised.

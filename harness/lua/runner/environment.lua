@@ -57,7 +57,7 @@ end
 ---@return any
 function environment.execute(source, globals)
   if not source.chunk then
-    local text = "local _ENV = ...; " .. source.text:gsub("^#", "--")
+    local text = "local _ENV = ...; " .. core.name_expected_fields((source.text:gsub("^#", "--")))
     local chunk, problem = load(text, "=" .. source.path, "t", nil)
     -- Lua shortens a long path in its own messages.
     source.chunk = chunk or error(source.path .. (problem:match(":%d+: .*") or ": " .. problem), 0)

@@ -1,6 +1,7 @@
 -- An initiator. Each function of the profile is a method: `manager:zone_lock { ... }`.
 
 local attempt = require "runner.attempt"
+local catalogue = require "runner.catalogue"
 local core = require "core"
 local layouts = require "runner.layouts"
 
@@ -67,17 +68,19 @@ end
 ---@return smpcheck.Response
 local function exchange(self, frame, patient)
   attempt.require_running()
-  local status, bytes, packet, flawed =
+  local status, bytes, packet, broken, busy, may_be_resend =
     core.exchange(self.number, self.expander or nil, frame, patient)
-  local flaw = flawed and attempt.collect_violations(packet) or nil
   if status ~= "ok" then
     attempt.require_done(status, bytes)
     bytes = nil
+  elseif busy and patient and catalogue.by_id[attempt.BUSY_ENDS] then
+    attempt.block(attempt.BUSY_ENDS)
   end
-  return core.response(frame, self.number, bytes, packet, flaw)
+  local flaw = broken ~= 0 and attempt.flaw(broken) or nil
+  return core.response(frame, self.number, bytes, packet, flaw, may_be_resend)
 end
 
----Sends a function by name, and again for a few seconds while the answer is BUSY.
+---Sends a function by name, and again while the answer is BUSY, until patience runs out.
 ---@param name string
 ---@param fields? table
 ---@return smpcheck.Response

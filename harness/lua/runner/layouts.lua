@@ -15,6 +15,7 @@ local freeze = require "runner.frozen"
 ---@field code integer
 ---@field sas11 boolean it also has a SAS-1.1 form
 ---@field never_truncated boolean
+---@field optional boolean a device may lack it
 ---@field user_defined boolean
 ---@field request smpcheck.Layout
 ---@field response smpcheck.Layout
@@ -24,6 +25,7 @@ local freeze = require "runner.frozen"
 ---@field profile string
 ---@field functions table<string, smpcheck.Function>
 ---@field codes table<integer, string> the name of the function that has each code
+---@field unassigned integer[] the function codes that no known revision and no vendor may use
 ---@field results table<string, integer>
 ---@field result_title fun(code: integer): string
 ---@field crc fun(bytes: string): string the four bytes that follow `bytes` on the wire
@@ -48,6 +50,7 @@ function layouts.refresh()
     profile = core.profile_name(),
     functions = layouts.by_name,
     codes = codes,
+    unassigned = core.unassigned_codes(),
     results = layouts.results,
     result_title = core.result_title,
     crc = core.crc,

@@ -4,6 +4,7 @@ local attempt = require "runner.attempt"
 local catalogue = require "runner.catalogue"
 local core = require "core"
 local freeze = require "runner.frozen"
+local needs = require "runner.needs"
 local new_context = require "runner.context"
 local observations = require "runner.observations"
 local profile = require "runner.profile"
@@ -47,12 +48,17 @@ function main.plan()
       unloaded = entry.unloaded,
     })
   end
-  return { requirements = catalogue.list, cases = cases }
+  return { requirements = catalogue.list, cases = cases, needs = needs.names() }
 end
 
-local function survey()
+---@param capabilities? string[] needs to note, met or not
+local function survey(capabilities)
   device = profile.survey and freeze(profile.survey(new_context(START_UP.id, NOTHING_KNOWN)))
     or NOTHING_KNOWN
+  local t = new_context(START_UP.id, device)
+  for _, name in ipairs(capabilities or {}) do
+    observations.capability(name, needs.unmet(t, name))
+  end
 end
 
 ---@param entry smpcheck.Entry
@@ -64,6 +70,7 @@ local function run_case(entry)
       verdict = "skip",
       message = survey_result.message,
       remedy = survey_result.remedy,
+      cause = survey_result.cause,
       blocked_by = survey_result.blocked_by,
     }
   elseif not device then
@@ -82,11 +89,16 @@ local function explain(problem)
   return problem ~= attempt.STOP and where.explain(problem) or nil
 end
 
----@param order { id: string, again: boolean }
+---@param order { id: string, capabilities: string[]? }
 function main.run(order)
   running = order.id == START_UP.id and START_UP or registry.by_id[order.id]
-  attempt.begin(running, order.again)
-  local _, problem = xpcall(running == START_UP and survey or run_case, explain, running)
+  attempt.begin(running)
+  local _, problem = xpcall(function()
+    if running == START_UP then
+      return survey(order.capabilities)
+    end
+    return run_case(running)
+  end, explain)
   if problem == "not enough memory" then
     error(problem, 0) -- as Lua's own error, for the sandbox to name the limit
   elseif problem then
@@ -105,10 +117,6 @@ function main.conclude(problem)
   local result = attempt.result()
   if running == START_UP then
     survey_result = not device and result or nil
-    -- What the profile does not apply to cannot have broken its rules.
-    if result.verdict == "skip" and not result.blocked_by and not result.halt then
-      result.findings = {}
-    end
   end
   return result
 end

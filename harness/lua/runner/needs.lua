@@ -1,20 +1,21 @@
 -- What a case can ask for by name. The runner skips a case whose needs are not met, and says why.
 
+local allow = require "runner.consent"
 local core = require "core"
 local profile = require "runner.profile"
 
 ---Gives nothing if it is met; else the reason, and what would change that: false if nothing could,
----because the device lawfully lacks what the case is about.
----@alias smpcheck.Need fun(t: smpcheck.Context): string?, string|false|nil
+---because the device lawfully lacks what the case is about. The cause, and the requirement that
+---is to blame, may follow.
+---@alias smpcheck.Need fun(t: smpcheck.Context): string?, string|false|nil, smpcheck.Cause?, string?
 
 ---@param level string
 ---@param reason string
 ---@return smpcheck.Need
 local function consent(level, reason)
-  local list = level == "configure" and level or "configure," .. level
   return function(t)
     if not t.path[level] then
-      return reason, "--allow " .. list
+      return reason, allow.remedy(level)
     end
   end
 end
@@ -48,9 +49,9 @@ local function all(...)
   local parts = { ... }
   return function(t)
     for _, part in ipairs(parts) do
-      local reason, remedy = part(t)
+      local reason, remedy, cause, requirement = part(t)
       if reason then
-        return reason, remedy
+        return reason, remedy, cause, requirement
       end
     end
   end
@@ -59,7 +60,7 @@ end
 ---@type smpcheck.Need
 local function writable(t)
   if not t.terms.writable then
-    return t.terms.obstacle, t.terms.remedy
+    return t.terms.obstacle, t.terms.remedy, t.terms.cause, t.terms.blocked_by
   end
 end
 
@@ -110,15 +111,26 @@ local known = {
   ),
   ["two-initiators"] = function(t)
     if t.path.initiators < 2 then
-      return "the path has one initiator", "--second TARGET"
+      return "the path has one initiator", "--second TARGET, through another initiator"
     end
   end,
 }
+-- What the device lacks comes first, since no change of the rig would help.
 for name, need in pairs(profile.needs or {}) do
-  known[name] = known[name] and all(known[name], need) or need
+  known[name] = known[name] and all(need, known[name]) or need
 end
 
 local needs = {}
+
+---@return string[]
+function needs.names()
+  local names = {}
+  for name in pairs(known) do
+    names[#names + 1] = name
+  end
+  table.sort(names)
+  return names
+end
 
 ---@param name string
 function needs.check_name(name)
@@ -131,6 +143,8 @@ end
 ---@param name string
 ---@return string? reason nil if the need is met
 ---@return string|false|nil remedy
+---@return smpcheck.Cause? cause
+---@return string? requirement
 function needs.unmet(t, name)
   needs.check_name(name)
   return known[name](t)

@@ -1,4 +1,5 @@
--- What a run notes beside its verdicts: the device's free choices, and the priority pairs tried.
+-- What a run notes beside its verdicts: the device's free choices, the priority pairs tried, and
+-- the capabilities that a policy asks about.
 
 local core = require "core"
 local layouts = require "runner.layouts"
@@ -7,18 +8,28 @@ local profile = require "runner.profile"
 local MOST_VALUES = 8
 
 local observations = {}
-local choices, exercised = {}, {}
+local choices, exercised, capabilities = {}, {}, {}
 
 ---@param id string
 ---@param text string
 ---@param value string
-function observations.choice(id, text, value)
-  local choice = choices[id] or { text = text, values = {} }
-  choices[id] = choice
-  if not choice.values[value] and #choice.values < MOST_VALUES then
-    choice.values[value] = true
-    table.insert(choice.values, value)
+---@param case string
+function observations.choice(id, text, value, case)
+  local choice = choices[id] or { text = text, values = {}, cases = {} }
+  choices[id], choice.cases[case] = choice, choice.cases[case] or {}
+  for _, values in ipairs { choice.values, choice.cases[case] } do
+    if not values[value] and #values < MOST_VALUES then
+      values[value] = true
+      table.insert(values, value)
+    end
   end
+end
+
+---@param name string
+---@param reason? string nil if the need is met
+---@param remedy? string|false
+function observations.capability(name, reason, remedy)
+  table.insert(capabilities, { id = name, met = not reason, reason = reason, remedy = remedy or nil })
 end
 
 ---@param pair smpcheck.Priority
@@ -37,12 +48,23 @@ function observations.priority(pair, kept, case)
   end
 end
 
+---@param values string[]
+---@return string
+local function join(values)
+  table.sort(values) -- so that the order of the cases does not show in a diff
+  return table.concat(values, "; ")
+end
+
 ---@return table[]
 local function list_choices()
   local list = {}
   for id, choice in pairs(choices) do
-    table.sort(choice.values) -- so that the order of the cases does not show in a diff
-    list[#list + 1] = { id = id, text = choice.text, value = table.concat(choice.values, "; ") }
+    local cases = {}
+    for case, values in pairs(choice.cases) do
+      cases[#cases + 1] = { id = case, value = join(values) }
+    end
+    table.sort(cases, function(a, b) return a.id < b.id end)
+    list[#list + 1] = { id = id, text = choice.text, value = join(choice.values), cases = cases }
   end
   table.sort(list, function(a, b) return a.id < b.id end)
   return list
@@ -68,7 +90,7 @@ end
 
 ---@return table members of the record
 function observations.summary()
-  return { choices = list_choices(), priorities = list_priorities() }
+  return { choices = list_choices(), priorities = list_priorities(), capabilities = capabilities }
 end
 
 return observations

@@ -59,8 +59,9 @@ end
 ---@param requirement string
 ---@param outcomes smpcheck.Outcome[]
 local function wrong_result(self, requirement, outcomes)
-  local titles = {}
+  local titles, acceptable = {}, false
   for index, outcome in ipairs(outcomes) do
+    acceptable = acceptable or (layouts.results[outcome] or outcome) == 0
     titles[index] = outcome == "NO_RESPONSE" and "no response"
       or outcome == "REFUSED" and "a refusal"
       or core.result_title(layouts.results[outcome] or outcome)
@@ -68,12 +69,14 @@ local function wrong_result(self, requirement, outcomes)
   local got = self.result and core.result_title(self.result)
     or self.bytes and ("a frame of %d bytes"):format(#self.bytes)
     or "no response"
-  local request = core.origin(self).request
+  local origin = core.origin(self)
+  local request = origin.request
   local finding = {
     requirement = requirement,
     subject = "function result" .. (request ~= "" and " for " .. request or ""),
     expected = table.concat(titles, " or "),
     got = got,
+    resend = acceptable and origin.may_be_resend or nil,
   }
   attempt.broken(locate(self, finding, "result"))
 end
@@ -118,32 +121,70 @@ function Response:is(outcome, ...)
   return ... ~= nil and self:is(...) or first
 end
 
+---An address may be an integer, or hex digits in any case with "0x" before or "h" after them.
+---@param value any
+---@return string
+local function as_address(value)
+  if math.type(value) == "integer" then
+    return ("%016x"):format(value)
+  end
+  local digits = tostring(value):lower():gsub("^0x", ""):gsub("h$", ""):gsub("[ _:-]", "")
+  if #digits > 16 or not digits:find "^%x+$" then
+    error(("'%s' is not a SAS address"):format(tostring(value)))
+  end
+  return ("0"):rep(16 - #digits) .. digits
+end
+
+---@param self smpcheck.Response
+---@param name string
+---@param value any
+---@return boolean
+local function has_value(self, name, value)
+  local got = self:get(name)
+  if got == nil and self.result == 0 then
+    explain_absence(self, name, true)
+  end
+  return got == value
+    or type(got) == "boolean" and value == (got and 1 or 0)
+    or core.origin(self).fields[name].address and got == as_address(value)
+end
+
 ---@param self smpcheck.Response
 ---@param wanted table
 ---@param requirement string
 local function expect_fields(self, wanted, requirement)
-  local wrong
+  local wrong = {}
   for name, value in pairs(wanted) do
-    if type(name) == "string" then
-      local got = self:get(name)
-      if got == nil and self.result == 0 then
-        explain_absence(self, name, true)
-      end
-      -- A flag may be given as 0 or 1.
-      if got ~= value and not (type(got) == "boolean" and value == (got and 1 or 0)) then
-        wrong = (not wrong or name < wrong) and name or wrong
-      end
+    if type(name) == "string" and not has_value(self, name, value) then
+      wrong[#wrong + 1] = name
     end
   end
-  if wrong then
-    local secret, got = core.origin(self).fields[wrong].secret, self:get(wrong)
-    attempt.broken(locate(self, {
+  table.sort(wrong)
+  for index, name in ipairs(wrong) do
+    local secret, got = core.origin(self).fields[name].secret, self:get(name)
+    local finding = {
       requirement = requirement,
-      subject = wrong:upper():gsub("_", " "),
-      expected = secret and "a password (masked)" or show(wanted[wrong]),
+      subject = name:upper():gsub("_", " "),
+      expected = secret and "a password (masked)" or show(wanted[name]),
       got = got == nil and "a frame that ends before it" or secret and "another" or show(got),
-    }, wrong))
+    }
+    attempt.broken(locate(self, finding, name), index < #wrong)
   end
+end
+
+---@param wanted table member 0 names the fields that the source gives: see expect_api.c
+local function require_something_to_check(wanted)
+  for name in (wanted[0] or ""):gmatch "%S+" do
+    if wanted[name] == nil then
+      error(("expect() got nil for '%s', which would check nothing"):format(name))
+    end
+  end
+  for key in pairs(wanted) do
+    if key ~= 0 then
+      return
+    end
+  end
+  error("expect() needs an outcome or a field")
 end
 
 ---Judges the response. A broken requirement ends the case, unless it only warns.
@@ -157,9 +198,8 @@ function Response:expect(wanted, requirement)
     if not matches(self, wanted) then
       wrong_result(self, requirement, { wanted })
     end
-  elseif pairs(wanted)(wanted) == nil then
-    error("expect() needs an outcome or a field")
   else
+    require_something_to_check(wanted)
     local outcomes = wanted[1] and wanted or ACCEPTANCE
     if self:is(table.unpack(outcomes)) then
       expect_fields(self, wanted, requirement)

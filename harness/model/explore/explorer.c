@@ -47,8 +47,13 @@ struct explorer {
     char incomplete[sizeof(struct problem)];
 };
 
+/* No expectation of one response states these. */
+static bool has_no_reproducer(enum model_rule rule) {
+    return rule == RULE_RESEND || rule == RULE_BUSY_ENDS || rule == RULE_SYMMETRIC;
+}
+
 static bool is_worth_a_search(const struct explorer *explorer, enum model_rule rule) {
-    return explorer->searches < MOST_SEARCHES &&
+    return !has_no_reproducer(rule) && explorer->searches < MOST_SEARCHES &&
            !explorer->options->tally->entries[rule].location &&
            explorer->searches_by_rule[rule] < MOST_SEARCHES_FOR_A_RULE;
 }
@@ -288,6 +293,20 @@ static void add_notices(const struct explorer *explorer, json_t *notices) {
                            "groups were left as they are (--password-file)");
 }
 
+/* As a case that could not run, so that the verdict follows the same rules as that of `run`. */
+static void add_unsent_writes(const struct explorer *explorer, json_t *record) {
+    const struct custody_terms *terms = explorer->bench->terms;
+    if (!terms || terms->writable || terms->cause == CUSTODY_NOT_ASKED ||
+        explorer->generator.may_lock)
+        return;
+    json_array_append_new(member_array(record, "cases"),
+                          json_pack("{ss ss so ss ss ss* s[]}", "id", "explore/writes", "verdict",
+                                    "skip", "message", member_format("%s", terms->obstacle),
+                                    "remedy", terms->remedy, "cause",
+                                    custody_cause_name(terms->cause), "blocked_by",
+                                    terms->blocked_by, "requirements"));
+}
+
 void explorer_work(void *context, struct session *session, struct custody *custody,
                    json_t *record) {
     struct explorer *explorer = context;
@@ -305,6 +324,7 @@ void explorer_work(void *context, struct session *session, struct custody *custo
     }
     if (*explorer->incomplete)
         member_set_text(record, "incomplete", explorer->incomplete);
+    add_unsent_writes(explorer, record);
     add_notices(explorer, member_array(record, "notices"));
 }
 

@@ -203,7 +203,7 @@ static void make_phy_control(struct moves *moves, struct step *step) {
 static void make_unknown_function(struct moves *moves, struct step *step) {
     do
         step->value = dice_below(&moves->dice, dice_percent(&moves->dice, 50) ? 0x40 : 0xc0);
-    while (!dialect_code_is_unassigned(moves->dialect, (uint8_t)step->value));
+    while (!smp_code_is_unassigned(moves->dialect->profile, (uint8_t)step->value));
 }
 
 bool moves_have_role(const struct moves *moves, enum role role) {

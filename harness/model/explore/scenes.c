@@ -41,8 +41,10 @@ static void release_lock(struct generator *generator) {
 
 static void set_presence(struct generator *generator, bool asserted) {
     if (generator_can_control(generator, TRANSPORT_PRESENCE) &&
-        generator->player->picture.presence != asserted)
-        generator_control(generator, STEP_PRESENCE, asserted);
+        generator->player->picture.presence != asserted &&
+        generator_control(generator, STEP_PRESENCE, asserted))
+        generator_send_plain(generator, 0,
+                             ROLE_REPORT_GENERAL); /* only that shows it to the model */
 }
 
 void scene_change_password(struct generator *generator) {

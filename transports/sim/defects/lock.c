@@ -193,7 +193,7 @@ const struct sim_quirk sas2_lock_defects[] = {
             .checked = presence_overrides_holder),
     IN_LOCK("steals-with-group-2", "lock.exclusive", "takes it for a sender with access to group 2",
             .checked = group_2_overrides_holder),
-    IN_LOCK("taken-gets-busy", "lock.exclusive", "gives 05h for 23h",
+    IN_LOCK("taken-gets-busy", "function.busy-ends", "gives 05h for 23h",
             ANSWERS(SIM_LOCK_VIOLATION, SIM_BUSY)),
     IN_LOCK("refusal-frees", "lock.exclusive", "frees the lock as it gives 23h",
             .handled = refusal_frees_lock),

@@ -101,7 +101,7 @@ const struct sim_quirk sas2_domain_defects[] = {
      .configure = be_deaf, CASCADE},
     {"zone-activate-unlocks", "domain.zone-activate", "Broadcast (Zone Activate) ends the lock",
      .configure = unlock_on_broadcast, CASCADE},
-    {"any-broadcast-activates", "lock.load-is-shadow", "every broadcast is taken for Zone Activate", .configure = ignore_broadcast_type, CASCADE},
+    {"any-broadcast-activates", "domain.update", "every broadcast is taken for Zone Activate", .configure = ignore_broadcast_type, CASCADE},
     {"routes-in-group-1", "domain.route-groups", "every route has the group of the link",
      SIM_REPORT_ROUTES, .handled = overwrite_in_routes, .a = 15, .b = 1, CASCADE},
     {"routes-misaddressed", "domain.routes", "a routed address loses its last byte",

@@ -34,6 +34,11 @@ static void more_functions(struct sim_call *call) {
                  SIM_UNKNOWN_FUNCTION);
 }
 
+static void early_functions(struct sim_call *call) {
+    sim_waive_if(call, sim_get8(call, 1) >= 0x15 && sim_get8(call, 1) <= 0x17,
+                 SIM_UNKNOWN_FUNCTION);
+}
+
 static void add_phy_details(const struct sim_call *call, uint8_t *frame) {
     (void)call;
     frame[43] |= 0x07; /* partial pathway timeout */
@@ -119,6 +124,13 @@ const struct sim_quirk sas2_revision_personalities[] = {
      .checked = later_phy_operations},
     {"more-functions", NULL, "the standard's other functions and all vendor codes are accepted",
      SIM_UNSUPPORTED, .checked = more_functions},
+    {"early-function-codes", NULL, "the codes 15h to 17h of early drafts are accepted",
+     SIM_UNSUPPORTED, .checked = early_functions},
+    {"no-password-report", NULL, "there is no REPORT ZONE MANAGER PASSWORD", SIM_REPORT_PASSWORD,
+     .configure = sim_configure_remove, .topics = SIM_TOPIC_PASSWORD_READERS},
+    {"fewest-reports", NULL, "there are no functions 01h, 06h, 11h to 13h and 22h",
+     SIM_REPORT_MANUFACTURER | SIM_REPORT_BROADCAST | SIM_REPORT_PHY | SIM_REPORT_ROUTES,
+     .configure = sim_configure_remove},
     {"more-fields", NULL, "reports fill in fields that have nothing to do with zoning",
      .handled = add_details},
     {"no-zoning", NULL, "a SAS-2 expander that does not support zoning",

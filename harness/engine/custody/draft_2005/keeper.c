@@ -20,7 +20,8 @@ static void try_access(struct ward *ward) {
             subsystem_write_phys(ward, 0, phy, 1, target->phys))
             *address = subsystem->supervisor;
     if (*address == 0)
-        ward_obstruct(ward, "give this initiator's phys the highest supervising priority",
+        ward_obstruct(ward, CUSTODY_OBSTACLE,
+                      "give this initiator's phys the highest supervising priority",
                       "the expander does not take this initiator for its active supervisor");
 }
 

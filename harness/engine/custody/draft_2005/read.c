@@ -99,7 +99,7 @@ static bool find_supervisor(struct ward *ward) {
     query_send(&query);
     subsystem->supervisor = view_value(query.response, "active_supervisor");
     if (view_value(query.response, "number_of_zones") < FEWEST_ZONES) {
-        ward_obstruct(ward, "", "the expander reports no zones");
+        ward_obstruct(ward, CUSTODY_NOT_ASKED, "", "the expander reports no zones");
         return false;
     }
     for (unsigned i = 0; subsystem->supervisor && i < transport->initiator_count; i++) {
@@ -110,9 +110,9 @@ static bool find_supervisor(struct ward *ward) {
         if (transport->initiators[i] == 0 && query_send(&query))
             return true;
     }
-    ward_obstruct(ward, "give this initiator's phys the highest supervising priority",
-                  "only the active supervisor may write, and that is %016" PRIx64,
-                  subsystem->supervisor);
+    ward_obstruct(
+        ward, CUSTODY_OBSTACLE, "give this initiator's phys the highest supervising priority",
+        "only the active supervisor may write, and that is %016" PRIx64, subsystem->supervisor);
     return false;
 }
 
@@ -151,19 +151,20 @@ void subsystem_snapshot(struct ward *ward) {
     for (size_t i = 0; i < subsystem->count; i++) {
         struct member *member = &subsystem->members[i];
         if (!subsystem_read_member(ward, i, member, outcome)) {
-            ward_obstruct(ward, "",
+            ward_obstruct(ward, CUSTODY_MISBEHAVIOUR, "",
                           "the zoning of expander %016" PRIx64 " cannot be read whole: %s",
                           member->address, outcome);
             return;
         }
         if (reaches_others && !add_neighbours(subsystem, member)) {
-            ward_obstruct(ward, "", "the domain has more than %d zoning expanders",
-                          SUBSYSTEM_MOST_EXPANDERS);
+            ward_obstruct(ward, CUSTODY_OBSTACLE, "",
+                          "the domain has more than %d zoning expanders", SUBSYSTEM_MOST_EXPANDERS);
             return;
         }
     }
     subsystem->rank = subsystem_found_rank(subsystem);
     if (subsystem->rank == 0)
-        ward_obstruct(ward, "test the expander that the supervisor is attached to",
+        ward_obstruct(ward, CUSTODY_OBSTACLE,
+                      "test the expander that the supervisor is attached to",
                       "DISCOVER shows no phy with the active supervisor and its priority");
 }

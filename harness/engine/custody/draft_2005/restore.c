@@ -303,6 +303,9 @@ void subsystem_restore(struct ward *ward, struct restore_effort effort, json_t *
                     visit(ward, i, round, effort.sure, found, differences);
         if (json_array_size(differences) == 0 || ward->channel.failure != SESSION_OK)
             break;
+        if (round > 0 && round < ROUNDS)
+            ward_note_retry(ward, round % 2 ? "write one entry at a time" : "write again",
+                            json_copy(differences));
     }
     kept(ward)->rank = subsystem_found_rank(kept(ward));
     free(found);

@@ -1,5 +1,10 @@
 #include "harness/engine/custody/zoning/credentials.h"
 
+enum {
+    PRESENCE_PATIENCE_MS = 2000,
+    PRESENCE_PAUSE_MS = 100,
+};
+
 bool presence_is_controlled(const struct ward *ward) {
     const struct zoning *zoning = ward->state;
     return zoning->found.general.presence_supported &&
@@ -11,24 +16,47 @@ bool presence_is_at_hand(const struct ward *ward) {
     return presence_is_controlled(ward) || zoning->found.general.presence;
 }
 
-bool presence_assert(struct ward *ward) {
+/* A switch may be debounced, or polled. One that never showed is not waited for again. */
+static bool await_presence(struct ward *ward, bool asserted) {
     struct zoning *zoning = ward->state;
-    if (zoning->presence || !presence_is_controlled(ward))
-        return false;
+    struct zoning_general general;
+    for (unsigned waited_ms = 0;
+         zoning_read_general(&ward->channel, &general) && general.presence != asserted;
+         waited_ms += PRESENCE_PAUSE_MS) {
+        zoning->presence_is_deaf |= waited_ms >= PRESENCE_PATIENCE_MS;
+        if (zoning->presence_is_deaf || !channel_wait(&ward->channel, PRESENCE_PAUSE_MS))
+            break;
+    }
+    return general.read && general.presence == asserted;
+}
+
+bool presence_set(struct ward *ward, bool asserted) {
+    struct zoning *zoning = ward->state;
     /* A full disk must not stop a restore, so a journal that cannot be updated is passed over. */
     struct problem ignored;
     zoning_touch(ward, PART_PRESENCE);
     if (ward->journal_is_stale)
         ward_record(ward, &ignored);
-    zoning->presence = true;
-    return channel_set_presence(&ward->channel, true);
+    zoning->presence = asserted;
+    return channel_set_presence(&ward->channel, asserted) && await_presence(ward, asserted);
+}
+
+bool presence_assert(struct ward *ward) {
+    const struct zoning *zoning = ward->state;
+    if (zoning->presence || !presence_is_controlled(ward))
+        return false;
+    presence_set(ward, true); /* firmware may honour it and not show it */
+    return ward->channel.failure == SESSION_OK;
 }
 
 void presence_put_back(struct ward *ward, bool insist) {
     struct zoning *zoning = ward->state;
     bool original = zoning->found.general.presence;
-    if ((insist || zoning->presence != original) && channel_set_presence(&ward->channel, original))
+    if ((insist || zoning->presence != original) &&
+        channel_set_presence(&ward->channel, original)) {
         zoning->presence = original;
+        await_presence(ward, original);
+    }
 }
 
 void password_reset_keyring(struct ward *ward) {
@@ -86,6 +114,24 @@ void password_read_reported(struct ward *ward, struct zoning_state *state) {
     presence_put_back(ward, false);
 }
 
+bool password_can_be_checked(const struct ward *ward, enum value_set set) {
+    const struct zoning_credentials *credentials =
+        &((const struct zoning *)ward->state)->credentials;
+    return credentials->reported[set] || (set == VALUES_CURRENT && credentials->has_witness);
+}
+
+void password_doubt(struct ward *ward, bool saved_too) {
+    struct zoning *zoning = ward->state;
+    for (enum value_set set = VALUES_CURRENT; set <= (saved_too ? VALUES_SAVED : VALUES_CURRENT);
+         set++) {
+        if (!zoning->found.passwords[set].known || password_can_be_checked(ward, set) ||
+            !(ward->channel.session->consent & CONSENT_PERSIST))
+            continue;
+        zoning->seen.passwords[set].known = false;
+        (set == VALUES_SAVED ? &zoning->due.saved : &zoning->due.current)->parts |= PART_PASSWORD;
+    }
+}
+
 bool password_put_back(struct ward *ward, enum value_set set, enum save_field save) {
     struct zoning *zoning = ward->state;
     const uint8_t *original = zoning->found.passwords[set].bytes;
@@ -97,6 +143,8 @@ bool password_put_back(struct ward *ward, enum value_set set, enum save_field sa
     bool accepted = password_send_with_any(ward, &query) ||
                     (another_password_may_do(&query) && presence_assert(ward) &&
                      password_send_with_any(ward, &query));
+    if (accepted && !password_can_be_checked(ward, set))
+        zoning->seen.passwords[set] = zoning->found.passwords[set];
     if (accepted && save != SAVE_SAVED)
         keyring_prefer(&zoning->credentials.keyring, original);
     return accepted;

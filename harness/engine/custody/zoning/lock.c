@@ -85,6 +85,12 @@ static void start_lock(struct ward *ward, struct query *query, unsigned initiato
     query_set(query, "inactivity_limit", limit);
 }
 
+bool lock_takes_password(const struct ward *ward) {
+    return smp_field_named(
+        smp_function_named(ward->channel.session->profile, "zone_lock")->request.fields,
+        "password");
+}
+
 bool lock_ask(struct ward *ward, unsigned initiator, const uint8_t *password, struct query *query) {
     start_lock(ward, query, initiator, working_limit(ward));
     query_set_password(query, "password", password);
@@ -204,4 +210,22 @@ bool lock_take(struct ward *ward, bool afresh) {
         return true;
     }
     return presence_assert(ward) && ask_from_each(ward, working_limit(ward));
+}
+
+void lock_leave_surely(struct ward *ward) {
+    struct zoning *zoning = ward->state;
+    lock_leave(ward);
+    if (zoning->lock.is_sticky || !zoning_read_general(&ward->channel, &zoning->seen.general) ||
+        !zoning->seen.general.locked)
+        return;
+    zoning->lock.is_sticky = true;
+    lock_leave(ward);
+}
+
+bool lock_opens(struct ward *ward, unsigned initiator, const uint8_t *password) {
+    struct query query;
+    bool granted = lock_ask(ward, initiator, password, &query);
+    zoning_read_general(&ward->channel, &((struct zoning *)ward->state)->seen.general);
+    lock_leave_surely(ward);
+    return granted;
 }

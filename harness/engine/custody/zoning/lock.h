@@ -16,6 +16,8 @@ void lock_add_name(struct zoning_lock *lock, uint64_t manager);
 /* `limit` is the inactivity limit that was granted. */
 void lock_note_granted(struct ward *ward, unsigned initiator, unsigned limit);
 
+bool lock_takes_password(const struct ward *ward);
+
 /* One ZONE LOCK, always with an inactivity limit. */
 bool lock_ask(struct ward *ward, unsigned initiator, const uint8_t *password, struct query *query);
 
@@ -31,6 +33,12 @@ bool lock_take(struct ward *ward, bool afresh);
 
 /* Ends any lock of this run, if need be by letting it expire. */
 void lock_leave(struct ward *ward);
+
+/* The same, and looks whether that worked. */
+void lock_leave_surely(struct ward *ward);
+
+/* Whether the password gets the lock, which is then left again. */
+bool lock_opens(struct ward *ward, unsigned initiator, const uint8_t *password);
 
 bool lock_activate(struct ward *ward);
 

@@ -5,6 +5,7 @@
 
 #include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/lock.h"
+#include "harness/engine/custody/zoning/proof.h"
 #include "harness/engine/custody/zoning/survey.h"
 #include "harness/engine/custody/zoning/write.h"
 #include "transports/base/memory.h"
@@ -14,6 +15,7 @@ enum {
 };
 
 struct tactic {
+    const char *name;
     enum write_style style;
     enum save_field for_saved;
     enum save_field for_current;
@@ -22,15 +24,17 @@ struct tactic {
 };
 
 static const struct tactic tactics[] = {
-    {WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW},
-    {WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW},
-    {WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true},
-    {WRITE_WHOLE, SAVE_BOTH, SAVE_SHADOW, .doubts_all = true},
-    {WRITE_ONE_BY_ONE, SAVE_BOTH_IF_POSSIBLE, SAVE_SHADOW, .doubts_all = true},
-    {WRITE_MARKED, SAVE_SAVED, SAVE_BOTH, .doubts_all = true},
-    {WRITE_ONE_BY_ONE, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true},
-    {WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true, .power_cycle = true},
-    {WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true},
+    {"undo what the case did", WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW},
+    {"write what still differs", WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW},
+    {"write under a new lock", WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true},
+    {"write everything", WRITE_WHOLE, SAVE_BOTH, SAVE_SHADOW, .doubts_all = true},
+    {"write one entry at a time, with SAVE 2", WRITE_ONE_BY_ONE, SAVE_BOTH_IF_POSSIBLE, SAVE_SHADOW,
+     .doubts_all = true},
+    {"write current values with SAVE 3", WRITE_MARKED, SAVE_SAVED, SAVE_BOTH, .doubts_all = true},
+    {"write one entry at a time", WRITE_ONE_BY_ONE, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true},
+    {"cycle the power", WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true,
+     .power_cycle = true},
+    {"write after the power cycle", WRITE_MARKED, SAVE_SAVED, SAVE_SHADOW, .doubts_all = true},
 };
 
 struct round {
@@ -120,18 +124,10 @@ static void repair(struct round *round) {
 static bool power_cycle(struct round *round) {
     struct ward *ward = round->ward;
     struct zoning *zoning = ward->state;
-    struct problem hazard;
     if (!(round->repairs.current.parts & ~(unsigned)PART_PRESENCE) || lock_is_foreign(ward) ||
-        !channel_offers(&ward->channel, TRANSPORT_POWER_CYCLE) ||
-        !zoning_power_cycle_is_safe(ward, &hazard) ||
-        !zoning_admit(ward, &(struct session_action){SESSION_POWER_CYCLE}, &hazard))
+        !zoning_cycle_power(ward))
         return false;
-    if (ward->journal_is_stale)
-        ward_record(ward, &hazard);
-    zoning->lock.held = false;
     round->suspect |= zoning->touched;
-    if (!channel_power_cycle(&ward->channel))
-        return false;
     survey_differences(ward, round->suspect, true, &round->repairs);
     return true;
 }
@@ -154,6 +150,13 @@ static bool may_overwrite_saved(const struct round *round) {
            !(round->repairs.current.parts & zoning_unknown_saved_parts(&zoning->found));
 }
 
+/* Settings, and whatever a power cycle brings in, are read before they are written. */
+static bool should_have_been_undone(const struct round *round) {
+    const struct zoning *zoning = round->ward->state;
+    unsigned parts = round->repairs.current.parts | round->repairs.saved.parts;
+    return !zoning->was_power_cycled && (parts & ~(unsigned)(PART_STP_LIMITS | PART_PHY_STATE));
+}
+
 static bool run_rounds(struct round *round, struct restore_effort effort) {
     struct ward *ward = round->ward;
     struct zoning *zoning = ward->state;
@@ -165,7 +168,15 @@ static bool run_rounds(struct round *round, struct restore_effort effort) {
             round->sure = true;
             round->suspect |= PARTS_LOADED | (zoning->ever_touched & PART_PASSWORD);
         }
-        if (round->tactic->power_cycle && !(effort.last_chance && power_cycle(round)))
+        bool is_retry = i > 1 || (i == 1 && should_have_been_undone(round));
+        json_t *left = json_array();
+        if (is_retry)
+            repairs_describe(&round->repairs, &zoning->found, &zoning->seen, left);
+        bool possible = !round->tactic->power_cycle || (effort.last_chance && power_cycle(round));
+        if (possible && is_retry)
+            ward_note_retry(ward, round->tactic->name, json_incref(left));
+        json_decref(left);
+        if (!possible)
             return false;
         if (may_write(ward))
             repair(round);
@@ -186,6 +197,7 @@ static void start_afresh(struct ward *ward) {
     struct zoning *zoning = ward->state;
     struct keyring *keyring = &zoning->credentials.keyring;
     zoning->touched = 0;
+    zoning->was_power_cycled = false;
     zoning->due = (struct repairs){0};
     memset(zoning->controlled_phys, 0, sizeof zoning->controlled_phys);
     zoning->lock.held = false;
@@ -194,12 +206,8 @@ static void start_afresh(struct ward *ward) {
     keyring_prefer(keyring, ward->terms.password);
 }
 
-void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *differences) {
+static void restore_once(struct ward *ward, struct restore_effort effort, json_t *differences) {
     struct zoning *zoning = ward->state;
-    if (!ward->dirty)
-        zoning_look_before_writing(ward);
-    if (ward->yielded)
-        return;
 
     struct round round = {ward, .repairs = zoning->due, .sure = effort.sure,
                           .suspect = zoning->touched | (effort.sure ? zoning->ever_touched : 0)};
@@ -218,4 +226,20 @@ void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *dif
         json_array_append_new(differences, json_string(lock_describe_foreign(
                                                &zoning->seen.general,
                                                ward->channel.session->transport, description)));
+}
+
+void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *differences) {
+    if (!ward->dirty)
+        zoning_look_before_writing(ward);
+    if (ward->yielded)
+        return;
+    restore_once(ward, effort, differences);
+    if (!effort.sure || ward->yielded || json_array_size(differences) > 0)
+        return;
+    uint64_t writes = ward->channel.writes;
+    if (!proof_saved_password_is_back(ward))
+        json_array_append_new(
+            differences, json_string("the saved zone manager password is not the original one"));
+    if (ward->channel.writes != writes)
+        restore_once(ward, effort, differences);
 }

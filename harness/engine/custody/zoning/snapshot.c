@@ -7,7 +7,7 @@ static bool has_zoning(struct ward *ward) {
     const struct identity *identity = &ward->identity;
     if (!identity->answers || identity->zoning_supported)
         return true;
-    ward_obstruct(ward, "", "%s", identity_why_no_zoning(identity));
+    ward_obstruct(ward, CUSTODY_NOT_ASKED, "", "%s", identity_why_no_zoning(identity));
     return false;
 }
 
@@ -18,7 +18,8 @@ static bool is_unlocked(struct ward *ward) {
     zoning_read_general(&ward->channel, &zoning->seen.general);
     if (!zoning->seen.general.locked)
         return true;
-    ward_obstruct(ward, "have its holder unlock it; smpcheck never takes over a lock", "%s",
+    ward_obstruct(ward, CUSTODY_OBSTACLE,
+                  "have its holder unlock it; smpcheck never takes over a lock", "%s",
                   lock_describe_foreign(&zoning->seen.general, ward->channel.session->transport,
                                         description));
     return false;
@@ -42,7 +43,8 @@ void zoning_snapshot(struct ward *ward) {
     if (!has_zoning(ward) || !is_unlocked(ward))
         return;
     if (!zoning_read_all(&ward->channel, &zoning->found, &zoning->access, &problem)) {
-        ward_obstruct(ward, "", "a change could not be undone, because %s", problem.text);
+        ward_obstruct(ward, CUSTODY_MISBEHAVIOUR, "", "a change could not be undone, because %s",
+                      problem.text);
         return;
     }
     read_passwords(ward);

@@ -11,6 +11,23 @@ bool zoning_row_permits(const uint8_t *row, size_t row_bytes, unsigned group) {
     return group / 8 < row_bytes && (row[row_bytes - 1 - group / 8] >> group % 8 & 1);
 }
 
+bool zoning_group_is_fixed(unsigned group) {
+    return group <= ZONING_UNIVERSAL_GROUP || (group >= 4 && group <= 7);
+}
+
+unsigned zoning_find_one_way(const struct zoning_state *state, enum value_set set,
+                             struct one_way_pair *first) {
+    const struct zoning_table *table = &state->tables[set];
+    unsigned groups = table->read ? state->general.groups : 0, count = 0;
+    for (unsigned source = 0; source < groups; source++)
+        for (unsigned other = 0; other < groups && !zoning_group_is_fixed(source); other++)
+            if (!zoning_group_is_fixed(other) &&
+                zoning_row_permits(table->rows[source], groups / 8, other) &&
+                !zoning_row_permits(table->rows[other], groups / 8, source) && count++ == 0)
+                *first = (struct one_way_pair){source, other};
+    return count;
+}
+
 bool zoning_same_zone(struct phy_zone a, struct phy_zone b) {
     return a.flags == b.flags && a.group == b.group;
 }

@@ -103,6 +103,18 @@ extern const struct phy_flag zoning_phy_flags[ZONING_PHY_FLAGS];
 /* False past the end of the row. */
 bool zoning_row_permits(const uint8_t *row, size_t row_bytes, unsigned group);
 
+/* Groups 0, 1 and 4 to 7, whose entries no load changes. */
+bool zoning_group_is_fixed(unsigned group);
+
+/* Two groups, of which the first reaches the second but not the other way round. */
+struct one_way_pair {
+    unsigned source, destination;
+};
+
+/* Counts such pairs among the groups that are not fixed, and gives the first. */
+unsigned zoning_find_one_way(const struct zoning_state *state, enum value_set set,
+                             struct one_way_pair *first);
+
 bool zoning_same_zone(struct phy_zone a, struct phy_zone b);
 
 /* The shadow and saved values show only in DISCOVER. */

@@ -85,7 +85,8 @@ static void check_passwords(struct ward *ward) {
     const struct zoning_credentials *credentials = &zoning->credentials;
     const struct zoning_password *original = &zoning->found.passwords[VALUES_CURRENT];
     struct zoning_password *seen = &zoning->seen.passwords[VALUES_CURRENT];
-    *seen = (struct zoning_password){0};
+    if (password_can_be_checked(ward, VALUES_CURRENT))
+        *seen = (struct zoning_password){0};
     password_read_reported(ward, &zoning->seen);
     if (!original->known || !credentials->has_witness || zoning->seen.general.locked ||
         (seen->known && memcmp(seen->bytes, original->bytes, SMP_PASSWORD_BYTES) != 0))

@@ -1,6 +1,7 @@
 /* Following what the cases send, so that a restore knows where to look and what to write. */
 #include <string.h>
 
+#include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/lock.h"
 
 void zoning_touch(struct ward *ward, unsigned parts) {
@@ -8,6 +9,8 @@ void zoning_touch(struct ward *ward, unsigned parts) {
     zoning->touched |= parts;
     ward->journal_is_stale |= (parts & ~zoning->ever_touched) != 0;
     zoning->ever_touched |= parts;
+    if (parts & PART_PASSWORD)
+        password_doubt(ward, parts & PART_SAVED);
 }
 
 void zoning_look_before_writing(struct ward *ward) {
@@ -72,11 +75,23 @@ bool zoning_admit(struct ward *ward, const struct session_action *action, struct
         zoning_warn_of_cut_off(ward, NULL);
         zoning_touch(ward, PARTS_ALL & ~(PART_PRESENCE | PART_SAVED | PART_LOCK));
         zoning->lock.held_until_us = 0;
+        zoning->was_power_cycled = true;
         return true;
     default:
         zoning_touch(ward, PART_PHYS);
         return true;
     }
+}
+
+bool zoning_cycle_power(struct ward *ward) {
+    struct problem hazard;
+    if (!channel_offers(&ward->channel, TRANSPORT_POWER_CYCLE) ||
+        !zoning_admit(ward, &(struct session_action){SESSION_POWER_CYCLE}, &hazard))
+        return false;
+    if (ward->journal_is_stale)
+        ward_record(ward, &hazard);
+    ((struct zoning *)ward->state)->lock.held = false;
+    return channel_power_cycle(&ward->channel);
 }
 
 static void mark_rows(struct marks *marks, const struct zoning_request *request, unsigned groups,

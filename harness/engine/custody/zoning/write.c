@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "harness/engine/custody/zoning/lock.h"
+#include "harness/engine/custody/zoning/read.h"
 
 enum {
     /* Some HBAs carry no more, though a frame may be 8 bytes longer. */
@@ -190,25 +191,46 @@ bool write_settings(struct ward *ward, unsigned parts, enum write_style style) {
     return accepted;
 }
 
+void write_group_of(struct ward *ward, uint64_t initiator, uint8_t group, struct marks *changed) {
+    struct zoning *zoning = ward->state;
+    struct writer writer = {ward, &zoning->seen, VALUES_CURRENT, SAVE_SHADOW};
+    bool own[ZONING_MOST_PHYS] = {false};
+    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++) {
+        own[phy] = zoning->found.phys[phy].attached == initiator;
+        if (!own[phy])
+            continue;
+        zoning->seen.phys[phy].zone[VALUES_CURRENT].group = group;
+        marks_set_phy(changed, phy);
+    }
+    write_phys(&writer, own, WRITE_MARKED);
+}
+
 /* Group 1 reaches all, and moving our own phys there cuts nobody off. Where they are not on this
  * expander, only disabling zoning is left. */
 void write_access(struct ward *ward, struct marks *changed) {
     struct zoning *zoning = ward->state;
     uint64_t initiator = ward->channel.session->transport->initiators[0];
-    struct writer writer = {ward, &zoning->seen, VALUES_CURRENT, SAVE_SHADOW};
     if (zoning_group_of(&zoning->found, initiator) < 0) {
-        write_enabled(&writer, false);
+        write_enabled(&(struct writer){ward, &zoning->seen, VALUES_CURRENT, SAVE_SHADOW}, false);
         changed->parts |= PART_ENABLED;
     } else {
-        bool own[ZONING_MOST_PHYS] = {false};
-        for (unsigned phy = 0; phy < zoning->found.general.phys; phy++) {
-            own[phy] = zoning->found.phys[phy].attached == initiator;
-            if (!own[phy])
-                continue;
-            zoning->seen.phys[phy].zone[VALUES_CURRENT].group = ZONING_UNIVERSAL_GROUP;
-            marks_set_phy(changed, phy);
-        }
-        write_phys(&writer, own, WRITE_MARKED);
+        write_group_of(ward, initiator, ZONING_UNIVERSAL_GROUP, changed);
     }
     lock_activate(ward);
+}
+
+bool write_skips_column(struct ward *ward, struct one_way_pair pair) {
+    struct zoning *zoning = ward->state;
+    struct zoning_table *shadow = &zoning->seen.tables[VALUES_SHADOW];
+    size_t row_bytes = zoning->found.general.groups / 8;
+    if (!zoning_read_table(&ward->channel, zoning->access, VALUES_SHADOW, shadow))
+        return false;
+    bool mirror = zoning_row_permits(shadow->rows[pair.destination], row_bytes, pair.source);
+    uint8_t *entries = &shadow->rows[pair.source][row_bytes - 1 - pair.destination / 8];
+    *entries = (uint8_t)((*entries & ~(1U << pair.destination % 8)) | (unsigned)!mirror
+                                                                          << pair.destination % 8);
+    struct writer writer = {ward, &zoning->seen, VALUES_SHADOW, SAVE_SHADOW};
+    return send_rows(&writer, &(uint8_t){(uint8_t)pair.source}, 1) &&
+           zoning_read_table(&ward->channel, zoning->access, VALUES_SHADOW, shadow) &&
+           zoning_row_permits(shadow->rows[pair.destination], row_bytes, pair.source) == mirror;
 }

@@ -17,6 +17,12 @@ void write_values(struct ward *ward, const struct marks *marks, enum value_set s
 /* The STP limits and disabled phys among `parts`, by `seen`. False if the expander refused. */
 bool write_settings(struct ward *ward, unsigned parts, enum write_style style);
 
+/* Under the lock: loads that group for the initiator's phys, and marks them. */
+void write_group_of(struct ward *ward, uint64_t initiator, uint8_t group, struct marks *changed);
+
+/* Under the lock: loads a row of the pair into the shadow table, and looks at the other. */
+bool write_skips_column(struct ward *ward, struct one_way_pair pair);
+
 /* Under the lock: makes the zoning such that the first initiator may manage the expander, and marks
  * what that changed. */
 void write_access(struct ward *ward, struct marks *changed);

@@ -35,6 +35,8 @@ struct zoning_credentials {
     bool report_needs_presence;
     bool has_witness; /* an initiator that can lock by the password alone */
     unsigned witness;
+    bool is_wrong;    /* the run's password, as an initiator without other rights has shown */
+    bool tried_saved; /* to prove the saved password */
 };
 
 /* A ward's state. */
@@ -48,12 +50,14 @@ struct zoning {
     struct zoning_lock lock;
     struct zoning_credentials credentials;
     bool presence; /* as last set */
+    bool presence_is_deaf;
 
     /* Sets of enum zoning_part that requests may have changed, refused or not. */
     unsigned ever_touched;
-    unsigned touched;    /* since the last restore */
-    struct repairs due;  /* for the requests that were accepted */
-    unsigned sample_phy; /* the one that was loaded last */
+    unsigned touched;      /* since the last restore */
+    bool was_power_cycled; /* since then, too */
+    struct repairs due;    /* for the requests that were accepted */
+    unsigned sample_phy;   /* the one that was loaded last */
     bool controlled_phys[ZONING_MOST_PHYS];
 };
 
@@ -66,6 +70,8 @@ void zoning_look_before_writing(struct ward *ward);
 bool zoning_admit(struct ward *ward, const struct session_action *action, struct problem *refusal);
 void zoning_conclude(struct ward *ward, const struct session_action *action);
 void zoning_touch(struct ward *ward, unsigned parts);
+/* Custody's own power cycle, with the checks and the journal entry of a case's. */
+bool zoning_cycle_power(struct ward *ward);
 
 /* hazards.c: false, with the reason, for what could not be undone or would lock the harness out */
 bool zoning_request_is_safe(const struct ward *ward, const struct zoning_request *request,
