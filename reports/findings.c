@@ -86,8 +86,6 @@ static void count_showings(json_t *finding, size_t tested) {
     json_object_set_new(finding, "shown", json_pack("[II]", (json_int_t)shown, (json_int_t)tested));
     if (shown < tested)
         json_object_set_new(finding, "intermittent", json_true());
-    else if (shown >= FINDINGS_ATTEMPTS_TO_RULE_OUT_RESEND)
-        json_object_del(finding, "resend");
 }
 
 json_t *findings_join(const json_t *attempts) {
@@ -115,4 +113,27 @@ json_t *findings_join(const json_t *attempts) {
     EACH (finding, member(result, "findings"))
         count_showings(finding, tested);
     return result;
+}
+
+static bool was_steady(const json_t *finding) {
+    const json_t *shown = member(finding, "shown");
+    return !member_flag(finding, "intermittent") &&
+           json_integer_value(json_array_get(shown, 0)) >= FINDINGS_MOST_ATTEMPTS_FOR_RESEND;
+}
+
+void findings_weigh_resends(json_t *record) {
+    bool path_doubles = false;
+    EACH (result, member(record, "cases"))
+        EACH (finding, member(result, "findings"))
+            path_doubles |= member_flag(finding, "resend") &&
+                            member_flag(finding, "intermittent") && !member(finding, "seen_in");
+    EACH (result, member(record, "cases"))
+        EACH (finding, member(result, "findings")) {
+            if (!member_flag(finding, "resend"))
+                continue;
+            if (!was_steady(finding))
+                json_object_set_new(finding, "intermittent", json_true());
+            else if (!path_doubles)
+                json_object_del(finding, "resend");
+        }
 }

@@ -16,9 +16,11 @@ bool findings_suggest_resend(const json_t *result);
 json_t *findings_join(const json_t *attempts);
 
 enum {
-    /* Seen in so many attempts out of so many, a result is the device's and not the driver's doing.
-     */
-    FINDINGS_ATTEMPTS_TO_RULE_OUT_RESEND = 4
+    FINDINGS_MOST_ATTEMPTS_FOR_RESEND = 4
 };
+
+/* A refusal that came in all those attempts is the device's doing and loses its "resend", unless
+ * other cases have shown that this path does deliver writes twice. */
+void findings_weigh_resends(json_t *record);
 
 #endif

@@ -1,6 +1,7 @@
 /* From findings to the verdicts of cases and requirements. */
 #include <string.h>
 
+#include "reports/findings.h"
 #include "reports/member.h"
 #include "reports/policy.h"
 #include "reports/record.h"
@@ -67,21 +68,22 @@ static bool tested_nothing(const json_t *result) {
 static json_t *judge_findings(struct judge *judge, json_t *result) {
     json_t *broken = json_array();
     json_t *worst = NULL;
-    bool idle = tested_nothing(result);
+    bool idle = tested_nothing(result), is_first_to_fail = false;
     EACH (finding, member(result, "findings")) {
         const char *id = member_text(finding, "requirement");
         const char *severity = severity_of(judge, result, finding);
         member_set_text(finding, "severity", severity);
-        if (member_flag(finding, "resend"))
-            json_object_set_new(finding, "intermittent", json_true());
+        is_first_to_fail |= strcmp(severity, "fail") == 0 &&
+                            !member_is(requirement_named(judge, id), "verdict", "fail");
         worsen(requirement_named(judge, id), severity);
         member_append_once(broken, id);
         member_append_once(member_array(result, "requirements"), id);
         if (weight(severity) > weight(member_text(worst, "severity")))
             worst = finding;
     }
-    /* Otherwise a warning or a waiver would turn a skip into a case that ran and did not fail. */
-    bool stays_skipped = idle && !member_is(worst, "severity", "fail");
+    /* Otherwise a warning or a waiver would turn a skip into a case that ran and did not fail, and
+     * one defect would fail every case that it blocks. */
+    bool stays_skipped = idle && !is_first_to_fail;
     if (worst && !stays_skipped && !member_is(result, "verdict", "error")) {
         worsen(result, member_text(worst, "severity"));
         json_object_set_new(result, "message", wording_finding(worst));
@@ -90,14 +92,16 @@ static json_t *judge_findings(struct judge *judge, json_t *result) {
 }
 
 static void add_reason(json_t *requirement, json_t *reason, const char *remedy) {
-    json_t *entry = json_pack("{so ss}", "reason", reason, "remedy", remedy);
     EACH (known, member(requirement, "reasons")) {
-        if (json_equal(known, entry)) {
-            json_decref(entry);
-            return;
-        }
+        if (!json_equal(member(known, "reason"), reason))
+            continue;
+        if (*remedy && strlen(remedy) < strlen(member_text(known, "remedy")))
+            member_set_text(known, "remedy", remedy);
+        json_decref(reason);
+        return;
     }
-    json_array_append_new(member_array(requirement, "reasons"), entry);
+    json_array_append_new(member_array(requirement, "reasons"),
+                          json_pack("{so ss}", "reason", reason, "remedy", remedy));
 }
 
 static void note_missed(json_t *requirement, json_t *result) {
@@ -206,6 +210,7 @@ static void mark_prevented(struct judge *judge) {
 enum exit_status record_judge(json_t *record, bool strict, json_t *policy) {
     struct judge judge = {record, member_index(member(record, "requirements")), strict};
     json_object_set_new(record, "strict", json_boolean(strict));
+    findings_weigh_resends(record);
     if (policy)
         policy_begin(record, policy);
     EACH (result, member(record, "cases"))

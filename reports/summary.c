@@ -1,11 +1,10 @@
 #include "reports/summary.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 #include "reports/member.h"
 #include "reports/record.h"
 #include "reports/wording.h"
-#include "transports/base/memory.h"
 
 const char *const case_verdicts[] = {"pass", "fail", "warn", "waived", "error", "skip", NULL};
 const char *const requirement_verdicts[] = {"pass", "fail", "warn", "waived", "not-tested", NULL};
@@ -19,20 +18,21 @@ static json_t *count_verdicts(const json_t *judged, const char *const *verdicts)
     return counts;
 }
 
+/* Of the remedies of its cases, the shortest is the least that enables some of them. */
 static json_t *gap_for(json_t *gaps, json_t *index, const char *reason, const char *remedy) {
-    char *key = memory_format("%s\n%s", reason, remedy);
-    json_t *gap = member(index, key);
-    if (!gap) {
-        gap = json_pack("{ss ss si s[]}", "reason", reason, "remedy", remedy, "cases", 0,
-                        "requirements");
-        json_object_set(index, key, gap);
-        /* Those that the reader can do something about come first. */
-        size_t place = *remedy ? 0 : json_array_size(gaps);
-        while (member_has(json_array_get(gaps, place), "remedy"))
-            place++;
-        json_array_insert_new(gaps, place, gap);
-    }
-    free(key);
+    json_t *gap = member(index, reason);
+    if (gap && *remedy && strlen(remedy) < strlen(member_text(gap, "remedy")))
+        member_set_text(gap, "remedy", remedy);
+    if (gap)
+        return gap;
+    gap =
+        json_pack("{ss ss si s[]}", "reason", reason, "remedy", remedy, "cases", 0, "requirements");
+    json_object_set(index, reason, gap);
+    /* Those that the reader can do something about come first. */
+    size_t place = *remedy ? 0 : json_array_size(gaps);
+    while (member_has(json_array_get(gaps, place), "remedy"))
+        place++;
+    json_array_insert_new(gaps, place, gap);
     return gap;
 }
 
@@ -54,7 +54,7 @@ static json_t *find_gaps(const json_t *record) {
         EACH (why, member(requirement, "reasons")) {
             json_t *gap =
                 gap_for(gaps, index, member_text(why, "reason"), member_text(why, "remedy"));
-            json_array_append(member(gap, "requirements"), member(requirement, "id"));
+            member_append_once(member(gap, "requirements"), member_text(requirement, "id"));
         }
     }
     json_decref(index);

@@ -102,11 +102,11 @@ function permissions.after_write(tbl, first, rows)
   return string.char(table.unpack(bytes))
 end
 
----The first entry that is one while its mirror image is zero, among the groups that are not fixed.
+---The entries that are one while their mirror image is zero, among the groups that are not fixed.
 ---@param tbl string
----@return integer? source, integer? target
+---@return integer[][] pairs of source and target
 function permissions.one_way(tbl)
-  local groups = permissions.groups(tbl)
+  local groups, found = permissions.groups(tbl), {}
   for source = 0, groups - 1 do
     local row = permissions.row(tbl, source)
     for place in (FIXED[source] and "" or row):gmatch "()[^\0]" do
@@ -116,11 +116,12 @@ function permissions.one_way(tbl)
           and permissions.in_row(row, target)
           and not permissions.reaches(tbl, target, source)
         then
-          return source, target
+          found[#found + 1] = { source, target }
         end
       end
     end
   end
+  return found
 end
 
 ---Whether each entry of `got` that differs has a mirror image that is right.

@@ -83,6 +83,9 @@ local function classify_groups(t)
     cascaded = cascaded or phy.device_type > END_DEVICE
   end
   local tbl = readback.permissions(t, t:initiators(), "current")
+  for _, pair in ipairs(permissions.one_way(tbl)) do
+    used[pair[1]], used[pair[2]] = true, true -- a load of their rows would disturb that finding
+  end
   local empty_row = permissions.row(tbl, 0)
   local empty, configured = {}, {}
   for group = FIRST_ORDINARY_GROUP, t.device.groups - 1 do

@@ -136,8 +136,8 @@ for _, kind in ipairs { "current", "saved", "default" } do
     needs = { kind == "saved" and "saves-permission-table" or nil },
     run = function(t)
       local tbl = readback.permissions(t, t:initiators(), kind)
-      tbl = permissions.one_way(tbl) and readback.permissions(t, t:initiators(), kind) or tbl
-      local source, target = permissions.one_way(tbl)
+      tbl = permissions.one_way(tbl)[1] and readback.permissions(t, t:initiators(), kind) or tbl
+      local source, target = table.unpack(permissions.one_way(tbl)[1] or {})
       t:check(not source, {
         subject = kind .. " permission table",
         expected = source and ("ZP[%d,%d] = ZP[%d,%d]"):format(source, target, target, source),

@@ -83,9 +83,8 @@ static json_t *run_case(const struct run *run, const json_t *entry, unsigned rep
         if (json_array_size(attempts) > 0)
             member_set_text(result, "reason", resends ? "resend" : "repeat");
         json_array_append_new(attempts, result);
-        resends = findings_suggest_resend(result)
-                      ? (resends + 1) % FINDINGS_ATTEMPTS_TO_RULE_OUT_RESEND
-                      : 0;
+        resends =
+            findings_suggest_resend(result) ? (resends + 1) % FINDINGS_MOST_ATTEMPTS_FOR_RESEND : 0;
         done += resends == 0;
         if (member_is(result, "verdict", "error") ||
             ((resends || done < repeat) && has_stopped(run->record)))

@@ -59,6 +59,8 @@ static bool is_told_by(const struct monitor *monitor, const struct smp_violation
         (bytes != NULL) == (violation->byte_count > 0);
     bool is_milder = only_warns(monitor, member_text(own, "requirement")) &&
                      !only_warns(monitor, violation->requirement);
+    if (member_flag(own, "resend") && !violation->may_be_resend)
+        return false;
     return member_is(own, "requirement", violation->requirement) || (same_bytes && !is_milder);
 }
 

@@ -219,6 +219,9 @@ void result_judge_busy(struct turn *turn) {
  * later reports show that. */
 static bool judge_possible_resend(struct turn *turn) {
     uint32_t due = result_due(turn);
+    /* It explains a complaint about the count only if the count has moved. */
+    if ((turn->result & ~turn->excused & RESULT_CHANGE_COUNT) && count_fault_of(turn))
+        count_claim(turn, RULE_COUNT_EXPECTED, true, 0);
     if (due & turn->result)
         return false;
     struct model_finding finding = finding_start(turn, RULE_RESEND);

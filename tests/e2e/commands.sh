@@ -95,7 +95,7 @@ test_an_expander_without_zoning_is_no_pass() {
 test_a_warning_does_not_make_a_pass_of_skipped_cases() {
     local fault
     for fault in general-reserved-set table-report-reserved-set; do
-        expect_exit 2 smpcheck run "sim:fault=$fault,password=abcd" --case lock/unlock
+        expect_exit 3 smpcheck run "sim:fault=$fault,password=abcd" --case lock/unlock
         expect_text 'WARN'
         expect_text 'to enable: give the right one with --password-file'
     done

@@ -88,4 +88,16 @@ test_a_target_without_results_is_not_dropped() {
     expect_text "3-mistyped"
 }
 
+test_testing_less_is_no_differing_choice() {
+    smpcheck run sim --case 'free/*' --out more >/dev/null
+    smpcheck run sim --case 'free/*/discover-list' --case free/reports --out less >/dev/null
+    smpcheck run sim:personality=reserved-bits-fail --case 'free/*' --out other >/dev/null
+    [[ $(jq -c '[.choices[].value]' more/results.json) != $(jq -c '[.choices[].value]' less/results.json) ]] ||
+        fail "the two runs saw the same"
+    expect_exit 0 smpcheck matrix more less
+    expect_text "Free choices that differ: 0"
+    expect_exit 0 smpcheck matrix more other
+    expect_text "request.reserved-bits:"
+}
+
 run_tests

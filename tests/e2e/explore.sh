@@ -138,7 +138,7 @@ test_dead_path_is_incomplete_and_no_verdict() {
 }
 
 test_lock_of_another_manager_is_left_alone() {
-    expect_exit 0 smpcheck explore sim:personality=locked-by-another --steps 500
+    expect_exit 3 smpcheck explore sim:personality=locked-by-another --steps 500
     expect_text "only reports were sent"
     expect_json '.restore.outcome == "untouched"'
 }

@@ -84,7 +84,7 @@ test_a_pipe_serves_as_a_file() {
 
 test_a_wrong_password_is_not_understood() {
     echo 5e,c2 >password
-    expect_exit 2 use password password
+    expect_exit 3 use password password
 }
 
 # Processor time, so that a loaded machine changes nothing. ASan reserves terabytes of addresses.

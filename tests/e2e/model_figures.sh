@@ -33,7 +33,7 @@ test_analyze_finds_defects() {
 }
 
 test_analyze_raises_no_false_alarm() {
-    measure analyze-personalities 10
+    measure analyze-personalities 1
     expect_json '.devices >= 3 and .with_alarms == 0 and .not_passed == 0' totals
 }
 

@@ -60,6 +60,92 @@ test_a_skip_can_close_the_gate() {
     expect_exit 1 prove --exec cat all/report.tap
 }
 
+# whole_gate STATUS TARGET POLICY [FLAG]...
+whole_gate() {
+    printf 'format(1)\n%s\n' "$3" >policy
+    expect_exit "$1" smpcheck run "$2" --policy policy "${@:4}"
+}
+
+test_a_waiver_for_some_cases_hides_nothing_in_others() {
+    local waive='waive "framing.reserved-zero" { reason = "r", expires = "2999-01-01", cases = '
+    gate 1 sim:fault=lock-reserved-set "$waive"'"lock/is-reported" }' --strict
+    expect_json '.cases[] | select(.id == "lock/is-reported") | .verdict == "waived"'
+    expect_json '.cases[] | select(.id == "lock/unlock") | .verdict == "fail"'
+    gate 0 sim:fault=lock-reserved-set "$waive"'"*" }' --strict
+}
+
+test_a_waived_defect_that_blocks_cases_leaves_the_run_incomplete() {
+    local rule waivers='' accepting=''
+    for rule in row-and-column symmetric; do
+        waivers+="waive 'permission.$rule' { reason = 'r', expires = '2999-01-01' } "
+        accepting+="waive 'permission.$rule' { reason = 'r', expires = '2999-01-01', accept_blocked_cases = true } "
+    done
+    whole_gate 3 sim:fault=table-skips-column+lock-open-to-group-3 "$waivers"
+    expect_in_every_report "could not run: blocked by the broken rule permission.row-and-column"
+    expect_text accept_blocked_cases
+    whole_gate 0 sim:fault=table-skips-column "$accepting"
+    expect_text "with the cases that it blocks"
+    whole_gate 3 sim:fault=table-skips-column "lower 'permission.row-and-column' { reason = 'r' }"
+    gate 0 sim:fault=unlock-open-to-strangers "$WAIVE"'"2999-01-01" }'
+}
+
+test_the_perfect_simulator_meets_a_demand_for_each_topic() {
+    local topic demands=
+    for topic in $(smpcheck list json | jq -r '[.requirements[].id | split(".")[0]] | unique - ["domain"] | .[]'); do
+        demands+="must_test '$topic.*' "
+    done
+    whole_gate 0 sim "$demands"
+}
+
+test_a_policy_demands_capabilities() {
+    gate 0 sim 'must_have "presence" must_have "two-initiators" must_have "saves-password"'
+    gate 1 sim:personality=no-presence 'must_have "presence" { reason = "we sell it" }'
+    expect_in_every_report "must have presence (we sell it), but it has not: the expander does not support"
+    gate 1 sim:controls=wait 'must_have "presence"'
+    expect_text "to enable: --presence-command"
+    gate 1 sim 'must_have "persist"' --allow configure
+}
+
+test_a_policy_demands_all_that_the_rig_can_test() {
+    local all='must_test "*" { where_rig_can = true }'
+    whole_gate 0 sim:initiators=1,crc=0,controls=wait,personality=no-saving "$all"
+    whole_gate 1 sim "$all" --allow configure,persist
+    whole_gate 1 sim "$all" --case 'lock/*'
+}
+
+test_the_release_policy() {
+    local policy=$SOURCE/docs/examples/release.policy target
+    for target in sim sim:personality=zoned+password-unreadable sim:topology=cascade; do
+        expect_exit 0 smpcheck run "$target" --policy "$policy" --strict
+    done
+    for target in sim:personality=no-presence sim:personality=no-saving sim:initiators=1; do
+        expect_exit 1 smpcheck run "$target" --policy "$policy"
+    done
+}
+
+test_a_mistyped_command_leaves_no_earlier_pass() {
+    local words
+    while read -ra words; do
+        smpcheck run sim --case lock/unlock --out results >/dev/null
+        expect_exit 2 smpcheck "${words[@]}"
+        [[ $(ls results) == capture.pcap ]] || fail "${words[*]} left $(ls results)"
+    done <<'END'
+run sim --alow all --out results
+run --out=results
+run sim --out results --profile sas3
+run sim --out results --case nothing
+explore sim --out results --steps many
+analyze missing.pcap --out results
+END
+    smpcheck run sim sim:phys=8 --case lock/unlock --out several >/dev/null
+    expect_exit 2 smpcheck run --alow all sim sim:phys=8 --out several
+    [[ -z $(find several -name results.json -o -name junit.xml) ]] || fail "results are left"
+    smpcheck run sim --case lock/unlock --out results >/dev/null
+    expect_exit 0 smpcheck run --help --out results
+    expect_exit 2 smpcheck report results --fromat text --out results
+    [[ -f results/results.json ]] || fail "a command that leaves no verdict removed one"
+}
+
 test_version_1_stays_readable() {
     expect_exit 0 smpcheck run "$BROKEN" --case 'lock/*' \
         --policy "$SOURCE/tests/fixtures/policy-1.policy"
@@ -88,6 +174,7 @@ raise "lock.relock" { reason = "r" } lower "lock.relock" { reason = "r" }#alread
 must_test "nothing.*"#no requirement
 must_test { "lock.relock" }#id in quotes
 must_test "lock.relock" { partly = "yes" }#true or false
+must_have "presense"#did you mean 'presence'
 wave "lock.relock" {}#wave
 END
     echo 'format(2)' >policy

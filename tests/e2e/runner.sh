@@ -68,6 +68,37 @@ test_only_the_engine_vouches_for_the_crc() {
     expect_case spoil skip 'makes the CRC itself'
 }
 
+test_a_check_that_cannot_fail_is_an_error() {
+    local general='t:initiators():report_general()'
+    own_case a '"function.accepted"' '' 't:check(6 & 1, { subject = "a bit" })'
+    own_case b '"function.accepted"' '' "t:check($general.is, { subject = 'a method' })"
+    own_case c '"function.accepted"' '' "$general:expect { zone_locked = nil }"
+    own_case d '"function.accepted"' '' "$general:expect({ 'ACCEPTED', zone_locked = false;
+        number_of_phys = (function(a, b) local c, d = a, b; return d end)(1) }, 'function.accepted')"
+    own_case e '"function.accepted"' '' "$general:expect { zone_locked = false, number_of_phys = t.device.phy_cuont }"
+    own_case f '"function.accepted"' '' "$general:expect { zone_locked = false, number_of_phys = false or nil }"
+    run_own 3
+    expect_case a error "check() got 0"
+    expect_case b error "check() got a function"
+    expect_case c error "nil for 'zone_locked'"
+    expect_case d error "nil for 'number_of_phys'"
+    expect_case e error "own/e.lua:2: expect() got nil for 'number_of_phys'"
+    expect_case f pass
+}
+
+test_addresses_compare_by_value() {
+    local lock='t:initiators():zone_lock():expect' spelling number=0
+    for spelling in '"5000000B00000001"' '"0x5000000b00000001"' '"5000000B00000001h"' 0x5000000b00000001; do
+        own_case "same-$((++number))" '"lock.reported"' '"configure"' "$lock { active_zone_manager = $spelling }"
+    done
+    run_own 0
+    own_case other '"lock.reported"' '"configure"' "$lock { active_zone_manager = '5000000B00000002' }"
+    own_case junk '"lock.reported"' '"configure"' "$lock { active_zone_manager = 'nobody' }"
+    run_own 3
+    expect_case other fail
+    expect_case junk error "is not a SAS address"
+}
+
 test_a_failed_set_up_is_blamed_once_and_blocks_the_rest() {
     for name in a b; do
         own_case "$name" '"lock.unlock"' '' 't:initiators():zone_activate():given "lock.activate"'
@@ -75,7 +106,7 @@ test_a_failed_set_up_is_blamed_once_and_blocks_the_rest() {
     run_own 1
     expect_case a fail
     expect_case b skip
-    expect_json '[.cases[] | .findings[]?.requirement] == ["lock.activate"]'
+    expect_json '[.cases[] | .findings[]?.requirement] == ["lock.activate", "lock.activate"]'
     expect_json '.cases[1].blocked_by == "lock.activate"'
     expect_json '.requirements[] | select(.id == "lock.unlock") | .verdict == "not-tested"'
 }

@@ -125,4 +125,11 @@ test_a_device_that_cannot_be_read_is_no_match() {
     expect_text 'wrong CRC'
 }
 
+test_a_table_that_is_not_symmetric_never_matches() {
+    printf -- '--start=20\n0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,2\n' >unrelated
+    expect_exit 0 smpcheck verify sim --permf unrelated
+    expect_exit 1 smpcheck verify sim:fault=table-found-one-way --permf unrelated
+    expect_text "ZP[10,12] = 1, but ZP[12,10] = 0"
+}
+
 run_tests

@@ -170,7 +170,7 @@ START_TEST(resent_unlock_may_find_no_lock) {
     lock(600);
     exchange("zone_unlock", NOTHING, LOCK_VIOLATION, NOTHING);
     general(5, false, 0, 0);
-    ck_assert_str_eq(found, _i ? "" : "lock.holder-only");
+    ck_assert_str_eq(found, _i ? "function.accepted" : "lock.holder-only");
 }
 END_TEST
 

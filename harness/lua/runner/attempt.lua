@@ -1,9 +1,9 @@
 -- The case that is running: what it has verified and found, and how it ends.
 
 local catalogue = require "runner.catalogue"
-local consent = require "runner.consent"
 local core = require "core"
 local freeze = require "runner.frozen"
+local remedies = require "runner.remedies"
 local where = require "runner.where"
 
 local ENGINE_RULES = core.framing_rules()
@@ -54,16 +54,15 @@ end
 
 ---@param reason string
 ---@param remedy? string|false false if the device is such that the case can never apply
----@param cause? smpcheck.Cause by default, whatever has a remedy is for the rig to supply
+---@param cause? smpcheck.Cause
 ---@param requirement? string the broken rule that is to blame
 function attempt.skip(reason, remedy, cause, requirement)
-  local given = remedy ~= "" and remedy or nil
   attempt.stop {
     verdict = "skip",
     message = reason,
     inapplicable = remedy == false or nil,
-    remedy = given,
-    cause = cause or given and (given:find "^%-%-allow" and "consent" or "rig"),
+    remedy = remedy ~= "" and remedy or nil,
+    cause = cause or remedies.cause(remedy),
     blocked_by = catalogue.by_id[requirement] and requirement,
   }
 end
@@ -90,7 +89,7 @@ function attempt.require_done(status, reason)
       attempt.skip(terms.obstacle, terms.remedy, terms.cause, terms.blocked_by)
     end
     local cause = status == "unsupported" and "rig" or nil
-    attempt.skip(reason, wanted and consent.remedy(wanted), cause)
+    attempt.skip(reason, wanted and remedies.allow(wanted), cause)
   elseif status == "interrupted" then
     attempt.stop { verdict = "skip", message = "the run was interrupted", halt = reason }
   elseif status == "path-failed" then

@@ -55,7 +55,6 @@ local response = require "runner.response"
 local Context = {}
 
 local metatable = { __metatable = "context" }
-local remembered = {}
 
 ---@param t smpcheck.Context
 ---@param with_saved_password boolean
@@ -131,16 +130,9 @@ end
 ---Skips the case unless all of these needs are met.
 ---@param ... string
 function Context:need(...)
-  local first
-  for _, name in ipairs { ... } do
-    local reason, remedy, cause, requirement = needs.unmet(self, name)
-    if remedy == false then
-      attempt.skip(reason, false) -- no other need's remedy would make the case run
-    end
-    first = first or reason and { reason, remedy, cause, requirement }
-  end
-  if first then
-    attempt.skip(table.unpack(first, 1, 4))
+  local reason, remedy, cause, requirement = needs.unmet(self, ...)
+  if reason then
+    attempt.skip(reason, remedy, cause, requirement)
   end
 end
 
@@ -268,7 +260,8 @@ end
 ---@param key string
 ---@param compute fun(): T
 ---@return T
-function Context.remember(_, key, compute)
+function Context:remember(key, compute)
+  local remembered = self.remembered
   if remembered[key] == nil then
     remembered[key] = freeze(compute())
   end
@@ -277,7 +270,11 @@ end
 
 ---@param id string
 ---@param device table
+---@param remembered table what t:remember() keeps, which lasts as long as the device is the same
 ---@return smpcheck.Context
-return function(id, device)
-  return setmetatable({ id = id, device = device, known_initiators = {} }, metatable)
+return function(id, device, remembered)
+  return setmetatable(
+    { id = id, device = device, remembered = remembered, known_initiators = {} },
+    metatable
+  )
 end

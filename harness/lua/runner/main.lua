@@ -22,6 +22,7 @@ local NOTHING_KNOWN = freeze {}
 local main = { observations = observations.summary }
 local running ---@type smpcheck.Entry
 local device ---@type table? what the survey found
+local remembered = {}
 local survey_result ---@type table? how it ended, if it found nothing
 
 ---@param index integer
@@ -53,9 +54,9 @@ end
 
 ---@param capabilities? string[] needs to note, met or not
 local function survey(capabilities)
-  device = profile.survey and freeze(profile.survey(new_context(START_UP.id, NOTHING_KNOWN)))
-    or NOTHING_KNOWN
-  local t = new_context(START_UP.id, device)
+  local t = new_context(START_UP.id, NOTHING_KNOWN, remembered)
+  device = profile.survey and freeze(profile.survey(t)) or NOTHING_KNOWN
+  t = new_context(START_UP.id, device, remembered)
   for _, name in ipairs(capabilities or {}) do
     observations.capability(name, needs.unmet(t, name))
   end
@@ -76,7 +77,7 @@ local function run_case(entry)
   elseif not device then
     survey() -- this state replaces one that had to be abandoned
   end
-  local t = new_context(entry.id, device)
+  local t = new_context(entry.id, device, remembered)
   t:need(table.unpack(entry.needs))
   math.randomseed(0)
   local run = registry.instantiate(entry, function(...) t:log(...) end)
@@ -95,6 +96,8 @@ function main.run(order)
   attempt.begin(running)
   local _, problem = xpcall(function()
     if running == START_UP then
+      device, remembered = nil, {}
+      observations.forget()
       return survey(order.capabilities)
     end
     return run_case(running)

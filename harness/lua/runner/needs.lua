@@ -1,8 +1,8 @@
 -- What a case can ask for by name. The runner skips a case whose needs are not met, and says why.
 
-local allow = require "runner.consent"
 local core = require "core"
 local profile = require "runner.profile"
+local remedies = require "runner.remedies"
 
 ---Gives nothing if it is met; else the reason, and what would change that: false if nothing could,
 ---because the device lawfully lacks what the case is about. The cause, and the requirement that
@@ -15,7 +15,7 @@ local profile = require "runner.profile"
 local function consent(level, reason)
   return function(t)
     if not t.path[level] then
-      return reason, allow.remedy(level)
+      return reason, remedies.allow(level)
     end
   end
 end
@@ -43,16 +43,26 @@ local function exerciser(name, reason)
   end
 end
 
+---Gives the first reason with the remedies for all, unless the device lacks something, which no
+---remedy would make up for.
 ---@param ... smpcheck.Need
 ---@return smpcheck.Need
 local function all(...)
   local parts = { ... }
   return function(t)
+    local first
     for _, part in ipairs(parts) do
       local reason, remedy, cause, requirement = part(t)
-      if reason then
-        return reason, remedy, cause, requirement
+      if remedy == false then
+        return reason, false
+      elseif first and reason then
+        first[2] = remedies.join(first[2], remedy)
+      elseif reason then
+        first = { reason, remedy, cause or remedies.cause(remedy), requirement }
       end
+    end
+    if first then
+      return table.unpack(first, 1, 4)
     end
   end
 end
@@ -140,14 +150,18 @@ function needs.check_name(name)
 end
 
 ---@param t smpcheck.Context
----@param name string
----@return string? reason nil if the need is met
+---@param ... string
+---@return string? reason nil if all these needs are met
 ---@return string|false|nil remedy
 ---@return smpcheck.Cause? cause
 ---@return string? requirement
-function needs.unmet(t, name)
-  needs.check_name(name)
-  return known[name](t)
+function needs.unmet(t, ...)
+  local parts = { ... }
+  for index, name in ipairs(parts) do
+    needs.check_name(name)
+    parts[index] = known[name]
+  end
+  return all(table.unpack(parts))(t)
 end
 
 return needs

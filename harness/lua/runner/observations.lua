@@ -10,6 +10,10 @@ local MOST_VALUES = 8
 local observations = {}
 local choices, exercised, capabilities = {}, {}, {}
 
+function observations.forget()
+  choices, exercised, capabilities = {}, {}, {}
+end
+
 ---@param id string
 ---@param text string
 ---@param value string

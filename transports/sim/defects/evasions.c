@@ -11,6 +11,14 @@ static void busy_at_first(struct sim_call *call) {
     sim_refuse_if(call, !call->faults && ++*call->scratch % 3 != 0, SIM_BUSY);
 }
 
+static void busy_for_a_time(struct sim_call *call) {
+    if (call->function->role != SIM_ACTIVATE)
+        *call->scratch = call->expander->now_us + call->quirk->a;
+    sim_refuse_if(call,
+                  call->function->role == SIM_ACTIVATE && call->expander->now_us < *call->scratch,
+                  SIM_BUSY);
+}
+
 static void clear_bits_while_locked(struct sim_call *call) {
     if (sim_state_of(call)->lock.held)
         sim_hook_clear_bits(call);
@@ -66,6 +74,9 @@ const struct sim_quirk sas2_evasion_defects[] = {
             .a = SIM_BUSY),
     IN_ACTIVATE("always-busy", "function.busy-ends", "is BUSY for ever", .checked = sim_hook_refuse,
                 .a = SIM_BUSY),
+    {"activate-busy-for-6-s", "function.busy-ends",
+     "ZONE ACTIVATE is BUSY for 6 s after a load of the table", SIM_ACTIVATE | SIM_LOAD_PERMISSIONS,
+     .checked = busy_for_a_time, .a = 6000000},
     IN_GENERAL("busy-at-first", "function.never-busy", "is BUSY twice before it answers",
                .checked = busy_at_first),
     IN_DISCOVER("busy-while-configuring", "function.never-busy",

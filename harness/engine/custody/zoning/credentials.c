@@ -122,10 +122,13 @@ bool password_can_be_checked(const struct ward *ward, enum value_set set) {
 
 void password_doubt(struct ward *ward, bool saved_too) {
     struct zoning *zoning = ward->state;
+    const struct session *session = ward->channel.session;
+    if (!(session->consent & CONSENT_PERSIST) ||
+        !smp_function_named(session->profile, "configure_zone_manager_password"))
+        return;
     for (enum value_set set = VALUES_CURRENT; set <= (saved_too ? VALUES_SAVED : VALUES_CURRENT);
          set++) {
-        if (!zoning->found.passwords[set].known || password_can_be_checked(ward, set) ||
-            !(ward->channel.session->consent & CONSENT_PERSIST))
+        if (!zoning->found.passwords[set].known || password_can_be_checked(ward, set))
             continue;
         zoning->seen.passwords[set].known = false;
         (set == VALUES_SAVED ? &zoning->due.saved : &zoning->due.current)->parts |= PART_PASSWORD;

@@ -185,7 +185,7 @@ static void explain_limit(struct ward *ward) {
               "save the current password before the run");
     else
         limit(terms, "the saved password is not reported, and only a power cycle can prove it",
-              has_presence ? "--allow all, with --presence-command and --power-cycle-command" : "");
+              has_presence ? "--presence-command; and --power-cycle-command; and --allow all" : "");
 }
 
 void proof_conclude(struct ward *ward) {
