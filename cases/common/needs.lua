@@ -48,6 +48,15 @@ needs["saved-password-change"] = function(t)
   return password_change "password_changeable"(t)
 end
 
+-- Presence is the way back in if an unknown saved password comes up.
+needs["power-cycle"] = function(t)
+  local terms = t.terms
+  if terms.current_password_changeable and not terms.password_changeable and not t.path.presence then
+    return "a power cycle might bring in a saved password that is unknown or disabled",
+      t.device.presence_supported and "--presence-command" or ""
+  end
+end
+
 -- A device may accept anything for a password of zeros, so a wrong one takes another password.
 needs["wrong-password"] = function(t)
   if not t.terms.password_proven or t.password == password.ZERO then
@@ -75,6 +84,13 @@ end
 needs["toggle-zoning"] = function(t)
   if t.device.zoning_enabled or not access.port_of(t, (t:initiators())) then
     return needs.password(t)
+  end
+end
+
+-- Firmware may save "enabled" unasked, so a way in is saved before zoning is enabled.
+needs["saved-way-in"] = function(t)
+  if t.device.can_save.enabled and t.device.can_save.phys and not t.device.zoning_enabled then
+    return t:lacks "persist"
   end
 end
 

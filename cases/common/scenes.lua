@@ -13,6 +13,7 @@ local state = require "common.state"
 ---@class smpcheck.Twist
 ---@field lock? "none"|"other" nobody, or another initiator, holds the lock
 ---@field deprived? boolean the sender lacks the access that the request needs
+---@field refusable? boolean it is enough that the device knows the function
 
 ---@class smpcheck.Scene
 ---@field sender smpcheck.Initiator
@@ -219,7 +220,8 @@ end
 ---@return smpcheck.Scene
 function scenes.prepare(t, subject, twist)
   local scene = subject.prepare(t, twist or {})
-  if subject.optional and subject.optional(t, scenes.send(subject, scene)) then
+  local is_absent = subject.optional and twist and twist.refusable and if_unknown or subject.optional
+  if is_absent and is_absent(t, scenes.send(subject, scene)) then
     t:inapplicable(
       "the expander does not offer " .. smp.functions[subject.name].title .. " here, as it need not"
     )

@@ -132,6 +132,17 @@ for _, kind in ipairs(loads.KINDS) do
         manager:zone_unlock { activate_required = number == 2 }:given()
         expect_moved(t, before, manager)
       end
+      -- With few requests between the readings, a count that moves by itself hides nothing.
+      local values = state.read(t)
+      for number = 3, 4 do
+        local load, before = kind.make(t, values.current, number), read_count(manager)
+        manager:zone_lock():given "lock.credentials"
+        loads.send(manager, load):given()
+        manager:zone_activate():given()
+        manager:zone_unlock():given()
+        expect_moved(t, before, manager)
+        values = loads.applied(values, { load }, "current")
+      end
     end,
   }
 end

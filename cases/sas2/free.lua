@@ -1,6 +1,7 @@
 -- Requests whose answer the rules leave free. It is recorded. There must be one all the same, and
 -- a refusal must leave everything as it was.
 
+local loads = require "common.loads"
 local scenes = require "common.scenes"
 local spare = require "common.spare"
 
@@ -107,10 +108,11 @@ case "free/reports" {
 
 case "free/zoned-broadcast-unzoned" {
   checks = { "framing.answered" },
-  needs = { "configure" },
+  needs = { "configure", "toggle-zoning" },
   run = function(t)
     if t.device.zoning_enabled then
-      t:inapplicable("zoning is enabled, and this case is not worth disabling it")
+      loads.commit(t, t:initiators(), loads.lock(t), { loads.zoning(false) })
+      t:initiators():zone_unlock():given()
     end
     local descriptors = { { zone_group = spare.group(t, 1) } }
     t:choice(

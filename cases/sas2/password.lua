@@ -239,8 +239,10 @@ case "password/disabled-with-presence" {
   run = function(t)
     password.secure(t)
     local manager = t:initiators()
-    local old = t.password
-    loads.lock(t)
+    local old, found = t.password, loads.lock(t)
+    if t.device.zoning_enabled then -- or access to group 2 would be a right of its own
+      loads.commit(t, manager, found, { loads.zoning(false) })
+    end
     presence.set(t, true)
     local response = manager:configure_zone_manager_password { new_password = password.DISABLED }
     t:choice(
@@ -260,10 +262,8 @@ case "password/disabled-with-presence" {
     if not manager:configure_zone_manager_password(disabled):expect "REFUSED":is "REFUSED" then
       return
     end
-    if not t.device.zoning_enabled then
-      manager:zone_unlock():given()
-      manager:zone_lock { password = password.DISABLED }:expect "REFUSED"
-    end
+    manager:zone_unlock():given()
+    manager:zone_lock { password = password.DISABLED }:expect "REFUSED"
     presence.set(t, true)
     manager:zone_lock():given "lock.credentials"
     manager:configure_zone_manager_password(disabled):expect("ACCEPTED", "password.change-rights")

@@ -102,7 +102,7 @@ static void cross(const struct sim_quirk *defect, const struct sim_quirk *person
     json_t *record = run(target, catchers, false);
     bool may_apply = false;
     const char *reason = why_missed(record, &may_apply);
-    json_t *whole = record && is_green(record) && may_apply ? run(target, NULL, false) : NULL;
+    json_t *whole = record && is_green(record) ? run(target, NULL, false) : NULL;
     const char *outcome = !record                             ? "excluded"
                           : !is_green(whole ? whole : record) ? "caught"
                           : may_apply                         ? "missed"

@@ -69,9 +69,9 @@ START_TEST(a_password_that_a_power_cycle_replaces_is_put_back) {
 }
 
 START_TEST(access_is_kept_while_it_is_the_only_way_in) {
-    struct bench *bench =
-        start("password=5ec2,personality=zoned+password-unreadable,controls=wait+power-cycle",
-              CONSENT_ALL);
+    struct bench *bench = start("password=5ec2,initiators=1,personality=zoned+password-unreadable,"
+                                "controls=wait+power-cycle",
+                                CONSENT_ALL);
     unsigned phy = bench->settings.initiators[0].phy;
     unsigned group = bench->original.zoning[SIM_CURRENT].phy_group[phy];
     bench_send(bench, 0, "zone_lock", NULL);

@@ -17,12 +17,13 @@ end
 ---@param id string
 ---@param subject smpcheck.Subject
 ---@param variants_of function gives the ways to malform the request
-local function refusal_case(id, subject, variants_of)
+---@param ... string more needs
+local function refusal_case(id, subject, variants_of, ...)
   case(id) {
     checks = { "framing.request-length", "refusal.no-effect" },
-    needs = scenes.needs(subject, "malformed"),
+    needs = scenes.needs(subject, "malformed", ...),
     run = function(t)
-      local scene = scenes.prepare(t, subject)
+      local scene = scenes.prepare(t, subject, { refusable = true })
       local before = scenes.before(t, scene)
       for _, variant in ipairs(variants_of(t, size_of(subject, scene))) do
         scenes.send(subject, scene, variant):expect "INVALID_REQUEST_FRAME_LENGTH"
@@ -75,7 +76,8 @@ function request_length.of_function(subject)
     refusal_case(prefix .. "length-byte", subject, wrong_length_bytes)
     refusal_case(prefix .. "padded", subject, long_frames)
     if described.request.dwords > 0 then
-      refusal_case(prefix .. "truncated", subject, short_frames)
+      local cuts_an_operation = subject.name == "phy_control" and "disrupt" or nil
+      refusal_case(prefix .. "truncated", subject, short_frames, cuts_an_operation)
     end
   end)
 end

@@ -124,8 +124,10 @@ function discovery.expect_page(t, sender, request, hidden)
   if accepted[1] and accepted[1] == descriptors[1] and page.first_phy ~= accepted[1].phy then
     page:expect { first_phy = request.first_phy } -- either reading of the field is right
   end
-  local due = next_due(slots, from)
-  return accepted, due and math.max(due.id, request.first_phy + 1)
+  -- As a host does, go on after the last phy listed: what the filter must leave out may come next.
+  local last, due = descriptors[#descriptors], next_due(slots, from)
+  local next_phy = last and last.function_result == 0 and last.phy + 1 or due and due.id
+  return accepted, next_phy and math.max(next_phy, request.first_phy + 1)
 end
 
 ---Later revisions add the filter for end devices.

@@ -47,6 +47,7 @@ end
 function saving.needs_for(kind, value, ...)
   local needs = scenes.needs(kind, ...)
   needs[#needs + 1] = value ~= saving.SHADOW_ONLY and "persist" or nil
+  needs[#needs + 1] = kind == loads.ENABLED and "saved-way-in" or nil
   needs[#needs + 1] = value ~= saving.SHADOW_ONLY
       and kind.slug == "password"
       and "saved-password-change"
