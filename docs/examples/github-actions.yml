@@ -1,4 +1,5 @@
-# Copy to .github/workflows/. It expects smpcheck's source in smpcheck/, for example as a submodule.
+# Copy to .github/workflows/. It expects smpcheck's source in smpcheck/, for example as a submodule,
+# and your copy of release.policy at the top.
 name: SMP zoning
 on: [push, pull_request]
 jobs:
@@ -10,7 +11,7 @@ jobs:
           submodules: true
       - run: smpcheck/harness/quickstart
       - run: make firmware-host
-      - run: smpcheck/build/smpcheck run exec:./firmware-host --allow all --policy gate.policy
+      - run: smpcheck/build/smpcheck run exec:./firmware-host --allow all --policy release.policy
       - if: always()
         run: smpcheck/build/smpcheck report smpcheck-results --format markdown >> "$GITHUB_STEP_SUMMARY"
       - if: always()

@@ -1,4 +1,5 @@
-# Add to .gitlab-ci.yml. It expects smpcheck's source in smpcheck/, for example as a submodule.
+# Add to .gitlab-ci.yml. It expects smpcheck's source in smpcheck/, for example as a submodule,
+# and your copy of release.policy at the top.
 smp-zoning:
   image: debian:bookworm
   variables:
@@ -6,7 +7,7 @@ smp-zoning:
   script:
     - smpcheck/harness/quickstart
     - make firmware-host
-    - smpcheck/build/smpcheck run exec:./firmware-host --allow all --policy gate.policy
+    - smpcheck/build/smpcheck run exec:./firmware-host --allow all --policy release.policy
   artifacts:
     when: always
     paths: [smpcheck-results/]

@@ -5,6 +5,7 @@ source "$(dirname "$0")/../support/e2e.sh"
 
 # A Lua block is saved under the name in its first line.
 save_files() {
+    cp "$SOURCE/docs/examples/release.policy" .
     awk '/^```/ { state = $0; file = ""; next }
          state == "```lua" { if (!file) file = $2; print > file }' "$SOURCE/docs/$1"
 }
