@@ -238,6 +238,7 @@ for _, kind in ipairs(loads.KINDS) do
         expect_configuring(t, manager, true)
         manager:zone_activate():given()
         expect_configuring(t, manager, true)
+        state.read(t) -- after an expiry, a lost activation would look like one that was undone
         ending.finish(t, manager)
         expect_configuring(t, manager, false)
       end,

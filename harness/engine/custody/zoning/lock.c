@@ -56,6 +56,12 @@ void lock_note_granted(struct ward *ward, unsigned initiator, unsigned limit) {
         limit ? now_us + UINT64_C(1000) * LIMIT_UNIT_MS * limit : UINT64_MAX;
 }
 
+void lock_note_released(struct ward *ward) {
+    struct zoning *zoning = ward->state;
+    zoning->lock.held = false;
+    zoning_read_general(&ward->channel, &zoning->seen.general);
+}
+
 bool lock_is_foreign(const struct ward *ward) {
     const struct zoning *zoning = ward->state;
     const struct zoning_lock *lock = &zoning->lock;
@@ -172,8 +178,7 @@ static bool unlock_from(struct ward *ward, unsigned initiator) {
 
 static void let_expire(struct ward *ward) {
     struct zoning *zoning = ward->state;
-    if (!is_still_locked(ward) || lock_is_foreign(ward))
-        return;
+    ward_note_retry(ward, "let the lock expire", json_pack("[s]", "the expander is still locked"));
     unsigned limit = zoning->seen.general.inactivity_limit;
     /* Not all firmware takes a new limit from the holder. */
     if (!(ask_from_each(ward, 1) && await_unlock(ward, 1)) && limit)
@@ -189,10 +194,10 @@ void lock_leave(struct ward *ward) {
     unsigned first = lock->held ? lock->holder : likely_holder(ward);
     for (unsigned i = 0; i < count && !unlock_from(ward, (first + i) % count); i++)
         continue;
-    zoning->seen.general.locked = false;
-    if (lock->is_sticky)
+    lock_note_released(ward);
+    if (zoning->seen.general.locked && !lock_is_foreign(ward))
         let_expire(ward);
-    lock->held = zoning->seen.general.locked;
+    lock->held = zoning->seen.general.locked && !lock_is_foreign(ward);
 }
 
 bool lock_take(struct ward *ward, bool afresh) {
@@ -212,20 +217,10 @@ bool lock_take(struct ward *ward, bool afresh) {
     return presence_assert(ward) && ask_from_each(ward, working_limit(ward));
 }
 
-void lock_leave_surely(struct ward *ward) {
-    struct zoning *zoning = ward->state;
-    lock_leave(ward);
-    if (zoning->lock.is_sticky || !zoning_read_general(&ward->channel, &zoning->seen.general) ||
-        !zoning->seen.general.locked)
-        return;
-    zoning->lock.is_sticky = true;
-    lock_leave(ward);
-}
-
 bool lock_opens(struct ward *ward, unsigned initiator, const uint8_t *password) {
     struct query query;
     bool granted = lock_ask(ward, initiator, password, &query);
     zoning_read_general(&ward->channel, &((struct zoning *)ward->state)->seen.general);
-    lock_leave_surely(ward);
+    lock_leave(ward);
     return granted;
 }

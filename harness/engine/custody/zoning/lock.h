@@ -16,6 +16,9 @@ void lock_add_name(struct zoning_lock *lock, uint64_t manager);
 /* `limit` is the inactivity limit that was granted. */
 void lock_note_granted(struct ward *ward, unsigned initiator, unsigned limit);
 
+/* After an unlock. It reads REPORT GENERAL at once: the next lock would hide one that stayed. */
+void lock_note_released(struct ward *ward);
+
 bool lock_takes_password(const struct ward *ward);
 
 /* One ZONE LOCK, always with an inactivity limit. */
@@ -33,9 +36,6 @@ bool lock_take(struct ward *ward, bool afresh);
 
 /* Ends any lock of this run, if need be by letting it expire. */
 void lock_leave(struct ward *ward);
-
-/* The same, and looks whether that worked. */
-void lock_leave_surely(struct ward *ward);
 
 /* Whether the password gets the lock, which is then left again. */
 bool lock_opens(struct ward *ward, unsigned initiator, const uint8_t *password);

@@ -116,7 +116,7 @@ static bool move_to_group_0(struct ward *ward, uint64_t initiator) {
     write_group_of(ward, initiator, 0, &zoning->due.current);
     zoning->due.activate = true;
     bool moved = lock_activate(ward);
-    lock_leave_surely(ward);
+    lock_leave(ward);
     return moved;
 }
 
@@ -224,7 +224,7 @@ static bool comes_up_with_the_password(struct ward *ward) {
         return false;
     bool proven =
         (is_same(password, zeros) || !changes_with(ward, other)) && changes_with(ward, password);
-    lock_leave_surely(ward);
+    lock_leave(ward);
     return proven;
 }
 

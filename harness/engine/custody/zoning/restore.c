@@ -188,7 +188,6 @@ static bool run_rounds(struct round *round, struct restore_effort effort) {
         /* An activation makes every shadow value current, not only those that we write. */
         if (round->repairs.activate)
             round->suspect |= PARTS_LOADED;
-        zoning->lock.is_sticky |= (round->repairs.current.parts & PART_LOCK) != 0;
     }
     return false;
 }

@@ -36,7 +36,7 @@ static bool introduce(struct ward *ward, unsigned initiator, struct query *query
     if (granted)
         learn_address(ward, initiator, query);
     if (!query_got(query, "ZONE_LOCK_VIOLATION"))
-        lock_leave_surely(ward);
+        lock_leave(ward);
     return granted;
 }
 
@@ -108,7 +108,7 @@ static void check_symmetry(struct ward *ward) {
         !zoning_find_one_way(&zoning->found, VALUES_SAVED, &pair))
         return;
     bool skips = lock_ask(ward, 0, ward->terms.password, &query) && write_skips_column(ward, pair);
-    lock_leave_surely(ward);
+    lock_leave(ward);
     if (!skips)
         block(ward, "permission.symmetric", "load a symmetric table first",
               "the permission table is not symmetric, and no load could make it so again");

@@ -169,7 +169,7 @@ void zoning_conclude(struct ward *ward, const struct session_action *action) {
         lock_note_granted(ward, action->exchange->initiator,
                           (unsigned)view_value(request.view, "inactivity_limit"));
     else if (request.role == ROLE_UNLOCK)
-        zoning->lock.held = false;
+        lock_note_released(ward);
     else if (request.role == ROLE_ACTIVATE)
         zoning->due.activate |= (zoning->due.current.parts & PARTS_LOADED) != 0;
     else if (request.role != ROLE_UNKNOWN && (request.parts & (PARTS_LOADED | PART_PASSWORD)))

@@ -21,7 +21,6 @@ struct zoning_lock {
     uint64_t names[ZONING_MOST_MANAGER_NAMES];
     bool names_are_complete;
     bool is_hidden;    /* ZONE LOCKED stays zero */
-    bool is_sticky;    /* an unlock does not always end it */
     bool is_available; /* the trial lock was granted */
 
     bool held; /* granted to `holder` and not given back, though it may have expired */
