@@ -6,7 +6,7 @@ local permissions = require "common.permissions"
 local presence = require "common.presence"
 local spare = require "common.spare"
 
----@class smpcheck.AccessWish
+---@class smpcheck.AccessOptions
 ---@field rights? integer[] which of groups 2 and 3 the subject reaches
 ---@field reach? table<integer, boolean> further entries of its row
 ---@field isolated? boolean it loses the access to devices that it had
@@ -88,9 +88,9 @@ end
 
 ---@param t smpcheck.Context
 ---@param base smpcheck.Values
----@param wish smpcheck.AccessWish
+---@param options smpcheck.AccessOptions
 ---@return smpcheck.Load[]
-local function plan(t, base, wish)
+local function plan(t, base, options)
   local manager, second = t:initiators()
   local port, group = access.port_of(t, second or manager), spare.group(t, SUBJECT_GROUP)
   local list, settings = {}, { loads.regrouped(base, port, group) }
@@ -104,16 +104,16 @@ local function plan(t, base, wish)
   end
 
   local entries = { [2] = false, [3] = false, [group] = true, [access.hidden_group(t)] = false }
-  for _, right in ipairs(wish.rights or {}) do
+  for _, right in ipairs(options.rights or {}) do
     entries[right] = true
   end
-  for target, value in pairs(wish.reach or {}) do
+  for target, value in pairs(options.reach or {}) do
     entries[target] = value
   end
-  for _, pair in ipairs(wish.ports or {}) do
+  for _, pair in ipairs(options.ports or {}) do
     settings[#settings + 1] = loads.regrouped(base, pair[1], pair[2])
   end
-  list[#list + 1] = loads.rows(group, { row_for(base, port, wish.isolated, entries) })
+  list[#list + 1] = loads.rows(group, { row_for(base, port, options.isolated, entries) })
   list[#list + 1] = loads.ports(settings)
   list[#list + 1] = loads.zoning(true)
   return list
@@ -122,20 +122,20 @@ end
 ---A lone initiator that gives up group 2 and then the lock has only the password left. If the
 ---firmware gets that wrong, only a power cycle brings it back.
 ---@param t smpcheck.Context
----@param wish smpcheck.AccessWish
+---@param options smpcheck.AccessOptions
 ---@return boolean
-local function rests_on_password(t, wish)
-  return t.path.initiators == 1 and (wish.rights or {})[1] ~= 2 and not t:has "presence"
+local function rests_on_password(t, options)
+  return t.path.initiators == 1 and (options.rights or {})[1] ~= 2 and not t:has "presence"
 end
 
 ---@param t smpcheck.Context
----@param wish smpcheck.AccessWish
+---@param options smpcheck.AccessOptions
 ---@return smpcheck.Access
-function access.arrange(t, wish)
+function access.arrange(t, options)
   t:need("configure", "attached-initiators")
   local manager, second = t:initiators()
-  local held = wish.lock == "held" or (not wish.lock and not second)
-  local risky = not held and rests_on_password(t, wish)
+  local held = options.lock == "held" or (not options.lock and not second)
+  local risky = not held and rests_on_password(t, options)
   if risky then
     t:need "password"
     if not t.path.disrupt then
@@ -147,7 +147,7 @@ function access.arrange(t, wish)
   end
   presence.withdraw(t)
   local found = loads.lock(t)
-  found = loads.commit(t, manager, found, plan(t, found.current, wish))
+  found = loads.commit(t, manager, found, plan(t, found.current, options))
   if risky then
     manager:zone_lock():given "lock.relock" -- tries the password while there is still a way back
   end

@@ -2,10 +2,7 @@
 
 local dialect = {}
 
----Only `sas2` has rules for saved and default values, hidden phys and reserved bits.
-dialect.IS_SAS2 = smp.profile == "sas2"
-dialect.ACTIVATE = smp.functions.zone_activate and "zone_activate" or "activate_zone_locked_update"
-dialect.UNLOCK = smp.functions.zone_unlock and "zone_unlock" or "zone_lock_release"
+dialect.ACTIVATE, dialect.UNLOCK = smp.roles.ACTIVATE, smp.roles.UNLOCK
 dialect.REPORT_TYPE = { current = 0, shadow = 1, saved = 2, default = 3 }
 
 ---@param sender smpcheck.Initiator
@@ -14,13 +11,14 @@ dialect.REPORT_TYPE = { current = 0, shadow = 1, saved = 2, default = 3 }
 ---@param most integer
 ---@return smpcheck.Response
 function dialect.report_rows(sender, kind, first, most)
+  local name = smp.roles.REPORT_PERMISSIONS
   local fields = { first_group = first, most_descriptors = most }
-  if dialect.IS_SAS2 then
+  if smp.functions[name].request.fields.report_type then
     fields.report_type = dialect.REPORT_TYPE[kind]
-    return sender:report_zone_permission_table(fields)
+  else
+    fields.report_shadow = kind == "shadow"
   end
-  fields.report_shadow = kind == "shadow"
-  return sender:report_zone_permission(fields)
+  return sender:send(name, fields)
 end
 
 return dialect

@@ -1,34 +1,43 @@
--- What follows from a priority table. Each of its rows is a function and its results in order, all
--- of which come after LENGTH.
+-- What follows from the priority order in the description of each function.
 
 local ranks = {}
 
 ranks.LENGTH = "INVALID_REQUEST_FRAME_LENGTH"
 
----@param row string[]
+---@param name string of a function
 ---@return table<string, integer> ranks the lowest wins
-function ranks.of(row)
-  local by_result = { [ranks.LENGTH] = 1 }
-  for rank = 2, #row do
-    by_result[row[rank]] = rank
+function ranks.of(name)
+  local by_result = { [ranks.LENGTH] = 0 }
+  for rank, result in ipairs(smp.functions[name].priority) do
+    by_result[result] = rank
   end
   return by_result
 end
 
----@param rows string[][]
+---@return smpcheck.Function[] those that have an order, by code
+function ranks.functions()
+  local list = {}
+  for code = 0, 255 do
+    local described = smp.codes[code] and smp.functions[smp.codes[code]]
+    list[#list + 1] = described and described.priority[1] and described or nil
+  end
+  return list
+end
+
 ---@param is_impossible? fun(first: string, second: string): boolean
 ---@return smpcheck.Priority[]
-function ranks.pairs(rows, is_impossible)
+function ranks.pairs(is_impossible)
   local list = {}
-  for _, row in ipairs(rows) do
-    for high = 1, #row do
-      for low = high + 1, #row do
-        local first = high == 1 and ranks.LENGTH or row[high]
+  for _, described in ipairs(ranks.functions()) do
+    local order = described.priority
+    for high = 0, #order do
+      for low = high + 1, #order do
+        local first = order[high] or ranks.LENGTH
         list[#list + 1] = {
-          function_name = row[1],
+          function_name = described.name,
           first = first,
-          second = row[low],
-          impossible = is_impossible ~= nil and is_impossible(first, row[low]),
+          second = order[low],
+          impossible = is_impossible ~= nil and is_impossible(first, order[low]),
         }
       end
     end

@@ -77,7 +77,8 @@ local function discover_each(t, reader)
   local found, responses = {}, {}
   for _, id in ipairs(phy_ids(t)) do
     local response = reader:discover { phy = id, ignore_zone_group = true }
-    response:given(dialect.IS_SAS2 and response:is "PHY_VACANT" and "access.discover" or nil)
+    local is_hidden = response:is "PHY_VACANT" and smp.has_requirement "access.discover"
+    response:given(is_hidden and "access.discover" or nil)
     found[id], responses[id] = response:pack(PACKED), response
   end
   return found, responses

@@ -1,6 +1,5 @@
 -- The expander's zoning state: read it, work out what it should become, and compare.
 
-local dialect = require "common.dialect"
 local permissions = require "common.permissions"
 local presence = require "common.presence"
 local readback = require "common.readback"
@@ -43,7 +42,8 @@ for _, kind in ipairs(readback.KINDS) do
 end
 -- Saved and default values have rules of their own. They stand in for a general blame, unless that
 -- is about a request that was to change nothing at all, or about saving.
-local OWN_RULES = dialect.IS_SAS2 and { saved = "save.targets", default = "save.defaults-fixed" }
+local OWN_RULES = smp.has_requirement "save.targets"
+    and { saved = "save.targets", default = "save.defaults-fixed" }
   or {}
 local COVERS_ALL = { refusal = true, framing = true, save = true }
 local SAME = { subject = "state" }
@@ -136,9 +136,10 @@ function state.read(t, options)
       found[kind].password, found.seen.password[kind] = read_password(t, reader, kind)
     end
   end
-  if dialect.IS_SAS2 then
+  if smp.has_requirement "change-count.never-zero" then
     state.expect_change_count(t, general)
-  else
+  end
+  if not OWN_RULES.default then
     found.default = {}
   end
   return found

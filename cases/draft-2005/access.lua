@@ -1,6 +1,6 @@
 -- Who may use the zone management functions: a host, a standby supervisor, the active one.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
 local permissions = require "common.permissions"
@@ -14,7 +14,7 @@ local CHANGES = {
     slug = "single",
     name = "configure_zone_permission",
     prepare = function(t, expander)
-      local group, found = bench.groups(t, 1), tables.read(t, expander)
+      local group, found = zoning.groups(t, 1), tables.read(t, expander)
       return tables.single(group, group, not permissions.reaches(found, group, group)),
         function()
           tables.expect(t, found, "the table after a refused change", "access.no-effect", expander)
@@ -25,7 +25,7 @@ local CHANGES = {
     slug = "batch",
     name = "configure_zone_permission",
     prepare = function(t, expander)
-      local group, found = bench.groups(t, 1), tables.read(t, expander)
+      local group, found = zoning.groups(t, 1), tables.read(t, expander)
       local changed = tables.with(found, group, group, not permissions.reaches(found, group, group))
       return tables.batch(changed, group, 1),
         function()
@@ -37,9 +37,9 @@ local CHANGES = {
     slug = "priority",
     name = "configure_zone_permission",
     prepare = function(t, expander)
-      bench.rank(t)
+      zoning.rank(t)
       return { operation = expander.priority == 1 and 2 or 1, update_complete = true }, function()
-        bench
+        zoning
           .supervisor(t, expander)
           :report_general()
           :expect({ supervising_priority = expander.priority }, "access.no-effect")
@@ -51,11 +51,11 @@ local CHANGES = {
     name = "configure_phy_zone",
     prepare = function(t, expander)
       local port = devices.empty_phy(t, expander)
-      local found = bench.zone(bench.look(t, port))
+      local found = zoning.zone(zoning.look(t, port))
       return {
         first_phy = port.phys[1],
-        descriptors = { bench.zone(found, { group = bench.groups(t, 1) }) },
-      }, function() bench.look(t, port):expect(found, "access.no-effect") end
+        descriptors = { zoning.zone(found, { group = zoning.groups(t, 1) }) },
+      }, function() zoning.look(t, port):expect(found, "access.no-effect") end
     end,
   },
 }
@@ -70,11 +70,11 @@ local function expect_no_access(response, name)
 end
 
 local PLACES = {
-  { slug = "", expander = bench.target, needs = { "configure", "two-initiators" } },
+  { slug = "", expander = zoning.target, needs = { "configure", "two-initiators" } },
   {
     slug = "-across-trusted-links",
     needs = { "configure", "two-initiators", "two-expanders" },
-    expander = bench.farthest,
+    expander = zoning.farthest,
   },
 }
 
@@ -87,7 +87,7 @@ for _, place in ipairs(PLACES) do
       needs = place.needs,
       run = function(t)
         -- Even the group that reaches everything gives no right to manage.
-        local expander, host = place.expander(t), bench.other(t, { group = bench.ALL })
+        local expander, host = place.expander(t), zoning.other(t, { group = zoning.ALL })
         local fields, expect_untouched = change.prepare(t, expander)
         expect_no_access(domain.via(host, expander):send(change.name, fields), change.name)
         expect_untouched()
@@ -98,7 +98,7 @@ for _, place in ipairs(PLACES) do
       checks = { "access.active-only", "access.no-effect" },
       needs = place.needs,
       run = function(t)
-        local expander, standby = place.expander(t), bench.other(t, STANDBY)
+        local expander, standby = place.expander(t), zoning.other(t, STANDBY)
         local fields, expect_untouched = change.prepare(t, expander)
         domain.via(standby, expander):send(change.name, fields):expect "SMP_FUNCTION_FAILED"
         expect_untouched()
@@ -111,7 +111,7 @@ for _, place in ipairs(PLACES) do
     needs = place.needs,
     run = function(t)
       domain
-        .via(bench.other(t), place.expander(t))
+        .via(zoning.other(t), place.expander(t))
         :report_zone_permission { most_descriptors = 1 }
         :expect "UNKNOWN_SMP_FUNCTION"
     end,
@@ -134,7 +134,7 @@ case "access/host-route-report" {
   checks = { "access.unknown-function" },
   needs = { "configure", "two-initiators" },
   run = function(t)
-    local host, request = at_route_table(t, (bench.other(t)))
+    local host, request = at_route_table(t, (zoning.other(t)))
     host:report_zone_route_table(request):expect "UNKNOWN_SMP_FUNCTION"
   end,
 }
@@ -143,7 +143,7 @@ case "access/standby-reads" {
   checks = { "access.reports" },
   needs = { "configure", "two-initiators" },
   run = function(t)
-    local standby, request = at_route_table(t, (bench.other(t, STANDBY)))
+    local standby, request = at_route_table(t, (zoning.other(t, STANDBY)))
     standby:report_zone_permission { most_descriptors = 1 }:expect "ACCEPTED"
     standby:report_zone_route_table(request):expect "ACCEPTED"
   end,
@@ -153,9 +153,9 @@ case "access/priority-withdrawn" {
   checks = { "access.unknown-function" },
   needs = { "configure", "two-initiators" },
   run = function(t)
-    local standby, port = bench.other(t, STANDBY)
+    local standby, port = zoning.other(t, STANDBY)
     standby:report_zone_permission { most_descriptors = 1 }:given "access.reports"
-    bench.set(t, port, { supervising_priority = 0 })
+    zoning.set(t, port, { supervising_priority = 0 })
     standby:report_zone_permission { most_descriptors = 1 }:expect "UNKNOWN_SMP_FUNCTION"
   end,
 }
@@ -164,7 +164,7 @@ case "access/host-discovers-as-in-sas-1.1" {
   checks = { "access.sas11" },
   needs = { "configure", "two-initiators" },
   run = function(t)
-    local host, request = at_route_table(t, (bench.other(t, { group = bench.ALL })))
+    local host, request = at_route_table(t, (zoning.other(t, { group = zoning.ALL })))
     host:report_general():expect "ACCEPTED"
     host:discover { phy = request.phy }:expect { phy = request.phy }
     host:report_route_information { phy = request.phy }:expect "ACCEPTED"

@@ -1,6 +1,6 @@
 -- Logical and physical discovery: what a group is shown, and what it may touch.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
 local routes = require "draft-2005.lib.routes"
@@ -10,18 +10,18 @@ local RATE_DISABLED = 1
 local MARKED = { source_check = true, supervising_priority = 1 }
 
 local function as_host(t, group)
-  return (bench.other(t, { group = group }))
+  return (zoning.other(t, { group = group }))
 end
 
 local function as_supervisor(t, group)
-  bench.set(t, bench.supervisor_port(t), { group = group })
-  return bench.supervisor(t)
+  zoning.set(t, zoning.supervisor_port(t), { group = group })
+  return zoning.supervisor(t)
 end
 
 local function marked_device(t, group, expander)
   return devices.add(
     t,
-    { on = expander, passive = true, zone = bench.zone(MARKED, { group = group }) }
+    { on = expander, passive = true, zone = zoning.zone(MARKED, { group = group }) }
   )
 end
 
@@ -29,20 +29,20 @@ end
 ---takes a cabled disk, so a case that looks at one of them names it.
 ---@param only? "visible"|"hidden"
 local function stage(t, take_seat, expander, only)
-  local own, near, far = bench.groups(t, 3)
-  bench.rank(t)
+  local own, near, far = zoning.groups(t, 3)
+  zoning.rank(t)
   tables.arrange(t, { own, near, far }, { { own, near } })
-  local scene = {
+  local setup = {
     own = own,
     visible = only ~= "hidden" and marked_device(t, near, expander),
     hidden = only ~= "visible" and marked_device(t, far, expander),
   }
-  scene.viewer = domain.via(take_seat(t, own), expander or bench.target(t))
-  return scene, near, far
+  setup.viewer = domain.via(take_seat(t, own), expander or zoning.target(t))
+  return setup, near, far
 end
 
 local function expect_shown(found, port, group)
-  found:expect(bench.zone(MARKED, {
+  found:expect(zoning.zone(MARKED, {
     group = group,
     attached_device_type = domain.END_DEVICE,
     attached_address = port.address,
@@ -80,7 +80,7 @@ for _, seat in ipairs {
   {
     slug = "remote-supervisor",
     take = as_supervisor,
-    where = bench.farthest,
+    where = zoning.farthest,
     needs = { "configure", "two-expanders" },
   },
 } do
@@ -88,8 +88,8 @@ for _, seat in ipairs {
     checks = { "discover.visible" },
     needs = seat.needs,
     run = function(t)
-      local scene, near = stage(t, seat.take, seat.where and seat.where(t), "visible")
-      expect_shown(scene.viewer:discover { phy = scene.visible.phys[1] }, scene.visible, near)
+      local setup, near = stage(t, seat.take, seat.where and seat.where(t), "visible")
+      expect_shown(setup.viewer:discover { phy = setup.visible.phys[1] }, setup.visible, near)
     end,
   }
 
@@ -97,10 +97,10 @@ for _, seat in ipairs {
     checks = { "discover.hidden", "discover.hidden-zone" },
     needs = seat.needs,
     run = function(t)
-      local scene = stage(t, seat.take, seat.where and seat.where(t), "hidden")
-      expect_hidden(t, scene.viewer:discover { phy = scene.hidden.phys[1] }, scene.hidden)
+      local setup = stage(t, seat.take, seat.where and seat.where(t), "hidden")
+      expect_hidden(t, setup.viewer:discover { phy = setup.hidden.phys[1] }, setup.hidden)
       if seat.take == as_host then
-        local forced = scene.viewer:discover { phy = scene.hidden.phys[1], no_zone_masking = true }
+        local forced = setup.viewer:discover { phy = setup.hidden.phys[1], no_zone_masking = true }
         t:choice(
           "discover.physical-for-hosts",
           "NO ZONE MASKING works for a host that is no supervisor",
@@ -115,30 +115,30 @@ case "discover/physical" {
   checks = { "discover.physical" },
   needs = { "configure" },
   run = function(t)
-    local own, far = bench.groups(t, 2)
-    bench.rank(t)
+    local own, far = zoning.groups(t, 2)
+    zoning.rank(t)
     tables.arrange(t, { own, far }, {})
     local hidden = marked_device(t, far)
-    bench.write(t, bench.supervisor_port(t), { group = own })
-    expect_shown(bench.look(t, hidden), hidden, far)
+    zoning.write(t, zoning.supervisor_port(t), { group = own })
+    expect_shown(zoning.look(t, hidden), hidden, far)
   end,
 }
 
 local function bounce(t, port)
   devices.plug(t, port, "reset_link")
-  bench.settle(t)
+  zoning.settle(t)
 end
 
 case "discover/phy-change-count" {
   checks = { "discover.phy-count", "discover.hidden-count" },
   needs = { "configure", "hot-plug" },
   run = function(t)
-    local scene = stage(t, as_supervisor)
-    local request = { phy = scene.visible.phys[1] }
-    local before = scene.viewer:discover(request).phy_change_count
-    bounce(t, scene.visible)
-    bounce(t, scene.hidden)
-    local after = scene.viewer:discover(request)
+    local setup = stage(t, as_supervisor)
+    local request = { phy = setup.visible.phys[1] }
+    local before = setup.viewer:discover(request).phy_change_count
+    bounce(t, setup.visible)
+    bounce(t, setup.hidden)
+    local after = setup.viewer:discover(request)
     t:check(after.phy_change_count ~= before, {
       subject = "PHY CHANGE COUNT after a link reset",
       expected = "not " .. before,
@@ -146,8 +146,8 @@ case "discover/phy-change-count" {
       response = after,
       field = "phy_change_count",
     })
-    scene.viewer
-      :discover { phy = scene.hidden.phys[1] }
+    setup.viewer
+      :discover { phy = setup.hidden.phys[1] }
       :expect({ phy_change_count = 0 }, "discover.hidden-count")
   end,
 }
@@ -156,11 +156,11 @@ case "discover/hidden-phy-with-past-changes" {
   checks = { "discover.hidden-count" },
   needs = { "configure" },
   run = function(t)
-    local scene = stage(t, as_supervisor, nil, "hidden")
-    if bench.look(t, scene.hidden).phy_change_count == 0 then
+    local setup = stage(t, as_supervisor, nil, "hidden")
+    if zoning.look(t, setup.hidden).phy_change_count == 0 then
       t:skip("the phy has counted no change that could be hidden", "a link reset of each disk")
     end
-    scene.viewer:discover { phy = scene.hidden.phys[1] }:expect { phy_change_count = 0 }
+    setup.viewer:discover { phy = setup.hidden.phys[1] }:expect { phy_change_count = 0 }
   end,
 }
 
@@ -168,10 +168,10 @@ case "discover/expander-change-count" {
   checks = { "discover.expander-count" },
   needs = { "configure", "hot-plug" },
   run = function(t)
-    local scene = stage(t, as_supervisor)
-    local before = scene.viewer:report_general().change_count
-    bounce(t, scene.visible)
-    local after = scene.viewer:report_general()
+    local setup = stage(t, as_supervisor)
+    local before = setup.viewer:report_general().change_count
+    bounce(t, setup.visible)
+    local after = setup.viewer:report_general()
     t:check(after.change_count ~= before, {
       subject = "CHANGE COUNT after a link reset",
       expected = "not " .. before,
@@ -179,11 +179,11 @@ case "discover/expander-change-count" {
       response = after,
       field = "change_count",
     })
-    bounce(t, scene.hidden)
+    bounce(t, setup.hidden)
     t:choice(
       "discover.count-by-group",
       "the expander change count leaves out a hidden phy's changes",
-      scene.viewer:report_general().change_count == after.change_count
+      setup.viewer:report_general().change_count == after.change_count
     )
   end,
 }
@@ -192,12 +192,12 @@ case "discover/phy-control" {
   checks = { "discover.phy-control" },
   needs = { "configure", "two-initiators" },
   run = function(t)
-    local scene, near = stage(t, as_host, nil, "visible")
-    local request = { phy = scene.visible.phys[1] }
-    scene.viewer:phy_control(request):given()
-    tables.arrange(t, { scene.own, near }, {})
-    bench.settle(t)
-    scene.viewer:phy_control(request):expect "REFUSED"
+    local setup, near = stage(t, as_host, nil, "visible")
+    local request = { phy = setup.visible.phys[1] }
+    setup.viewer:phy_control(request):given()
+    tables.arrange(t, { setup.own, near }, {})
+    zoning.settle(t)
+    setup.viewer:phy_control(request):expect "REFUSED"
   end,
 }
 
@@ -217,22 +217,22 @@ case "discover/route-information" {
   checks = { "discover.route-information" },
   needs = { "configure", "two-expanders" },
   run = function(t)
-    local link = bench.link(t)
-    local scene, near, far = stage(t, as_supervisor, link.lower.expander)
-    routes.await(t, link.upper, scene.visible.address, nil, near)
-    routes.await(t, link.upper, scene.hidden.address, nil, far)
-    local shown = routed_addresses(t, bench.supervisor(t, link.upper.expander), link.upper)
+    local link = zoning.link(t)
+    local setup, near, far = stage(t, as_supervisor, link.lower.expander)
+    routes.await(t, link.upper, setup.visible.address, nil, near)
+    routes.await(t, link.upper, setup.hidden.address, nil, far)
+    local shown = routed_addresses(t, zoning.supervisor(t, link.upper.expander), link.upper)
     local subject = "the route table of " .. domain.name(link.upper)
-    t:check(shown[scene.visible.address], {
+    t:check(shown[setup.visible.address], {
       subject = subject,
-      expected = "an entry for the permitted " .. scene.visible.address,
+      expected = "an entry for the permitted " .. setup.visible.address,
       got = "none",
     })
-    t:check(not shown[scene.hidden.address], {
+    t:check(not shown[setup.hidden.address], {
       subject = subject,
       expected = "no entry for a hidden device",
-      got = scene.hidden.address,
-      response = shown[scene.hidden.address],
+      got = setup.hidden.address,
+      response = shown[setup.hidden.address],
       field = "routed_address",
     })
   end,

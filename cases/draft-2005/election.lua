@@ -1,10 +1,10 @@
 -- The supervisor election: priority, then address; fail-over; and no candidate at all.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local broadcasts = require "draft-2005.lib.broadcasts"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
-local office = require "draft-2005.lib.office"
+local supervision = require "draft-2005.lib.supervision"
 local permissions = require "common.permissions"
 local tables = require "draft-2005.lib.tables"
 
@@ -14,11 +14,11 @@ local LAST_DEFINED_STATUS = 3
 
 local function expect_everywhere(t, address, observer)
   for _, expander in ipairs(t.device.expanders) do
-    office.expect(
+    supervision.expect(
       t,
       address,
       "election.agreed",
-      domain.via(observer or bench.supervisor(t), expander)
+      domain.via(observer or zoning.supervisor(t), expander)
     )
   end
 end
@@ -50,7 +50,7 @@ case "election/no-candidate-is-passed-over" {
     if best == 0 then
       t:skip("this initiator sees no candidate", "a supervising priority on this initiator's phys")
     end
-    priorities[office.NOBODY] = 0
+    priorities[supervision.NOBODY] = 0
     local holds, general = domain.eventually(t, function()
       local found = t:initiators():report_general()
       return (priorities[found.active_supervisor] or best) == best, found
@@ -69,7 +69,7 @@ case "election/as-found" {
   checks = { "election.priority", "election.agreed" },
   needs = { "supervisor" },
   run = function(t)
-    local _, own = bench.supervisor_port(t)
+    local _, own = zoning.supervisor_port(t)
     local _, best = standings(t)
     t:check(own.supervising_priority == best and best > 0, {
       subject = "the active supervisor's priority",
@@ -84,8 +84,8 @@ case "election/higher-priority-wins" {
   checks = { "election.priority" },
   needs = PLAYED,
   run = function(t)
-    office.candidate(t, office.winning_priority(t), { address = LOWEST })
-    office.expect(t, LOWEST)
+    supervision.candidate(t, supervision.winning_priority(t), { address = LOWEST })
+    supervision.expect(t, LOWEST)
   end,
 }
 
@@ -93,8 +93,8 @@ case "election/lower-priority-loses" {
   checks = { "election.priority" },
   needs = PLAYED,
   run = function(t)
-    office.candidate(t, bench.rank(t) - 1, { address = HIGHEST })
-    office.expect(t, t.device.supervisor)
+    supervision.candidate(t, zoning.rank(t) - 1, { address = HIGHEST })
+    supervision.expect(t, t.device.supervisor)
   end,
 }
 
@@ -108,8 +108,8 @@ for _, entry in ipairs {
     run = function(t)
       -- The low dword points the other way.
       local address = ("%016x"):format(tonumber(t.device.supervisor, 16) + entry[2] + entry[3])
-      office.candidate(t, bench.rank(t), { address = address })
-      office.expect(t, entry[2] > 0 and address or t.device.supervisor)
+      supervision.candidate(t, zoning.rank(t), { address = address })
+      supervision.expect(t, entry[2] > 0 and address or t.device.supervisor)
     end,
   }
 end
@@ -118,9 +118,9 @@ case "election/candidate-on-another-expander" {
   checks = { "election.agreed" },
   needs = { "hot-plug", "two-expanders" },
   run = function(t)
-    local last = bench.farthest(t)
-    local rival = office.candidate(t, office.winning_priority(t), { on = last })
-    office.expect(t, rival.address, "election.priority", bench.supervisor(t, last))
+    local last = zoning.farthest(t)
+    local rival = supervision.candidate(t, supervision.winning_priority(t), { on = last })
+    supervision.expect(t, rival.address, "election.priority", zoning.supervisor(t, last))
     expect_everywhere(t, rival.address)
   end,
 }
@@ -129,8 +129,8 @@ case "election/target-is-no-candidate" {
   checks = { "election.smp-initiator" },
   needs = PLAYED,
   run = function(t)
-    office.candidate(t, office.winning_priority(t), { kind = "target" })
-    office.expect(t, t.device.supervisor)
+    supervision.candidate(t, supervision.winning_priority(t), { kind = "target" })
+    supervision.expect(t, t.device.supervisor)
   end,
 }
 
@@ -138,17 +138,17 @@ case "election/nothing-beyond-the-boundary-is-a-candidate" {
   checks = { "election.attached" },
   needs = { "hot-plug", "expanders" },
   run = function(t)
-    local legacy, boundary = bench.legacy(t)
-    local priority = office.winning_priority(t)
+    local legacy, boundary = zoning.legacy(t)
+    local priority = supervision.winning_priority(t)
     devices.add(t, { on = legacy, kind = "host" })
     devices.plug(t, boundary, "reset_link") -- the way back takes the exerciser on this link
-    bench.write(t, boundary, { supervising_priority = priority })
-    bench.settle(t)
-    local general = bench.supervisor(t):report_general()
+    zoning.write(t, boundary, { supervising_priority = priority })
+    zoning.settle(t)
+    local general = zoning.supervisor(t):report_general()
     if general.active_supervisor ~= t.device.supervisor then
       devices.plug(t, boundary, "detach")
-      bench.settle(t)
-      bench.write(t, boundary, { supervising_priority = 0 })
+      zoning.settle(t)
+      zoning.write(t, boundary, { supervising_priority = 0 })
     end
     general:expect { active_supervisor = t.device.supervisor }
   end,
@@ -163,10 +163,10 @@ case "election/hand-over-moves-the-right-to-write" {
   checks = { "access.active-only", "election.priority" },
   needs = { "configure", "two-initiators" },
   run = function(t)
-    local group = bench.groups(t, 1)
-    local heir = bench.other(t, { supervising_priority = office.winning_priority(t) })
-    office.expect(t, heir.address, "election.priority")
-    toggle(t, bench.supervisor(t), group):expect "SMP_FUNCTION_FAILED"
+    local group = zoning.groups(t, 1)
+    local heir = zoning.other(t, { supervising_priority = supervision.winning_priority(t) })
+    supervision.expect(t, heir.address, "election.priority")
+    toggle(t, zoning.supervisor(t), group):expect "SMP_FUNCTION_FAILED"
     toggle(t, heir, group):expect "ACCEPTED"
   end,
 }
@@ -175,11 +175,11 @@ case "election/fail-over-and-back" {
   checks = { "election.fail-over" },
   needs = PLAYED,
   run = function(t)
-    local rival = office.candidate(t, office.winning_priority(t))
-    office.expect(t, rival.address, "election.priority")
+    local rival = supervision.candidate(t, supervision.winning_priority(t))
+    supervision.expect(t, rival.address, "election.priority")
     devices.plug(t, rival, "detach")
-    office.expect(t, t.device.supervisor)
-    toggle(t, bench.supervisor(t), (bench.groups(t, 1))):expect "ACCEPTED"
+    supervision.expect(t, t.device.supervisor)
+    toggle(t, zoning.supervisor(t), (zoning.groups(t, 1))):expect "ACCEPTED"
   end,
 }
 
@@ -187,11 +187,11 @@ case "election/fail-over-to-the-standby" {
   checks = { "election.fail-over" },
   needs = WITHOUT_US,
   run = function(t)
-    local group = bench.groups(t, 1)
+    local group = zoning.groups(t, 1)
     local value = permissions.reaches(tables.read(t), group, group)
-    local standby = office.nominate(t, {}, 1)
-    office.step_down(t)
-    office.expect(t, standby.address, nil, standby)
+    local standby = supervision.nominate(t, {}, 1)
+    supervision.step_down(t)
+    supervision.expect(t, standby.address, nil, standby)
     standby:configure_zone_permission(tables.single(group, group, not value)):expect "ACCEPTED"
   end,
 }
@@ -200,10 +200,10 @@ case "election/no-candidate" {
   checks = { "election.no-candidate" },
   needs = WITHOUT_US,
   run = function(t)
-    local observer = office.nominate(t, {})
-    office.step_down(t)
+    local observer = supervision.nominate(t, {})
+    supervision.step_down(t)
     for _, expander in ipairs(t.device.expanders) do
-      office.expect(t, office.NOBODY, nil, domain.via(observer, expander))
+      supervision.expect(t, supervision.NOBODY, nil, domain.via(observer, expander))
     end
   end,
 }
@@ -212,11 +212,11 @@ case "election/expander-takes-over" {
   checks = { "election.expander", "general.status" },
   needs = WITHOUT_US,
   run = function(t)
-    local target = bench.target(t)
-    local observer = office.nominate(t, { [target.address] = 1 })
-    office.step_down(t)
-    office.expect(t, target.address, nil, observer)
-    bench.settle(t, observer)
+    local target = zoning.target(t)
+    local observer = supervision.nominate(t, { [target.address] = 1 })
+    supervision.step_down(t)
+    supervision.expect(t, target.address, nil, observer)
+    zoning.settle(t, observer)
     local general = observer:report_general()
     t:choice(
       "general.status-at-rest",
@@ -245,10 +245,10 @@ for _, entry in ipairs {
       if low.address > high.address then
         low, high = high, low
       end
-      local observer = office.nominate(t, { [low.address] = entry[3], [high.address] = 2 })
+      local observer = supervision.nominate(t, { [low.address] = entry[3], [high.address] = 2 })
       local winner = entry[3] > 2 and low or high
-      office.step_down(t)
-      office.expect(t, winner.address, nil, domain.via(observer, winner))
+      supervision.step_down(t)
+      supervision.expect(t, winner.address, nil, domain.via(observer, winner))
       expect_everywhere(t, winner.address, observer)
     end,
   }
@@ -258,11 +258,11 @@ case "election/new-priority-is-announced" {
   checks = { "election.broadcast" },
   needs = { "configure", "broadcasts" },
   run = function(t)
-    local target, listener = bench.target(t), devices.in_group(t, bench.ALL)
-    bench.rank(t)
+    local target, listener = zoning.target(t), devices.in_group(t, zoning.ALL)
+    zoning.rank(t)
     local seen = domain.listen(
       t,
-      function() office.set_priority(t, target, target.priority == 0 and 1 or 0) end
+      function() supervision.set_priority(t, target, target.priority == 0 and 1 or 0) end
     )
     broadcasts.expect(t, seen, listener, broadcasts.title(broadcasts.CHANGE))
   end,

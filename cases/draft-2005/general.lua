@@ -1,6 +1,6 @@
 -- REPORT GENERAL, and the framing of the new functions.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
 local permissions = require "common.permissions"
@@ -45,7 +45,7 @@ case "general/legacy-expander-has-no-zones" {
   checks = { "general.legacy-zones" },
   needs = { "supervisor", "expanders" },
   run = function(t)
-    bench.supervisor(t, (bench.legacy(t))):report_general():expect { number_of_zones = 0 }
+    zoning.supervisor(t, (zoning.legacy(t))):report_general():expect { number_of_zones = 0 }
   end,
 }
 
@@ -59,7 +59,7 @@ case "general/self-configuring" {
 case "general/status-when-not-supervising" {
   checks = { "general.status" },
   run = function(t)
-    if #t.device.expanders == 1 and bench.target(t).address == t.device.supervisor then
+    if #t.device.expanders == 1 and zoning.target(t).address == t.device.supervisor then
       t:skip("the only expander is the active supervisor")
     end
     each_general(t, function(general, expander)
@@ -75,13 +75,13 @@ case "general/range-of-groups" {
   needs = { "configure" },
   run = function(t)
     local port = devices.empty_phy(t)
-    for _, group in ipairs { 1, port.expander.zones - 2, bench.ALL, 0 } do
-      local zone = bench.zone(bench.look(t, port), { group = group })
-      bench
+    for _, group in ipairs { 1, port.expander.zones - 2, zoning.ALL, 0 } do
+      local zone = zoning.zone(zoning.look(t, port), { group = group })
+      zoning
         .supervisor(t)
         :configure_phy_zone { first_phy = port.phys[1], descriptors = { zone } }
         :expect "ACCEPTED"
-      bench.look(t, port):expect(zone)
+      zoning.look(t, port):expect(zone)
     end
   end,
 }
@@ -90,8 +90,8 @@ case "general/self-discovery-ends" {
   checks = { "general.configuring" },
   needs = { "configure" },
   run = function(t)
-    bench.write(t, devices.empty_phy(t), { group = bench.groups(t, 1) })
-    bench.settle(t)
+    zoning.write(t, devices.empty_phy(t), { group = zoning.groups(t, 1) })
+    zoning.settle(t)
   end,
 }
 
@@ -100,7 +100,7 @@ case "framing/reports" {
   needs = { "supervisor" },
   run = function(t)
     for _, expander in ipairs(t.device.expanders) do
-      local supervisor = bench.supervisor(t, expander)
+      local supervisor = zoning.supervisor(t, expander)
       supervisor:report_general():expect "ACCEPTED"
       supervisor:discover { phy = expander.phys[1].id }:expect "ACCEPTED"
       supervisor:report_zone_permission { most_descriptors = 2 }:expect "ACCEPTED"
@@ -120,9 +120,9 @@ case "framing/changes" {
   checks = { "function.accepted", table.unpack(FRAMING) },
   needs = { "configure" },
   run = function(t)
-    local group, found = bench.groups(t, 1), tables.read(t)
-    bench.write(t, devices.empty_phy(t), {})
-    bench.supervisor(t):configure_zone_permission(tables.batch(found, group, 1)):expect "ACCEPTED"
+    local group, found = zoning.groups(t, 1), tables.read(t)
+    zoning.write(t, devices.empty_phy(t), {})
+    zoning.supervisor(t):configure_zone_permission(tables.batch(found, group, 1)):expect "ACCEPTED"
   end,
 }
 
@@ -130,7 +130,7 @@ case "framing/refusals" {
   checks = FRAMING,
   needs = { "supervisor" },
   run = function(t)
-    local supervisor, past = bench.supervisor(t), bench.target(t).phy_count
+    local supervisor, past = zoning.supervisor(t), zoning.target(t).phy_count
     t:choice(
       "route.no-such-phy",
       "result of a route report for a phy that does not exist",
@@ -144,11 +144,11 @@ case "framing/refusals" {
 local SHORT_REQUESTS = {
   report_zone_permission = function() return { truncate = 4 } end,
   report_zone_route_table = function(t)
-    routes.need_report(t, bench.target(t))
+    routes.need_report(t, zoning.target(t))
     return { truncate = 4 }
   end,
   configure_zone_permission = function(t)
-    local fields = tables.batch(tables.read(t), bench.groups(t, 1), 1)
+    local fields = tables.batch(tables.read(t), zoning.groups(t, 1), 1)
     fields.truncate = 4
     return fields
   end,
@@ -167,7 +167,7 @@ for _, name in ipairs {
     checks = { "framing.request-length" },
     needs = { "configure" },
     run = function(t)
-      bench.supervisor(t):send(name, SHORT_REQUESTS[name](t)):expect "INVALID_REQUEST_FRAME_LENGTH"
+      zoning.supervisor(t):send(name, SHORT_REQUESTS[name](t)):expect "INVALID_REQUEST_FRAME_LENGTH"
     end,
   }
 end
@@ -176,10 +176,10 @@ case "framing/bad-crc" {
   checks = { "framing.bad-crc-ignored" },
   needs = { "configure", "disrupt", "crc" },
   run = function(t)
-    local group, found = bench.groups(t, 1), tables.read(t)
+    local group, found = zoning.groups(t, 1), tables.read(t)
     local fields = tables.single(group, group, not permissions.reaches(found, group, group))
     fields.crc_xor = 0x00010000
-    bench.supervisor(t):configure_zone_permission(fields):expect "NO_RESPONSE"
+    zoning.supervisor(t):configure_zone_permission(fields):expect "NO_RESPONSE"
     tables.expect(t, found, "the table after a request with a bad CRC")
   end,
 }

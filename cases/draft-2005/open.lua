@@ -1,6 +1,6 @@
 -- The zone fields of OPEN address frames, on their way in and out of trusted and untrusted phys.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 local open = require "draft-2005.lib.open"
 local routes = require "draft-2005.lib.routes"
@@ -10,17 +10,17 @@ local NEEDS = { "address-frames" }
 
 ---A destination that every group reaches, so that only the fields are at stake.
 local function sink(t, trusted, expander)
-  return devices.add(t, { on = expander, zone = { group = bench.ALL, trusted = trusted } })
+  return devices.add(t, { on = expander, zone = { group = zoning.ALL, trusted = trusted } })
 end
 
 local function source(t, zone, expander)
-  bench.rank(t)
+  zoning.rank(t)
   return devices.add(t, { on = expander, zone = zone })
 end
 
 for _, entry in ipairs {
   { slug = "gets-the-group-of-its-phy", priority = 0, claim = {} },
-  { slug = "cannot-claim-a-group", priority = 0, claim = { group = bench.ALL } },
+  { slug = "cannot-claim-a-group", priority = 0, claim = { group = zoning.ALL } },
   { slug = "cannot-claim-access", priority = 0, claim = { access = true } },
   { slug = "supervisor-phy-gives-access", priority = 2, claim = {} },
 } do
@@ -28,7 +28,7 @@ for _, entry in ipairs {
     checks = { "open.untrusted-in" },
     needs = NEEDS,
     run = function(t)
-      local _, group = bench.groups(t, 2)
+      local _, group = zoning.groups(t, 2)
       local from, to =
         source(t, { group = group, supervising_priority = entry.priority }), sink(t, true)
       open.expect_zone(t, open.send(t, from, to, entry.claim), to, group, entry.priority > 0)
@@ -40,11 +40,11 @@ case "open/claimed-group-opens-no-zone" {
   checks = { "open.untrusted-in" },
   needs = NEEDS,
   run = function(t)
-    local own, friend, victim = bench.groups(t, 3)
+    local own, friend, victim = zoning.groups(t, 3)
     tables.arrange(t, { own, friend, victim }, { { friend, victim } })
     local from, to = devices.in_group(t, own), devices.in_group(t, victim)
     open.is_barred(t, from, to, "between groups that may not meet", "zone.direct")
-    for _, claimed in ipairs { friend, bench.ALL } do
+    for _, claimed in ipairs { friend, zoning.ALL } do
       open.is_barred(t, from, to, "which claims group " .. claimed, nil, { group = claimed })
     end
   end,
@@ -54,7 +54,7 @@ case "open/trusted-keeps-its-fields" {
   checks = { "open.trusted" },
   needs = NEEDS,
   run = function(t)
-    local own, claimed = bench.groups(t, 2)
+    local own, claimed = zoning.groups(t, 2)
     local from, to = source(t, { group = own, trusted = true }), sink(t, true)
     for _, access in ipairs { true, false } do
       open.expect_zone(
@@ -72,9 +72,9 @@ case "open/trusted-is-checked-as-the-group-it-carries" {
   checks = { "open.trusted" },
   needs = NEEDS,
   run = function(t)
-    local friend, stranger, own = bench.groups(t, 3)
+    local friend, stranger, own = zoning.groups(t, 3)
     tables.arrange(t, { friend, stranger, own }, { { friend, own } })
-    local from, to = source(t, { group = bench.ALL, trusted = true }), devices.in_group(t, own)
+    local from, to = source(t, { group = zoning.ALL, trusted = true }), devices.in_group(t, own)
     open.passes(t, from, to, "of a permitted group", "zone.direct", { group = friend })
     open.is_barred(t, from, to, "of a group that may not reach it", nil, { group = stranger })
   end,
@@ -84,10 +84,10 @@ case "open/fields-cross-a-trusted-link" {
   checks = { "open.trusted" },
   needs = { "address-frames", "two-expanders" },
   run = function(t)
-    local link, group = bench.link(t), bench.groups(t, 1)
+    local link, group = zoning.link(t), zoning.groups(t, 1)
     local from = source(t, { group = group, supervising_priority = 1 }, link.upper.expander)
     local to = sink(t, true, link.lower.expander)
-    routes.await(t, link.upper, to.address, nil, bench.ALL)
+    routes.await(t, link.upper, to.address, nil, zoning.ALL)
     open.expect_zone(t, open.send(t, from, to), to, group, true)
   end,
 }
@@ -100,8 +100,8 @@ for _, entry in ipairs {
     checks = { "open.untrusted-out" },
     needs = NEEDS,
     run = function(t)
-      local group = bench.groups(t, 1)
-      local from, to = source(t, bench.zone(entry.zone, { group = group })), sink(t, false)
+      local group = zoning.groups(t, 1)
+      local from, to = source(t, zoning.zone(entry.zone, { group = group })), sink(t, false)
       open.expect_zone(t, open.send(t, from, to, { group = group, access = true }), to, 0, false)
     end,
   }
@@ -116,7 +116,7 @@ case "open/other-fields-and-crc" {
   checks = { "open.otherwise-unchanged" },
   needs = NEEDS,
   run = function(t)
-    local from, to = devices.in_group(t, bench.groups(t, 1)), sink(t, true)
+    local from, to = devices.in_group(t, zoning.groups(t, 1)), sink(t, true)
     local opened = open.send(t, from, to)
     local sent = open.as_sent(t, opened, to)
     t:check(other_fields(sent) == other_fields(opened.frame), {

@@ -1,15 +1,15 @@
 -- CONFIGURE ZONE PERMISSION: the fixed groups, single and batch writes, and the priority.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local broadcasts = require "draft-2005.lib.broadcasts"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
-local office = require "draft-2005.lib.office"
+local supervision = require "draft-2005.lib.supervision"
 local permissions = require "common.permissions"
 local tables = require "draft-2005.lib.tables"
 
 local function configure(t, fields)
-  return bench.supervisor(t):configure_zone_permission(fields)
+  return zoning.supervisor(t):configure_zone_permission(fields)
 end
 
 local function toggled(tbl, a, b)
@@ -18,15 +18,15 @@ end
 
 local function expect_fixed(t, fixed, expander, subject)
   local wanted = tables.read(t, expander)
-  for group = 0, bench.ALL do
+  for group = 0, zoning.ALL do
     if tables.has_group(expander, group) then
-      wanted = tables.with(wanted, fixed, group, fixed == bench.ALL or group == bench.ALL)
+      wanted = tables.with(wanted, fixed, group, fixed == zoning.ALL or group == zoning.ALL)
     end
   end
   tables.expect(t, wanted, subject, nil, expander)
 end
 
-for _, fixed in ipairs { 0, bench.ALL } do
+for _, fixed in ipairs { 0, zoning.ALL } do
   local rule, prefix = "permission.group-" .. fixed, "permission/group-" .. fixed
 
   case(prefix .. "-as-found") {
@@ -43,14 +43,14 @@ for _, fixed in ipairs { 0, bench.ALL } do
     checks = { rule },
     needs = { "configure" },
     run = function(t)
-      local group = bench.groups(t, 1)
+      local group = zoning.groups(t, 1)
       for _, pair in ipairs { { fixed, group }, { group, fixed } } do
         t:choice(
           "permission.fixed-single",
           "result of SET SINGLE on a fixed entry",
           configure(t, tables.single(pair[1], pair[2], fixed == 0))
         )
-        expect_fixed(t, fixed, bench.target(t), "the table after SET SINGLE")
+        expect_fixed(t, fixed, zoning.target(t), "the table after SET SINGLE")
       end
     end,
   }
@@ -59,11 +59,11 @@ for _, fixed in ipairs { 0, bench.ALL } do
     checks = { rule },
     needs = { "configure" },
     run = function(t)
-      local group = bench.groups(t, 1)
+      local group = zoning.groups(t, 1)
       local wrong = tables.with(tables.read(t), fixed, group, fixed == 0)
       configure(t, tables.batch(wrong, fixed, 1, true))
       configure(t, tables.batch(wrong, group, 1))
-      expect_fixed(t, fixed, bench.target(t), "the table after SET BATCH")
+      expect_fixed(t, fixed, zoning.target(t), "the table after SET BATCH")
     end,
   }
 end
@@ -97,7 +97,7 @@ for _, single in ipairs {
     checks = { "permission.single", "permission.symmetric" },
     needs = { "configure" },
     run = function(t)
-      for _, write in ipairs(single[2](bench.groups(t, 2))) do
+      for _, write in ipairs(single[2](zoning.groups(t, 2))) do
         write_single(t, table.unpack(write))
       end
     end,
@@ -108,7 +108,7 @@ case "permission/single-each-bit-of-a-group" {
   checks = { "permission.single", "permission.symmetric" },
   needs = { "configure" },
   run = function(t)
-    local own, found = bench.groups(t, 1), tables.read(t)
+    local own, found = zoning.groups(t, 1), tables.read(t)
     for _, group in ipairs { 1, 2, 4, 8, 16, 32, 64, t.device.zones - 2 } do
       if group <= t.device.zones - 2 then
         local value = permissions.reaches(found, own, group)
@@ -123,7 +123,7 @@ case "permission/single-each-bit-of-a-group" {
 ---the rows, and then the old ones again, so that each entry changes both ways.
 local function write_batch(t, first, count)
   local found, inside = tables.read(t), {}
-  for _, group in ipairs(bench.unused_groups(t)) do
+  for _, group in ipairs(zoning.unused_groups(t)) do
     inside[#inside + 1] = group >= first and group < first + count and group or nil
   end
   if #inside == 0 then
@@ -145,7 +145,7 @@ local function write_batch(t, first, count)
 end
 
 for _, batch in ipairs {
-  { "one-row", function(t) return bench.groups(t, 1), 1 end },
+  { "one-row", function(t) return zoning.groups(t, 1), 1 end },
   {
     "last-user-rows",
     function(t) return math.max(t.device.zones - 5, 1), math.min(t.device.zones - 2, 4) end,
@@ -165,7 +165,7 @@ case "permission/batch-of-no-rows" {
   needs = { "configure" },
   run = function(t)
     local found = tables.read(t)
-    configure(t, tables.batch(found, bench.groups(t, 1), 0)):expect "ACCEPTED"
+    configure(t, tables.batch(found, zoning.groups(t, 1), 0)):expect "ACCEPTED"
     tables.expect(t, found, "the table after an empty SET BATCH")
   end,
 }
@@ -174,7 +174,7 @@ case "permission/operation-overrides-batch-bit" {
   checks = { "permission.operation" },
   needs = { "configure" },
   run = function(t)
-    local group, found = bench.groups(t, 1), tables.read(t)
+    local group, found = zoning.groups(t, 1), tables.read(t)
     local single = tables.single(group, group, not permissions.reaches(found, group, group))
     local batch = tables.batch(found, group, 1)
     single.batch, batch.batch = true, false
@@ -190,9 +190,9 @@ case "permission/set-priority" {
   needs = { "configure" },
   run = function(t)
     local found = tables.read(t)
-    bench.rank(t)
+    zoning.rank(t)
     for _, priority in ipairs { 1, 2, 3, 0 } do
-      office.set_priority(t, bench.target(t), priority)
+      supervision.set_priority(t, zoning.target(t), priority)
     end
     tables.expect(t, found, "the table after setting the priority")
   end,
@@ -211,7 +211,7 @@ for _, mode in ipairs { "single", "batch" } do
     checks = { "permission.broadcast" },
     needs = { "configure", "broadcasts" },
     run = function(t)
-      local a, b = bench.groups(t, 2)
+      local a, b = zoning.groups(t, 2)
       tables.arrange(t, { a, b }, {})
       local listeners = { devices.in_group(t, a), devices.in_group(t, b) }
       for _, value in ipairs { true, false } do

@@ -1,10 +1,10 @@
 -- An expander as the active supervisor: it sends its table to the others when the topology changes.
 -- The harness steps down, and watches through a standby supervisor, which may read but not write.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
-local office = require "draft-2005.lib.office"
+local supervision = require "draft-2005.lib.supervision"
 local permissions = require "common.permissions"
 local tables = require "draft-2005.lib.tables"
 
@@ -12,7 +12,7 @@ local NEEDS = { "hot-plug", "two-initiators", "two-expanders" }
 
 ---The port that leads to the farthest expander, whose loss cuts nothing else off.
 local function way_to_leaf(t)
-  local leaf = bench.farthest(t)
+  local leaf = zoning.farthest(t)
   for _, initiator in ipairs { t:initiators() } do
     if domain.port(leaf, initiator.address) then
       t:skip("an initiator is attached to the farthest expander", "both initiators on the target")
@@ -23,24 +23,24 @@ end
 
 local function unplug(t, port)
   devices.plug(t, port, "detach")
-  bench.absent[port.address] = true
+  zoning.absent[port.address] = true
 end
 
 local function plug_in(t, port)
   devices.plug(t, port, "reconnect")
-  bench.absent[port.address] = nil
+  zoning.absent[port.address] = nil
 end
 
----Leaves the target in office, with one pair granted and one revoked that no other expander has so.
+---Leaves the target as the supervisor, with one pair granted and one revoked that no other expander has so.
 local function enthrone(t, before_stepping_down)
-  local target, a, b = bench.target(t), bench.groups(t, 2)
+  local target, a, b = zoning.target(t), zoning.groups(t, 2)
   tables.arrange(t, { a, b }, { { a, a } })
   tables.arrange(t, { a, b }, { { a, b } }, { target })
-  local standby = office.nominate(t, { [target.address] = office.HIGHEST_BY_OPERATION }, 1)
+  local standby = supervision.nominate(t, { [target.address] = supervision.HIGHEST_BY_OPERATION }, 1)
   before_stepping_down()
-  office.step_down(t)
-  office.expect(t, target.address, "election.expander", standby)
-  bench.settle(t, standby)
+  supervision.step_down(t)
+  supervision.expect(t, target.address, "election.expander", standby)
+  zoning.settle(t, standby)
   return standby, a, b
 end
 
@@ -52,8 +52,8 @@ local function has_table(t, standby, expander, a, b)
 end
 
 local function expect_propagated(t, standby, a, b)
-  bench.settle(t, standby)
-  for _, expander in ipairs(bench.expanders(t)) do
+  zoning.settle(t, standby)
+  for _, expander in ipairs(zoning.expanders(t)) do
     t:check(domain.eventually(t, function() return has_table(t, standby, expander, a, b) end), {
       subject = ("groups %d and %d in the table of expander %s"):format(a, b, expander.address),
       expected = "as the active supervisor has them",
@@ -100,7 +100,7 @@ case "propagation/no-update-meanwhile" {
     local port = way_to_leaf(t)
     local standby, a, b = enthrone(t, function() unplug(t, port) end)
     local function is_propagating()
-      return standby:report_general().supervising_status == bench.PROPAGATING
+      return standby:report_general().supervising_status == zoning.PROPAGATING
     end
     plug_in(t, port)
     local response = domain.eventually(t, is_propagating)

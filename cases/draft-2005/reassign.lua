@@ -1,6 +1,6 @@
 -- What a phy keeps of its configuration after a phy reset (table 3).
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 
 local PAST_HOT_PLUG_TIMEOUT_MS = 1000
@@ -32,12 +32,12 @@ for _, entry in ipairs {
     checks = { entry[2] },
     needs = { "hot-plug" },
     run = function(t)
-      bench.rank(t)
-      local zone = { group = bench.groups(t, 1), source_check = true, supervising_priority = 1 }
+      zoning.rank(t)
+      local zone = { group = zoning.groups(t, 1), source_check = true, supervising_priority = 1 }
       local port = devices.add(t, { kind = entry[3], zone = zone })
       entry[4](t, port)
-      bench.settle(t)
-      bench.look(t, port):expect(zone)
+      zoning.settle(t)
+      zoning.look(t, port):expect(zone)
     end,
   }
 end
@@ -58,11 +58,11 @@ for _, entry in ipairs {
     run = function(t)
       local port = devices.add(
         t,
-        { kind = entry[3], zone = { group = bench.groups(t, 1), source_check = true } }
+        { kind = entry[3], zone = { group = zoning.groups(t, 1), source_check = true } }
       )
       entry[4](t, port)
-      bench.settle(t)
-      local found = bench.look(t, port):expect { group = 0 }
+      zoning.settle(t)
+      local found = zoning.look(t, port):expect { group = 0 }
       t:choice(
         "reassign.flags-kept",
         "a phy keeps SOURCE CHECK when another device comes",
@@ -77,11 +77,11 @@ case "reassign/new-device" {
   needs = { "hot-plug" },
   early = true, -- other cases leave a last device on the empty phys
   run = function(t)
-    local port = devices.socket(t, bench.target(t))
+    local port = devices.socket(t, zoning.target(t))
       or t:skip("the exerciser stands on no empty phy")
-    bench.set(t, port, { group = bench.groups(t, 1), supervising_priority = 0 })
+    zoning.set(t, port, { group = zoning.groups(t, 1), supervising_priority = 0 })
     devices.attach(t, port, "target", "5000000e0000ffff")
-    bench.settle(t)
-    bench.look(t, port):expect { group = 0 }
+    zoning.settle(t)
+    zoning.look(t, port):expect { group = 0 }
   end,
 }

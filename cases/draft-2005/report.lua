@@ -1,12 +1,12 @@
 -- REPORT ZONE PERMISSION: its pages, its limit and its CONFIGURING bit.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local domain = require "common.domain"
 local permissions = require "common.permissions"
 local tables = require "draft-2005.lib.tables"
 
 local function report(t, first, most)
-  return bench.supervisor(t):report_zone_permission { first_group = first, most_descriptors = most }
+  return zoning.supervisor(t):report_zone_permission { first_group = first, most_descriptors = most }
 end
 
 local function expect_count(t, page, least, most, rule)
@@ -21,7 +21,7 @@ end
 
 ---Every user row, read in pages of this size.
 local function read_in_pages(t, size)
-  local rows, first, last = "", 0, bench.target(t).zones - 2
+  local rows, first, last = "", 0, zoning.target(t).zones - 2
   while first <= last do
     local most = math.min(size, last - first + 1)
     local page = report(t, first, most):expect { first_group = first }
@@ -50,8 +50,8 @@ case "report/last-row" {
   checks = { "report.rows" },
   needs = { "supervisor" },
   run = function(t)
-    expect_count(t, report(t, bench.ALL, 1):expect { first_group = bench.ALL }, 1, 1)
-    local past = report(t, bench.ALL, 2)
+    expect_count(t, report(t, zoning.ALL, 1):expect { first_group = zoning.ALL }, 1, 1)
+    local past = report(t, zoning.ALL, 2)
     t:choice("report.past-the-end", "result of a permission report that runs past group 127", past)
     if past:is "ACCEPTED" then
       expect_count(t, past, 1, 1)
@@ -84,7 +84,7 @@ case "report/configuring-ends-with-the-update" {
   checks = { "report.configuring" },
   needs = { "configure" },
   run = function(t)
-    local group, supervisor = bench.groups(t, 1), bench.supervisor(t)
+    local group, supervisor = zoning.groups(t, 1), zoning.supervisor(t)
     local value = permissions.reaches(tables.read(t), group, group)
     supervisor:configure_zone_permission(tables.single(group, group, not value, true)):given()
     t:choice(

@@ -1,6 +1,6 @@
 -- The zone route table: what self-discovery puts into it, and how it is reported.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 local domain = require "common.domain"
 local open = require "draft-2005.lib.open"
@@ -58,9 +58,9 @@ case "route/trusted-and-priority" {
   checks = { "route.fields" },
   needs = { "configure", "two-expanders" },
   run = function(t)
-    local link = bench.link(t)
+    local link = zoning.link(t)
     local zone =
-      { group = bench.groups(t, 1), trusted = true, supervising_priority = bench.rank(t) - 2 }
+      { group = zoning.groups(t, 1), trusted = true, supervising_priority = zoning.rank(t) - 2 }
     local device = devices.add(t, { on = link.lower.expander, passive = true, zone = zone })
     routes.await(t, link.upper, device.address, nil, zone.group):expect(zone)
   end,
@@ -70,10 +70,10 @@ case "route/follows-a-new-group" {
   checks = { "route.follows-phy-zone" },
   needs = { "configure", "two-expanders" },
   run = function(t)
-    local links, a, b = domain.links(t.device.expanders), bench.groups(t, 2)
-    local bottom = (links[#links] or bench.link(t)).lower.expander
+    local links, a, b = domain.links(t.device.expanders), zoning.groups(t, 2)
+    local bottom = (links[#links] or zoning.link(t)).lower.expander
     local device = devices.add(t, { on = bottom, passive = true, zone = { group = a } })
-    bench.set(t, device, { group = b })
+    zoning.set(t, device, { group = b })
     for _, link in ipairs(links) do
       if domain.find(domain.beyond(t.device.expanders, link.upper), bottom.address) then
         routes.await(t, link.upper, device.address, nil, b)
@@ -87,17 +87,17 @@ local function come_and_go(t, link)
   local port = devices.socket(t, link.lower.expander)
     or t:skip("the exerciser stands on no empty phy there")
   devices.attach(t, port, "target")
-  bench.settle(t)
+  zoning.settle(t)
   routes.await(t, link.upper, port.address)
   devices.plug(t, port, "detach")
-  bench.settle(t)
+  zoning.settle(t)
   return port
 end
 
 case "route/follows-a-new-device" {
   checks = { "route.follows-topology" },
   needs = PLUGGING,
-  run = function(t) come_and_go(t, bench.link(t)) end,
+  run = function(t) come_and_go(t, zoning.link(t)) end,
 }
 
 local function expect_gone(t, port, address)
@@ -118,7 +118,7 @@ case "route/removed-device-is-disabled" {
   checks = { "route.unused-disabled" },
   needs = PLUGGING,
   run = function(t)
-    local link = bench.link(t)
+    local link = zoning.link(t)
     expect_gone(t, link.upper, come_and_go(t, link).address)
   end,
 }
@@ -127,11 +127,11 @@ case "route/disabled-entry-routes-nothing" {
   checks = { "route.disabled-unused" },
   needs = { "address-frames", table.unpack(PLUGGING) },
   run = function(t)
-    local link = bench.link(
+    local link = zoning.link(
       t,
       function(candidate) return domain.is_exercised(t, candidate.upper) end
     )
-    local from, departed = devices.in_group(t, bench.ALL, link.upper.expander), come_and_go(t, link)
+    local from, departed = devices.in_group(t, zoning.ALL, link.upper.expander), come_and_go(t, link)
     expect_gone(t, link.upper, departed.address)
     open.expect_not_sent(t, open.send(t, from, departed), link.upper)
   end,
@@ -156,7 +156,7 @@ case "route/same-entries-however-paged" {
   checks = { "route.paging" },
   needs = READING,
   run = function(t)
-    local port = bench.link(t).upper
+    local port = zoning.link(t).upper
     local entries = entries_in_use(t, port)
     for _, size in ipairs { 1, 3 } do
       for first = 0, #entries - 1, size do
@@ -187,7 +187,7 @@ case "route/end-of-entries" {
   checks = { "route.end-of-entries" },
   needs = READING,
   run = function(t)
-    local port = bench.link(t).upper
+    local port = zoning.link(t).upper
     local last = #entries_in_use(t, port) - 1
     routes.report(t, port, 0, 1):expect { end_of_entries = false }
     routes.report(t, port, last - 1, 1):expect { end_of_entries = false }
@@ -199,7 +199,7 @@ case "route/configuring-clears" {
   checks = { "route.configuring" },
   needs = READING,
   run = function(t)
-    local port = bench.link(t).upper
+    local port = zoning.link(t).upper
     routes.read(t, port)
     local _, page = domain.eventually(t, function()
       local found = routes.report(t, port, 0, 1)

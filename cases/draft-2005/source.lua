@@ -1,6 +1,6 @@
 -- The source check, and setting and clearing ZONE VIOLATION.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local devices = require "draft-2005.lib.devices"
 local open = require "draft-2005.lib.open"
 
@@ -9,8 +9,8 @@ local CLEAR_ERROR_LOG = 0x05
 
 ---Two devices that may meet.
 local function pair(t, checked)
-  return devices.add(t, { zone = { group = bench.ALL, source_check = checked } }),
-    devices.in_group(t, bench.ALL)
+  return devices.add(t, { zone = { group = zoning.ALL, source_check = checked } }),
+    devices.in_group(t, zoning.ALL)
 end
 
 local function forged(port, bit)
@@ -23,8 +23,8 @@ case "source/forged-address" {
   run = function(t)
     local from, to = pair(t, true)
     for byte = 0, 7 do
-      local wish = forged(from, 8 * byte + 7 - byte)
-      open.is_barred(t, from, to, "with the source " .. wish.source, nil, wish)
+      local options = forged(from, 8 * byte + 7 - byte)
+      open.is_barred(t, from, to, "with the source " .. options.source, nil, options)
     end
   end,
 }
@@ -61,16 +61,16 @@ case "source/not-on-links-to-expanders" {
   checks = { "source.end-devices-only" },
   needs = { "address-frames", "expanders" },
   run = function(t)
-    local legacy, boundary = bench.legacy(t)
+    local legacy, boundary = zoning.legacy(t)
     local from, to =
-      devices.add(t, { on = legacy }), devices.in_group(t, bench.ALL, boundary.expander)
-    bench.set(t, boundary, { source_check = true })
+      devices.add(t, { on = legacy }), devices.in_group(t, zoning.ALL, boundary.expander)
+    zoning.set(t, boundary, { source_check = true })
     open.passes(t, from, to, "through a checked phy that leads to an expander")
   end,
 }
 
 local function expect_flag(t, port, set, rule)
-  bench.look(t, port):expect({ zone_violation = set }, rule)
+  zoning.look(t, port):expect({ zone_violation = set }, rule)
 end
 
 ---The run found the flag clear on each phy that cases use, so only a failed clearing leaves it set.
@@ -117,9 +117,9 @@ case "violation/cleared-by-the-supervisor" {
   checks = { "violation.cleared" },
   needs = NEEDS,
   run = function(t)
-    bench.reach_all(t)
+    zoning.reach_all(t)
     local from = violate(t)
-    clear(bench.supervisor(t), from):expect "ACCEPTED"
+    clear(zoning.supervisor(t), from):expect "ACCEPTED"
     expect_flag(t, from, false)
   end,
 }
@@ -128,19 +128,19 @@ case "violation/outlasts-other-events" {
   checks = { "violation.kept" },
   needs = NEEDS,
   run = function(t)
-    bench.reach_all(t)
+    zoning.reach_all(t)
     local from, to = violate(t)
     open.passes(t, from, from.expander, "an SMP port", "zone.smp-port", { smp = true })
     expect_flag(t, from, true)
-    bench.supervisor(t):phy_control { phy = from.phys[1] }:given()
-    clear(bench.supervisor(t), to):given()
+    zoning.supervisor(t):phy_control { phy = from.phys[1] }:given()
+    clear(zoning.supervisor(t), to):given()
     expect_flag(t, from, true)
     if t:has "two-initiators" then
-      clear(bench.other(t, { group = bench.ALL }), from)
+      clear(zoning.other(t, { group = zoning.ALL }), from)
       t:choice(
         "violation.cleared-by-hosts",
         "a host that is no supervisor can clear ZONE VIOLATION",
-        not bench.look(t, from).zone_violation
+        not zoning.look(t, from).zone_violation
       )
     end
   end,

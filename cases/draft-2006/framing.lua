@@ -4,7 +4,7 @@ local discard = require "common.generate.discard"
 local framing = require "common.generate.framing"
 local request_length = require "common.generate.request_length"
 local routes = require "draft-2006.lib.routes"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
 local route_report = {
   name = "report_zone_route_table",
@@ -18,7 +18,7 @@ local route_report = {
   end,
 }
 
-local subjects = { scenes.of.report_zone_permission, route_report, scenes.of.zone_unlock }
+local subjects = { setups.of.report_zone_permission, route_report, setups.of.zone_unlock }
 for _, subject in ipairs(subjects) do
   framing.of_function(subject)
   request_length.of_function(subject)
@@ -26,7 +26,7 @@ for _, subject in ipairs(subjects) do
 end
 
 -- The framing rules hold for the borrowed functions too.
-for _, subject in ipairs(scenes.list) do
+for _, subject in ipairs(setups.list) do
   if subject.name ~= "report_zone_permission" and subject.name ~= "zone_unlock" then
     request_length.of_function(subject)
   end

@@ -17,14 +17,14 @@ local function lock(t)
   return readback.permissions(t, manager, "current"), (readback.permissions(t, manager, "shadow"))
 end
 
----A harmless row that follows `wish` where it can.
-local function row_of(t, shadow, source, wish)
-  local wished = permissions.make_row(GROUPS, wish)
+---A harmless row that follows `options` where it can.
+local function row_of(t, shadow, source, options)
+  local wanted = permissions.make_row(GROUPS, options)
   return spare.row(
     t,
     shadow,
     source,
-    function(first) return wished:byte(ROW_BYTES - first // 8) end
+    function(first) return wanted:byte(ROW_BYTES - first // 8) end
   )
 end
 

@@ -2,9 +2,11 @@
 
 local declare_matrix = require "common.generate.priority"
 local faults = require "common.faults"
-local priority_table = require "draft-2006.lib.priority_table"
+local ranks = require "common.ranks"
 
-for _, row in ipairs(priority_table.UNDER_LOCK) do
-  local counted = row[1] == "zone_unlock" and faults.change_count or nil
-  declare_matrix(row, { faults.length, faults.unlocked, faults.not_holder, counted })
+for _, described in ipairs(ranks.functions()) do
+  if described.priority[1] == "ZONE_LOCK_VIOLATION" then
+    local counted = described.role == "UNLOCK" and faults.change_count or nil
+    declare_matrix(described.name, { faults.length, faults.unlocked, faults.not_holder, counted })
+  end
 end

@@ -9,11 +9,10 @@ end
 
 ---@type smpcheck.Profile
 return {
-  survey = require "draft-2006.lib.survey",
+  survey = require "draft-2006.lib.device",
   needs = needs,
   priorities = function()
     return require("common.ranks").pairs(
-      require("draft-2006.lib.priority_table").ALL,
       function(_, second) return second == "SMP_FUNCTION_FAILED" end
     )
   end,

@@ -4,12 +4,12 @@ local checks = require "draft-2006.lib.checks"
 local discard = require "common.generate.discard"
 local framing = require "common.generate.framing"
 local request_length = require "common.generate.request_length"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
 for _, name in ipairs { "zone_lock", "activate_zone_locked_update", "zone_lock_release" } do
-  framing.of_function(scenes.of[name])
-  request_length.of_function(scenes.of[name])
-  discard.of_function(scenes.of[name])
+  framing.of_function(setups.of[name])
+  request_length.of_function(setups.of[name])
+  discard.of_function(setups.of[name])
 end
 
 framing.of_refusals(function(t, sender)

@@ -6,10 +6,10 @@ local faults = require "common.faults"
 local taken = faults.other_holder "lock.exclusive"
 taken.code_rule = "lock.exclusive-code"
 
-for _, row in ipairs(require "draft-lock-release.lib.priority_table") do
+for _, described in ipairs(require("common.ranks").functions()) do
   declare_matrix(
-    row,
-    row[1] == "zone_lock" and { faults.length, taken }
+    described.name,
+    described.role == "LOCK" and { faults.length, taken }
       or { faults.length, faults.unlocked, faults.not_holder }
   )
 end

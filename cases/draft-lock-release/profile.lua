@@ -10,11 +10,13 @@ local MANAGEMENT_GROUP = 2
 ---@return smpcheck.Need
 local function may_release(number)
   return function(t)
-    local port = t.device.zoning_enabled and access.port_of(t, (select(number, t:initiators())))
+    local initiator = select(number, t:initiators())
+    local port = initiator and t.device.zoning_enabled and access.port_of(t, initiator)
     local row = port and spare.row_at_start(t, t.device.phy[port.phys[1]].group)
     if row and not permissions.in_row(row, MANAGEMENT_GROUP) then
       return "an initiator has no access to zone group 2, so it may not release a lock",
-        "access to zone group 2 for each initiator"
+        "access to zone group 2 for each initiator",
+        number == 1 and t.path.configure and "obstacle" or "rig"
     end
   end
 end
@@ -31,9 +33,7 @@ end
 
 ---@type smpcheck.Profile
 return {
-  survey = require "draft-2006.lib.survey",
+  survey = require "draft-2006.lib.device",
   needs = needs,
-  priorities = function()
-    return require("common.ranks").pairs(require "draft-lock-release.lib.priority_table")
-  end,
+  priorities = require("common.ranks").pairs,
 }

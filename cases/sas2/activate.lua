@@ -2,7 +2,7 @@
 
 local access = require "common.access"
 local loads = require "common.loads"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 local timer = require "common.timer"
 
@@ -125,7 +125,7 @@ for _, kind in ipairs(loads.KINDS) do
 
     case(prefix .. "dropped-for-the-next-manager") {
       checks = { "lock.unactivated-dropped" },
-      needs = scenes.needs(kind, "two-initiators", "password"),
+      needs = setups.needs(kind, "two-initiators", "password"),
       run = function(t)
         local first, second = t:initiators()
         local found = access.lock_for(t, kind)

@@ -1,6 +1,6 @@
 -- ALLOCATED RESPONSE LENGTH, and the SAS-1.1 forms that have none.
 
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
 -- Every size up to a little past the first descriptors, then the edges of a full frame.
 local function allocations(layout)
@@ -12,11 +12,11 @@ local function allocations(layout)
 end
 
 local function sweep(t, subject)
-  local scene, layout = scenes.prepare(t, subject), smp.functions[subject.name].response
-  scenes.send(subject, scene):given()
+  local setup, layout = setups.prepare(t, subject), smp.functions[subject.name].response
+  setups.send(subject, setup):given()
   local most = smp.functions[subject.name].request.fields.most_descriptors and 255
   for _, dwords in ipairs(allocations(layout)) do
-    local response = scenes.send(subject, scene, { allocation = dwords, most_descriptors = most })
+    local response = setups.send(subject, setup, { allocation = dwords, most_descriptors = most })
     response:given "framing.small-allocation"
     if subject.name == "report_zone_permission_table" and dwords == 13 then
       t:choice(
@@ -28,14 +28,14 @@ local function sweep(t, subject)
   end
 end
 
-for _, subject in ipairs(scenes.list) do
+for _, subject in ipairs(setups.list) do
   family("allocation/" .. subject.slug .. "/", function(prefix)
     if smp.functions[subject.name].response.dwords == 0 then
       case(prefix .. "small") {
         checks = { "framing.small-allocation" },
         needs = subject.needs,
         run = function(t)
-          scenes.send(subject, scenes.prepare(t, subject), { allocation = 1 }):expect "ACCEPTED"
+          setups.send(subject, setups.prepare(t, subject), { allocation = 1 }):expect "ACCEPTED"
         end,
       }
       return
@@ -47,12 +47,12 @@ for _, subject in ipairs(scenes.list) do
     }
     case(prefix .. "crc") {
       checks = { "framing.response-crc" },
-      needs = scenes.needs(subject, "crc"),
-      run = function(t) scenes.send(subject, scenes.prepare(t, subject), { allocation = 1 }) end,
+      needs = setups.needs(subject, "crc"),
+      run = function(t) setups.send(subject, setups.prepare(t, subject), { allocation = 1 }) end,
     }
     case(prefix .. "not-exceeded") {
       checks = { "framing.allocation" },
-      needs = scenes.needs(subject, "length"),
+      needs = setups.needs(subject, "length"),
       run = function(t) sweep(t, subject) end,
     }
   end)
@@ -82,9 +82,9 @@ local function phy_report(name)
 end
 
 for _, subject in ipairs {
-  scenes.of.report_general,
-  scenes.of.report_manufacturer_information,
-  scenes.of.phy_control,
+  setups.of.report_general,
+  setups.of.report_manufacturer_information,
+  setups.of.phy_control,
   phy_report "discover",
   phy_report "report_phy_error_log",
   phy_report "report_phy_sata",
@@ -92,7 +92,7 @@ for _, subject in ipairs {
 } do
   family("sas11/" .. subject.slug .. "/", function(prefix)
     local function run(t)
-      local response = scenes.send(subject, scenes.prepare(t, subject), { sas11 = true })
+      local response = setups.send(subject, setups.prepare(t, subject), { sas11 = true })
       response:given "framing.sas11-accepted"
       if subject.name == "report_general" then
         response:expect({ long_response = true }, "framing.long-response")
@@ -105,15 +105,15 @@ for _, subject in ipairs {
     }
     case(prefix .. "size") {
       checks = { "framing.sas11-size" },
-      needs = scenes.needs(subject, "length"),
+      needs = setups.needs(subject, "length"),
       run = run,
     }
     case(prefix .. "padded") {
       checks = { "framing.request-length" },
-      needs = scenes.needs(subject, "malformed"),
+      needs = setups.needs(subject, "malformed"),
       run = function(t)
-        local scene = scenes.prepare(t, subject)
-        scenes.send(subject, scene, { sas11 = true, pad = 4 }):expect "INVALID_REQUEST_FRAME_LENGTH"
+        local setup = setups.prepare(t, subject)
+        setups.send(subject, setup, { sas11 = true, pad = 4 }):expect "INVALID_REQUEST_FRAME_LENGTH"
       end,
     }
   end)

@@ -3,7 +3,7 @@
 
 local access = require "common.access"
 local loads = require "common.loads"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 
 local TRIES = 12
@@ -17,11 +17,11 @@ local function read_count(sender)
   return general.change_count, general
 end
 
-local function expect_current_passes(t, subject, scene)
+local function expect_current_passes(t, subject, setup)
   for _ = 1, TRIES do
-    local count = read_count(scene.sender)
-    local response = scenes.send(subject, scene, { expected_change_count = count })
-    if not response:is "INVALID_EXPANDER_CHANGE_COUNT" or read_count(scene.sender) == count then
+    local count = read_count(setup.sender)
+    local response = setups.send(subject, setup, { expected_change_count = count })
+    if not response:is "INVALID_EXPANDER_CHANGE_COUNT" or read_count(setup.sender) == count then
       return response:expect "ACCEPTED"
     end
   end
@@ -46,19 +46,19 @@ end
 WRONG[#WRONG + 1] = function(count) return count % LAST_COUNT + 1 end
 
 -- Returns whether the state can still be expected to be what it was.
-local function expect_others_refused(subject, scene)
-  local first, steady = read_count(scene.sender), true
+local function expect_others_refused(subject, setup)
+  local first, steady = read_count(setup.sender), true
   for _, wrong in ipairs(WRONG) do
-    local count = read_count(scene.sender)
+    local count = read_count(setup.sender)
     local value = wrong(count)
     steady = steady and count == first
     if value > 0 and value ~= count and (steady or not is_within_reach(value, count)) then
-      local response = scenes.send(subject, scene, { expected_change_count = value })
+      local response = setups.send(subject, setup, { expected_change_count = value })
       if response:is "ACCEPTED" and is_within_reach(value, count) then
         -- By chance once, perhaps, but not three times running.
         for _ = 1, 2 do
-          local again = (read_count(scene.sender) + value - count - 1) % LAST_COUNT + 1
-          response = scenes.send(subject, scene, { expected_change_count = again })
+          local again = (read_count(setup.sender) + value - count - 1) % LAST_COUNT + 1
+          response = setups.send(subject, setup, { expected_change_count = again })
           if not response:is "ACCEPTED" then
             return false
           end
@@ -70,7 +70,7 @@ local function expect_others_refused(subject, scene)
   return true
 end
 
-for _, subject in ipairs(scenes.list) do
+for _, subject in ipairs(setups.list) do
   local restricted = subject.name == "zoned_broadcast" or subject.name == "zone_unlock"
   if subject.writes and not restricted then
     family("change-count/" .. subject.slug .. "/", function(prefix)
@@ -79,7 +79,7 @@ for _, subject in ipairs(scenes.list) do
         needs = subject.needs,
         run = function(t)
           local response =
-            scenes.send(subject, scenes.prepare(t, subject), { expected_change_count = 0 })
+            setups.send(subject, setups.prepare(t, subject), { expected_change_count = 0 })
           response:given(
             response:is "INVALID_EXPANDER_CHANGE_COUNT" and "change-count.expected" or nil
           )
@@ -89,16 +89,16 @@ for _, subject in ipairs(scenes.list) do
       case(prefix .. "current-passes") {
         checks = { "change-count.expected" },
         needs = subject.needs,
-        run = function(t) expect_current_passes(t, subject, scenes.prepare(t, subject)) end,
+        run = function(t) expect_current_passes(t, subject, setups.prepare(t, subject)) end,
       }
       case(prefix .. "others-are-refused") {
         checks = { "change-count.expected", "refusal.no-effect" },
         needs = subject.needs,
         run = function(t)
-          local scene = scenes.prepare(t, subject)
-          local before = scenes.before(t, scene)
-          if expect_others_refused(subject, scene) then
-            scenes.expect_untouched(t, scene, before, "refusal.no-effect")
+          local setup = setups.prepare(t, subject)
+          local before = setups.before(t, setup)
+          if expect_others_refused(subject, setup) then
+            setups.expect_untouched(t, setup, before, "refusal.no-effect")
           end
         end,
       }
@@ -153,7 +153,7 @@ case "change-count/follows-the-changes" {
   needs = { "configure" },
   run = function(t)
     local manager, found = t:initiators(), loads.lock(t)
-    local scene = { sender = manager, fields = {} }
+    local setup = { sender = manager, fields = {} }
     for _, relock in ipairs { false, true } do
       local stale = read_count(manager)
       found = loads.commit(t, manager, found, { loads.PERMISSIONS.make(t, found.current) })
@@ -167,7 +167,7 @@ case "change-count/follows-the-changes" {
             :send(name, { expected_change_count = stale })
             :expect "INVALID_EXPANDER_CHANGE_COUNT"
         end
-        expect_current_passes(t, scenes.of[name], scene)
+        expect_current_passes(t, setups.of[name], setup)
       end
     end
   end,
@@ -179,9 +179,9 @@ case "change-count/is-not-zero" {
   checks = { "change-count.never-zero" },
   early = true,
   run = function(t)
-    for _, subject in ipairs(scenes.list) do
+    for _, subject in ipairs(setups.list) do
       if smp.functions[subject.name].response.fields.change_count then
-        local response = scenes.send(subject, subject.prepare(t, {}))
+        local response = setups.send(subject, subject.prepare(t, {}))
         if response:is "ACCEPTED" and response:get "change_count" then
           expect_nonzero(t, response)
         end

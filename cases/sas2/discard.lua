@@ -1,9 +1,9 @@
 -- Frames that a device must drop, for each function.
 
 local discard = require "common.generate.discard"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
-for _, subject in ipairs(scenes.list) do
+for _, subject in ipairs(setups.list) do
   discard.of_function(subject)
 end
 discard.of_any_frame("discover_list", { most_descriptors = 1 })

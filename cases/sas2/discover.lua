@@ -3,7 +3,7 @@
 local access = require "common.access"
 local discovery = require "sas2.lib.discovery"
 local loads = require "common.loads"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local spare = require "common.spare"
 
 local NOTHING_HIDDEN = {}
@@ -150,10 +150,10 @@ for _, unknown in ipairs {
   case("discover-list/unknown-" .. unknown.slug) {
     checks = { unknown.rule },
     run = function(t)
-      local subject = scenes.of.discover_list
-      local scene = scenes.prepare(t, subject)
+      local subject = setups.of.discover_list
+      local setup = setups.prepare(t, subject)
       for value = unknown.first, 15 do
-        scenes.send(subject, scene, { [unknown.field] = value }):expect(unknown.result)
+        setups.send(subject, setup, { [unknown.field] = value }):expect(unknown.result)
       end
     end,
   }

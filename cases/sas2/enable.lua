@@ -2,7 +2,7 @@
 
 local access = require "common.access"
 local loads = require "common.loads"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 
 local NEEDS = loads.ENABLED.needs
@@ -130,7 +130,7 @@ case "general/update-bits-select-the-limits" {
       local fields, wanted = {}, state.copy(found)
       for index, name in ipairs(state.STP_LIMITS) do
         fields[name], fields["update_" .. name] =
-          scenes.other_stp_limit(found.general[name]) ~ index, index == selected
+          setups.other_stp_limit(found.general[name]) ~ index, index == selected
         wanted.general[name] = index == selected and fields[name] or found.general[name]
       end
       sender:configure_general(fields):given()

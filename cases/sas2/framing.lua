@@ -1,9 +1,9 @@
 -- The framing rules for responses, on each function.
 
 local framing = require "common.generate.framing"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
-for _, subject in ipairs(scenes.list) do
+for _, subject in ipairs(setups.list) do
   framing.of_function(subject)
 end
 

@@ -2,7 +2,7 @@
 -- a refusal must leave everything as it was.
 
 local loads = require "common.loads"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local spare = require "common.spare"
 
 local ODDITIES = {
@@ -40,17 +40,17 @@ local SUBJECTS = {
 
 for _, oddity in ipairs(ODDITIES) do
   for _, name in ipairs(SUBJECTS) do
-    local subject = scenes.of[name]
+    local subject = setups.of[name]
     case(("free/%s/%s"):format(oddity.slug, subject.slug)) {
       checks = { "refusal.no-effect", "framing.answered" },
-      needs = scenes.needs(subject, "malformed"),
+      needs = setups.needs(subject, "malformed"),
       run = function(t)
-        local scene = scenes.prepare(t, subject)
-        local before = scenes.before(t, scene)
-        local response = scenes.send(subject, scene, oddity.fields)
+        local setup = setups.prepare(t, subject)
+        local before = setups.before(t, setup)
+        local response = setups.send(subject, setup, oddity.fields)
         t:choice("request." .. oddity.slug, "result of " .. oddity.text, response)
         if response:is "REFUSED" then
-          scenes.expect_untouched(t, scene, before, "refusal.no-effect")
+          setups.expect_untouched(t, setup, before, "refusal.no-effect")
         end
       end,
     }

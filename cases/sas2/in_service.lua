@@ -5,30 +5,8 @@ local access = require "common.access"
 local loads = require "common.loads"
 local presence = require "common.presence"
 local readback = require "common.readback"
-local scenes = require "common.scenes"
 
-local PREFIX = "in-service/"
 local REACHES_ALL = 1
-
--- A file of cases, the start of their ids, and patterns for the rest of the ids to repeat.
-local REPEATED = {
-  {
-    "activate",
-    "activate/",
-    "load%-is%-shadow",
-    "becomes%-current",
-    "dropped%-at",
-    "stays%-after",
-  },
-  { "activate", "activate-required/", "." },
-  { "change_count", "change-count/", "others%-are%-refused", "moves/" },
-  { "lock", "lock/", "^is%-reported$", "^again%-by", "^unlock$" },
-  { "password", "password/", "^changes%-with%-the", "in%-a%-change/dense", "^refused%-to" },
-  { "permission", "permission/", "ignore%-writes", "^later", "^write%-runs", "^count%-beyond" },
-  { "phy", "phy/", "^several", "^no%-such%-group/alone", "^count%-beyond" },
-  { "save", "save/", "/save%-[0-3]$" },
-  { "timer", "timer/", "^restarted%-by%-[^s]", "^expires$", "^does%-not", "^zero", clock = true },
-}
 
 local function enable_zoning(t, device)
   local manager = t:initiators()
@@ -65,38 +43,36 @@ local function put_in_service(t)
   t.device = device
 end
 
-local declare_case, declare_family = case, family
+repeat_cases "in-service/" {
+  cases = {
+    "^activate/.*load%-is%-shadow",
+    "^activate/.*becomes%-current",
+    "^activate/.*dropped%-at",
+    "^activate/.*stays%-after",
+    "^activate%-required/",
+    "^change%-count/.*others%-are%-refused",
+    "^change%-count/moves/",
+    "^lock/is%-reported$",
+    "^lock/again%-by",
+    "^lock/unlock$",
+    "^password/changes%-with%-the",
+    "^password/.*in%-a%-change/dense",
+    "^password/refused%-to",
+    "^permission/.*ignore%-writes",
+    "^permission/later",
+    "^permission/write%-runs",
+    "^permission/count%-beyond",
+    "^phy/several",
+    "^phy/no%-such%-group/alone",
+    "^phy/count%-beyond",
+    "^save/%l+%-%l+/save%-[0-3]$",
+  },
+  needs = { "password", "attached-initiators" },
+  prepare = put_in_service,
+}
 
-local function repeat_cases(choice)
-  function _G.family(prefix, declare)
-    declare(prefix)
-  end
-  function _G.case(id)
-    local wanted = false
-    for index = 3, id:sub(1, #choice[2]) == choice[2] and #choice or 0 do
-      wanted = wanted or id:sub(#choice[2] + 1):find(choice[index])
-    end
-    return function(given)
-      if wanted then
-        declare_case(PREFIX .. id) {
-          checks = given.checks,
-          needs = scenes.needs(
-            given,
-            "password",
-            "attached-initiators",
-            choice.clock and "clock" or nil
-          ),
-          run = function(t)
-            put_in_service(t)
-            return given.run(t)
-          end,
-        }
-      end
-    end
-  end
-  include("sas2." .. choice[1])
-end
-
-for _, choice in ipairs(REPEATED) do
-  declare_family(PREFIX .. choice[2], function() repeat_cases(choice) end)
-end
+repeat_cases "in-service/" {
+  cases = { "^timer/restarted%-by%-[^s]", "^timer/expires$", "^timer/does%-not", "^timer/zero" },
+  needs = { "password", "attached-initiators", "clock" },
+  prepare = put_in_service,
+}

@@ -3,7 +3,7 @@
 local access = require "common.access"
 local loads = require "common.loads"
 local presence = require "common.presence"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 
 -- No right of the other initiator outweighs the lock.
@@ -27,15 +27,15 @@ for _, role in ipairs(ROLES) do
       needs = needs,
       run = function(t)
         role.take(t)
-        local scene = scenes.of.zone_activate.prepare(t, { lock = "other" })
-        scene.sender:zone_lock { inactivity_limit = 0x0456 }:expect "ZONE_LOCK_VIOLATION"
+        local setup = setups.of.zone_activate.prepare(t, { lock = "other" })
+        setup.sender:zone_lock { inactivity_limit = 0x0456 }:expect "ZONE_LOCK_VIOLATION"
         state.expect(
           t,
-          scene.state,
+          setup.state,
           { "refusal.no-effect", lock = "lock.exclusive" },
           "the refused request"
         )
-        scene.holder:zone_unlock():expect "ACCEPTED"
+        setup.holder:zone_unlock():expect "ACCEPTED"
       end,
     }
 
@@ -44,17 +44,17 @@ for _, role in ipairs(ROLES) do
       needs = needs,
       run = function(t)
         role.take(t)
-        local scene = scenes.of.zone_activate.prepare(t, { lock = "other" })
+        local setup = setups.of.zone_activate.prepare(t, { lock = "other" })
         for _, kind in ipairs(loads.KINDS) do
           if kind ~= loads.ENABLED or t:has "toggle-zoning" then
             loads
-              .send(scene.sender, kind.make(t, scene.state.current, 2))
+              .send(setup.sender, kind.make(t, setup.state.current, 2))
               :expect "ZONE_LOCK_VIOLATION"
           end
         end
-        scene.sender:zone_activate():expect "ZONE_LOCK_VIOLATION"
-        scene.sender:zone_unlock():expect "ZONE_LOCK_VIOLATION"
-        state.expect(t, scene.state, "refusal.no-effect", "the refused requests")
+        setup.sender:zone_activate():expect "ZONE_LOCK_VIOLATION"
+        setup.sender:zone_unlock():expect "ZONE_LOCK_VIOLATION"
+        state.expect(t, setup.state, "refusal.no-effect", "the refused requests")
       end,
     }
 

@@ -2,7 +2,7 @@
 
 local access = require "common.access"
 local loads = require "common.loads"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 local timer = require "common.timer"
 
@@ -156,7 +156,7 @@ for _, stage in ipairs(STAGES) do
         "refusal.no-effect",
         "lock.activate-required",
       },
-      needs = scenes.needs(start, "two-initiators"),
+      needs = setups.needs(start, "two-initiators"),
       run = function(t)
         local holder, before = reach(t, stage)
         local other = select(2, t:initiators())

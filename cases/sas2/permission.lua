@@ -16,10 +16,10 @@ local function at_random()
   return math.random(0, 0xff)
 end
 
-local function rows_of(t, tbl, first, count, wish)
+local function rows_of(t, tbl, first, count, options)
   local rows = {}
   for index = 1, count do
-    rows[index] = spare.row(t, tbl, first + index - 1, wish)
+    rows[index] = spare.row(t, tbl, first + index - 1, options)
   end
   return rows
 end
@@ -128,8 +128,8 @@ local function write_case(slug, rule, steps)
     needs = { "configure" },
     run = function(t)
       local manager, found = t:initiators(), loads.lock(t)
-      steps(t, function(first, count, wish)
-        local load = loads.rows(first, rows_of(t, found.shadow.permissions, first, count, wish))
+      steps(t, function(first, count, options)
+        local load = loads.rows(first, rows_of(t, found.shadow.permissions, first, count, options))
         found = loads.stage(t, manager, found, { load }, rule)
       end)
       loads.activate(t, manager, found)

@@ -2,7 +2,7 @@
 
 local loads = require "common.loads"
 local readback = require "common.readback"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local spare = require "common.spare"
 local state = require "common.state"
 
@@ -118,24 +118,24 @@ local function missing_phys(t)
 end
 
 local function range_case(name, field, rule)
-  local subject = scenes.of[name]
+  local subject = setups.of[name]
   case("phy/out-of-range/" .. subject.slug) {
     checks = { rule, "refusal.no-effect" },
     needs = subject.needs,
     run = function(t)
-      local scene = scenes.prepare(t, subject)
-      local before = scenes.before(t, scene)
+      local setup = setups.prepare(t, subject)
+      local before = setups.before(t, setup)
       for _, id in ipairs(missing_phys(t)) do
         local fields = {
           [field] = field == "descriptors" and { { phy = id, zone_group = spare.group(t, 1) } }
             or id,
         }
-        scenes.send(subject, scene, fields):expect "PHY_DOES_NOT_EXIST"
+        setups.send(subject, setup, fields):expect "PHY_DOES_NOT_EXIST"
         if name == "discover" then
-          scene.sender:discover(fields):expect "PHY_DOES_NOT_EXIST" -- and without IGNORE ZONE GROUP
+          setup.sender:discover(fields):expect "PHY_DOES_NOT_EXIST" -- and without IGNORE ZONE GROUP
         end
       end
-      scenes.expect_untouched(t, scene, before, "refusal.no-effect")
+      setups.expect_untouched(t, setup, before, "refusal.no-effect")
     end,
   }
 end
@@ -150,9 +150,9 @@ case "phy/last-phy-exists" {
   needs = { "configure" },
   run = function(t)
     local last = t.device.phy_count - 1
-    local scene = scenes.prepare(t, scenes.of.phy_control)
+    local setup = setups.prepare(t, setups.of.phy_control)
     for _, name in ipairs { "discover", "phy_control" } do
-      local response = scene.sender:send(name, { phy = last })
+      local response = setup.sender:send(name, { phy = last })
       t:check(not response:is "PHY_DOES_NOT_EXIST", {
         subject = "function result for the last phy, " .. last,
         response = response,
@@ -251,14 +251,14 @@ case "phy/unknown-operations" {
   checks = { "phy.unknown-operation", "refusal.no-effect" },
   needs = { "configure", "disrupt" },
   run = function(t)
-    local subject = scenes.of.phy_control
+    local subject = setups.of.phy_control
     spare.empty_port(t)
-    local scene = scenes.prepare(t, subject)
-    local before = scenes.before(t, scene)
+    local setup = setups.prepare(t, subject)
+    local before = setups.before(t, setup)
     for _, operation in ipairs { 0x04, 0x0f, 0x10, 0x15, 0x20, 0x40, 0x80, 0x81, 0xff } do
-      scenes.send(subject, scene, { phy_operation = operation }):expect "UNKNOWN_PHY_OPERATION"
+      setups.send(subject, setup, { phy_operation = operation }):expect "UNKNOWN_PHY_OPERATION"
     end
-    scenes.expect_untouched(t, scene, before, "refusal.no-effect")
+    setups.expect_untouched(t, setup, before, "refusal.no-effect")
   end,
 }
 
@@ -268,11 +268,11 @@ case "phy/known-operations" {
   checks = { "function.accepted" },
   needs = { "configure", "disrupt" },
   run = function(t)
-    local subject = scenes.of.phy_control
+    local subject = setups.of.phy_control
     spare.empty_port(t)
-    local scene = scenes.prepare(t, subject)
+    local setup = setups.prepare(t, subject)
     for _, operation in ipairs { CLEAR_ERROR_LOG, DISABLE, HARD_RESET, LINK_RESET } do
-      scenes.send(subject, scene, { phy_operation = operation }):expect "ACCEPTED"
+      setups.send(subject, setup, { phy_operation = operation }):expect "ACCEPTED"
     end
   end,
 }
@@ -282,18 +282,18 @@ case "phy/refused-operation-is-not-carried-out" {
   needs = { "configure", "disrupt" },
   run = function(t)
     local subject, phy =
-      scenes.of.phy_control, { phy = spare.empty_port(t).phys[1], ignore_zone_group = true }
+      setups.of.phy_control, { phy = spare.empty_port(t).phys[1], ignore_zone_group = true }
     local deprived = t:has "attached-initiators"
-    local scene = scenes.prepare(t, subject, { deprived = deprived })
-    local before = scene.sender:discover(phy):given()
-    local far = state.wrong_change_count(scene.sender)
+    local setup = setups.prepare(t, subject, { deprived = deprived })
+    local before = setup.sender:discover(phy):given()
+    local far = state.wrong_change_count(setup.sender)
     local function expect_no_effect(sender, fields, rule)
       fields.phy, fields.phy_operation = phy.phy, DISABLE
       sender:phy_control(fields):expect("REFUSED", rule)
       sender:discover(phy):given():expect { link_rate = before.link_rate }
     end
     if deprived then
-      expect_no_effect(scene.sender, {}, "access.phy-control")
+      expect_no_effect(setup.sender, {}, "access.phy-control")
     end
     expect_no_effect(t:initiators(), { expected_change_count = far }, "change-count.expected")
     expect_no_effect(t:initiators(), { pad = 4 }, "framing.request-length")

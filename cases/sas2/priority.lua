@@ -2,8 +2,8 @@
 
 local declare_matrix = require "common.generate.priority"
 local faults = require "sas2.lib.faults"
-local priority_table = require "sas2.lib.priority_table"
+local ranks = require "common.ranks"
 
-for _, row in ipairs(priority_table.rows) do
-  declare_matrix(row, faults[row[1]])
+for _, described in ipairs(ranks.functions()) do
+  declare_matrix(described.name, faults[described.name])
 end

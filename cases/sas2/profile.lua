@@ -1,6 +1,20 @@
+local NO_PHY, VACANT, ZONE = "PHY_DOES_NOT_EXIST", "PHY_VACANT", "SMP_ZONE_VIOLATION"
+
+---No request can bring on BUSY; a phy that does not exist is in no group; and the other two pairs
+---are two answers to one fault.
+---@param first string
+---@param second string
+---@return boolean
+local function is_impossible(first, second)
+  return second == "BUSY"
+    or first == NO_PHY and (second == VACANT or second == ZONE)
+    or first == VACANT and second == ZONE
+    or first == "NO_PHYSICAL_PRESENCE" and second == "DISABLED_PASSWORD_NOT_SUPPORTED"
+end
+
 ---@type smpcheck.Profile
 return {
-  survey = require "common.survey",
+  survey = require "common.device",
   needs = require "common.needs",
-  priorities = require("sas2.lib.priority_table").pairs,
+  priorities = function() return require("common.ranks").pairs(is_impossible) end,
 }

@@ -1,8 +1,8 @@
 -- Requests whose size disagrees with their REQUEST LENGTH, for each function.
 
 local request_length = require "common.generate.request_length"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
-for _, subject in ipairs(scenes.list) do
+for _, subject in ipairs(setups.list) do
   request_length.of_function(subject)
 end

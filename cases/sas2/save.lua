@@ -3,7 +3,7 @@
 local loads = require "common.loads"
 local permissions = require "common.permissions"
 local saving = require "sas2.lib.saving"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local spare = require "common.spare"
 local state = require "common.state"
 
@@ -78,7 +78,7 @@ for _, kind in ipairs(loads.KINDS) do
 
     case(prefix .. "unsupported") {
       checks = { "save.unsupported", "refusal.no-effect" },
-      needs = scenes.needs(kind, "cannot-save-" .. kind.slug, "persist"),
+      needs = setups.needs(kind, "cannot-save-" .. kind.slug, "persist"),
       run = function(t)
         local found = saving.lock_for(t, kind)
         for _, value in ipairs { SAVED_ONLY, BOTH } do

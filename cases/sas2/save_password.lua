@@ -3,7 +3,7 @@
 local loads = require "common.loads"
 local password = require "common.password"
 local saving = require "sas2.lib.saving"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 
 local SHADOW_ONLY, SAVED_ONLY = saving.SHADOW_ONLY, saving.SAVED_ONLY
@@ -70,36 +70,36 @@ family("save/password/", function(prefix)
     checks = { "refusal.no-effect", "password.change-rights" },
     needs = saving.needs_for(PASSWORD, BOTH),
     run = function(t)
-      local subject = scenes.of.configure_zone_manager_password
-      local scene = scenes.prepare(t, subject)
+      local subject = setups.of.configure_zone_manager_password
+      local setup = setups.prepare(t, subject)
       for value = SAVED_ONLY, BOTH do
-        scenes
-          .send(subject, scene, { save = value, password = password.flipped(t.password, 7) })
+        setups
+          .send(subject, setup, { save = value, password = password.flipped(t.password, 7) })
           :expect("REFUSED", "password.change-rights")
-        scenes
+        setups
           .send(
             subject,
-            scene,
-            { save = value, expected_change_count = state.wrong_change_count(scene.sender) }
+            setup,
+            { save = value, expected_change_count = state.wrong_change_count(setup.sender) }
           )
           :expect("REFUSED", "change-count.expected")
       end
-      scene.holder:zone_activate():given()
-      scenes.expect_untouched(t, scene, scene.state, "refusal.no-effect")
+      setup.holder:zone_activate():given()
+      setups.expect_untouched(t, setup, setup.state, "refusal.no-effect")
     end,
   }
 
   case(prefix .. "unsupported") {
     checks = { "save.unsupported", "refusal.no-effect" },
-    needs = scenes.needs(PASSWORD, "cannot-save-password"),
+    needs = setups.needs(PASSWORD, "cannot-save-password"),
     run = function(t)
-      local subject = scenes.of.configure_zone_manager_password
-      local scene = scenes.prepare(t, subject)
+      local subject = setups.of.configure_zone_manager_password
+      local setup = setups.prepare(t, subject)
       for _, value in ipairs { SAVED_ONLY, BOTH } do
-        scenes.send(subject, scene, { save = value }):expect "SAVING_NOT_SUPPORTED"
+        setups.send(subject, setup, { save = value }):expect "SAVING_NOT_SUPPORTED"
       end
-      scenes.expect_untouched(t, scene, scene.state, "refusal.no-effect")
-      scene.holder:zone_unlock():given()
+      setups.expect_untouched(t, setup, setup.state, "refusal.no-effect")
+      setup.holder:zone_unlock():given()
       save_password(t, SAVED_IF_SUPPORTED, "save.unsupported")
     end,
   }

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "reports/exit_status.h"
+#include "reports/verdict/exit_status.h"
 #include "transports/base/problem.h"
 
 /* Arrays end with a NULL name. */

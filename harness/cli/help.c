@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "harness/cli/arguments.h"
+#include "harness/cli/input/arguments.h"
 
 static const char targets[] =
     "\nTARGET is one of:\n"

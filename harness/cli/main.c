@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "harness/cli/arguments.h"
-#include "harness/cli/evidence.h"
 #include "harness/cli/help.h"
-#include "harness/cli/out_folder.h"
+#include "harness/cli/input/arguments.h"
+#include "harness/cli/output/evidence.h"
+#include "harness/cli/output/out_folder.h"
 #include "transports/base/memory.h"
 #include "transports/base/suggest.h"
 

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdio.h>
 
-#include "reports/exit_status.h"
+#include "reports/verdict/exit_status.h"
 
 struct parallel_jobs {
     size_t count;

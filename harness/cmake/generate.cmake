@@ -1,12 +1,12 @@
 # Generated sources: the table of commands, and the files that are compiled into the program.
 
-file(GLOB command_files CONFIGURE_DEPENDS harness/cli/command_*.c)
+file(GLOB command_files CONFIGURE_DEPENDS harness/cli/commands/*.c)
 set(declarations "")
 set(entries "")
 foreach(file IN LISTS command_files)
   get_filename_component(symbol ${file} NAME_WE)
-  string(APPEND declarations "extern const struct command ${symbol};\n")
-  string(APPEND entries "&${symbol}, ")
+  string(APPEND declarations "extern const struct command command_${symbol};\n")
+  string(APPEND entries "&command_${symbol}, ")
 endforeach()
 file(CONFIGURE OUTPUT generated/commands.c CONTENT
      "#include \"harness/cli/command.h\"\n${declarations}\

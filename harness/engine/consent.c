@@ -9,11 +9,6 @@
 #include "transports/base/memory.h"
 #include "transports/base/suggest.h"
 
-enum {
-    GENERAL_UPDATE_BYTE = 8,
-    FIRST_PHY_SETTING_BYTE = 11,
-};
-
 static const struct {
     const char *name;
     unsigned consent;
@@ -22,9 +17,8 @@ static const struct {
               {"disrupt", CONSENT_DISRUPT},
               {"all", CONSENT_ALL}};
 
-static bool has_unassigned_bits(const struct smp_layout *layout, const uint8_t *bytes, size_t first,
-                                size_t end) {
-    for (size_t i = first; i < end; i++)
+static bool has_unassigned_bits(const struct smp_layout *layout, const uint8_t *bytes, size_t end) {
+    for (size_t i = SMP_HEADER_BYTES; i < end; i++)
         if (bytes[i] && (bytes[i] & smp_unassigned_bits(layout, i)))
             return true;
     return false;
@@ -45,46 +39,50 @@ static bool is_well_formed_read(const struct smp_profile *profile,
                                     : !marked_rightly || !sized_rightly)
         return false;
     size_t fixed = smp_layout_fixed_bytes(layout), body = length - SMP_CRC_BYTES;
-    return !has_unassigned_bits(layout, bytes, SMP_HEADER_BYTES, fixed < body ? fixed : body);
+    return !has_unassigned_bits(layout, bytes, fixed < body ? fixed : body);
+}
+
+static uint8_t known_bits(const struct smp_function *function, const struct smp_field *fields,
+                          size_t byte) {
+    uint8_t assigned = 0, known = 0;
+    for (const struct smp_field *field = fields; field && field->name; field++) {
+        assigned |= smp_field_bits(field, byte);
+        known |= field->harmless || field->read_back ? smp_field_bits(field, byte) : 0;
+    }
+    return known | (function->is_complete ? (uint8_t)~assigned : 0);
+}
+
+size_t consent_first_unknown_byte(const struct smp_function *function, const uint8_t *bytes,
+                                  size_t length) {
+    const struct smp_layout *layout = &function->request;
+    const struct smp_descriptor *format = layout->list ? layout->list->formats : NULL;
+    size_t fixed = smp_layout_fixed_bytes(layout);
+    for (size_t i = SMP_HEADER_BYTES; i + SMP_CRC_BYTES < length; i++) {
+        if (i >= fixed && format && format->read_back)
+            break;
+        if (bytes[i] && bytes[i] & ~(i < fixed ? known_bits(function, layout->fields, i)
+                                     : format  ? known_bits(function, format->fields,
+                                                            (i - fixed) % format->bytes)
+                                               : 0))
+            return i;
+    }
+    return 0;
 }
 
 /* Firmware that overlooks a short frame finds the CRC or stale bytes in place of a missing field,
  * so a missing field counts as set. */
-static bool may_be_set(const struct smp_layout *layout, const char *name, const uint8_t *bytes,
-                       size_t length) {
-    const struct smp_field *field = smp_field_named(layout->fields, name);
-    uint64_t value = 0;
-    return field && (!smp_read(smp_view_frame(layout, bytes, length), field, &value) || value != 0);
-}
-
-/* Shipping expanders keep link settings in bits that our layouts leave out, and that a restore
- * therefore cannot put back. */
-static bool may_set_unknown_settings(const struct smp_function *function, const uint8_t *bytes,
-                                     size_t length) {
-    const struct smp_layout *layout = &function->request;
-    size_t fixed = smp_layout_fixed_bytes(layout);
-    bool whole = length >= fixed + SMP_CRC_BYTES;
-    if (strcmp(function->name, "phy_control") == 0)
-        return !whole || has_unassigned_bits(layout, bytes, FIRST_PHY_SETTING_BYTE, fixed);
-    if (strcmp(function->name, "configure_general") == 0)
-        return length <= GENERAL_UPDATE_BYTE + SMP_CRC_BYTES ||
-               has_unassigned_bits(layout, bytes, GENERAL_UPDATE_BYTE, GENERAL_UPDATE_BYTE + 1);
-    return false;
-}
-
 static unsigned needed_by_write(const struct smp_function *function, const uint8_t *bytes,
                                 size_t length) {
-    if (!function || function->user_defined)
+    if (!function || !function->consent)
         return CONSENT_ALL;
-    const struct smp_layout *layout = &function->request;
-    unsigned needed = CONSENT_CONFIGURE;
-    if (may_be_set(layout, "save", bytes, length) ||
-        smp_field_named(layout->fields, "new_password"))
-        needed |= CONSENT_PERSIST;
-    if (may_be_set(layout, "phy_operation", bytes, length) ||
-        may_set_unknown_settings(function, bytes, length))
-        needed |= CONSENT_DISRUPT;
-    return needed;
+    struct smp_view view = smp_view_frame(&function->request, bytes, length);
+    unsigned needed = function->consent;
+    for (const struct smp_field *field = view.fields; field && field->name; field++) {
+        uint64_t value = 0;
+        if (field->consent && (!smp_read(view, field, &value) || value != 0))
+            needed |= field->consent;
+    }
+    return needed | (consent_first_unknown_byte(function, bytes, length) ? CONSENT_DISRUPT : 0);
 }
 
 unsigned consent_needed(const struct smp_profile *profile, const uint8_t *bytes, size_t length,

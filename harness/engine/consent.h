@@ -4,17 +4,15 @@
 
 #include "harness/smp/profile.h"
 
-enum consent {
-    CONSENT_CONFIGURE = 1 << 0,
-    CONSENT_PERSIST = 1 << 1,
-    CONSENT_DISRUPT = 1 << 2,
-    CONSENT_ALL = CONSENT_CONFIGURE | CONSENT_PERSIST | CONSENT_DISRUPT,
-};
-
 /* Judged on the bytes alone, and on what they could do to firmware that fails to refuse them.
  * With `crc_travels` false the CRC bytes are placeholders. */
 unsigned consent_needed(const struct smp_profile *profile, const uint8_t *bytes, size_t length,
                         bool crc_travels);
+
+/* The first byte of a write with a set bit that its description calls neither harmless nor
+ * readable, or 0. */
+size_t consent_first_unknown_byte(const struct smp_function *function, const uint8_t *bytes,
+                                  size_t length);
 
 /* Adds a comma-separated --allow list to `consent`. */
 bool consent_parse(const char *list, unsigned *consent, struct problem *problem);

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "harness/cli/arguments.h"
+#include "harness/cli/input/arguments.h"
 
 static void put_escaped(const char *text) {
     for (; text && *text; text++) {

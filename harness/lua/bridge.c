@@ -9,15 +9,6 @@ enum {
     MOST_CASE_SECONDS = 1800,
 };
 
-void bridge_open(lua_State *lua, struct bridge *bridge) {
-    const luaL_Reg *const parts[] = {profile_api, vendor_api, frame_api, response_api,
-                                     session_api, domain_api, expect_api};
-    *(struct bridge **)lua_getextraspace(lua) = bridge;
-    lua_newtable(lua);
-    for (size_t i = 0; i < COUNT_OF(parts); i++)
-        luaL_setfuncs(lua, parts[i], 0);
-}
-
 struct bridge *bridge_of(lua_State *lua) {
     return *(struct bridge **)lua_getextraspace(lua);
 }

@@ -25,9 +25,7 @@ extern const luaL_Reg session_api[];
 extern const luaL_Reg domain_api[];
 extern const luaL_Reg expect_api[];
 
-/* Pushes `core`. */
-void bridge_open(lua_State *lua, struct bridge *bridge);
-
+/* runner.c keeps it in the extra space of the state. */
 struct bridge *bridge_of(lua_State *lua);
 
 /* The session, for one more step of the running case; raises an error past a case's limits. Put

@@ -1,9 +1,9 @@
 #include "harness/lua/cases.h"
 
 #include "harness/engine/interrupt.h"
-#include "reports/findings.h"
 #include "reports/member.h"
-#include "reports/record.h"
+#include "reports/verdict/findings.h"
+#include "reports/verdict/record.h"
 #include "transports/base/clock.h"
 
 struct run {

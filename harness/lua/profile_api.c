@@ -1,4 +1,4 @@
-/* The profile's layout table, as the runner sees it. */
+/* The profile's descriptions, as the runner sees it. */
 #include "harness/engine/framing.h"
 #include "harness/lua/bridge.h"
 #include "transports/base/memory.h"
@@ -27,7 +27,18 @@ static void push_layout(lua_State *lua, const struct smp_layout *layout) {
     lua_setfield(lua, -2, "formats");
 }
 
+static void push_priority(lua_State *lua, const char *const *results) {
+    lua_newtable(lua);
+    for (lua_Integer rank = 0; results && results[rank]; rank++) {
+        lua_pushstring(lua, results[rank]);
+        lua_rawseti(lua, -2, rank + 1);
+    }
+}
+
+#define AS_TEXT(name) #name,
+
 static int api_functions(lua_State *lua) {
+    static const char *const roles[] = {SMP_ROLES(AS_TEXT)};
     const struct smp_profile *profile = bridge_of(lua)->profile;
     lua_newtable(lua);
     for (size_t i = 0; i < profile->function_count; i++) {
@@ -41,6 +52,9 @@ static int api_functions(lua_State *lua) {
         bridge_set_boolean(lua, "never_truncated", function->never_truncated);
         bridge_set_boolean(lua, "optional", function->optional);
         bridge_set_boolean(lua, "user_defined", function->user_defined);
+        bridge_set_string(lua, "role", roles[function->role]);
+        push_priority(lua, function->priority);
+        lua_setfield(lua, -2, "priority");
         push_layout(lua, &function->request);
         lua_setfield(lua, -2, "request");
         push_layout(lua, &function->response);

@@ -56,10 +56,20 @@ static void push_sources(lua_State *lua, const struct sources *sources) {
         bridge_set_string(lua, "path", source->path);
         bridge_set_string(lua, "module", source->module);
         bridge_set_boolean(lua, "runner", source->role == SOURCE_RUNNER);
+        bridge_set_boolean(lua, "built_in", source->is_built_in);
         if (source->role != SOURCE_RUNNER)
             bridge_set_string(lua, "text", source->text);
         lua_rawseti(lua, -2, (lua_Integer)i + 1);
     }
+}
+
+static void push_core(lua_State *lua, struct bridge *bridge) {
+    const luaL_Reg *const parts[] = {profile_api, vendor_api, frame_api, response_api,
+                                     session_api, domain_api, expect_api};
+    *(struct bridge **)lua_getextraspace(lua) = bridge;
+    lua_newtable(lua);
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        luaL_setfuncs(lua, parts[i], 0);
 }
 
 static int start_main_module(lua_State *lua) {
@@ -67,7 +77,7 @@ static int start_main_module(lua_State *lua) {
     open_libraries(lua);
     lua_gc(lua, LUA_GCGEN, 0, 0); /* nearly everything dies with its exchange */
     luaL_getsubtable(lua, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
-    bridge_open(lua, &runner->bridge);
+    push_core(lua, &runner->bridge);
     push_sources(lua, &runner->sources);
     lua_setfield(lua, -2, "sources");
     lua_setfield(lua, -2, "core");
@@ -139,7 +149,7 @@ bool runner_boot(struct runner *runner, struct problem *problem) {
         if (sandbox_call(runner->lua, 1, 1, MOST_SECONDS, problem) != SANDBOX_RETURNED)
             return false;
     } while (!load_sources(runner, SOURCE_CATALOGUE) || !load_sources(runner, SOURCE_CASES));
-    return true;
+    return runner_call(runner, "complete", NULL, NULL, problem) == SANDBOX_RETURNED;
 }
 
 void runner_close(struct runner *runner) {

@@ -53,6 +53,7 @@ void sources_add_built_in(struct sources *sources, const char *profile) {
         bool own = rest && *rest == '/' && strcmp(rest, "/profile.lua") != 0;
         enum source_role role = in_runner ? SOURCE_RUNNER : own ? role_of(rest + 1) : SOURCE_MODULE;
         struct source *source = add(sources, file->path, in_runner ? in_runner : in_cases, role);
+        source->is_built_in = true;
         source->text = file->text;
         source->length = file->length;
     }

@@ -17,6 +17,7 @@ struct source {
     char *path;   /* as messages show it */
     char *module; /* its name for require() */
     enum source_role role;
+    bool is_built_in;
     const char *text;
     size_t length;
     char *owned_text;

@@ -3,18 +3,18 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "harness/model/turn.h"
+#include "harness/model/transaction.h"
 
-void count_fault(struct turn *turn) {
-    enum truth stale = turn_asked(turn, FIELD_expected_change_count) == 0 ? NO : MAYBE;
-    turn_fault(turn, (struct fault){stale, RESULT_CHANGE_COUNT, RULE_COUNT_EXPECTED});
+void count_fault(struct transaction *txn) {
+    enum tristate stale = txn_asked(txn, FIELD_expected_change_count) == 0 ? NO : MAYBE;
+    txn_fault(txn, (struct fault){stale, RESULT_CHANGE_COUNT, RULE_COUNT_EXPECTED});
 }
 
 /* The results that are left once the count is known to be right. */
-static uint32_t results_with_right_count(const struct turn *turn) {
-    uint32_t due = turn->excused;
-    for (size_t i = 0; i < turn->fault_count; i++) {
-        const struct fault *fault = &turn->faults[i];
+static uint32_t results_with_right_count(const struct transaction *txn) {
+    uint32_t due = txn->excused;
+    for (size_t i = 0; i < txn->fault_count; i++) {
+        const struct fault *fault = &txn->faults[i];
         if (fault->present != NO && fault->results != RESULT_CHANGE_COUNT)
             due |= fault->results;
         if (fault->present == YES)
@@ -24,27 +24,28 @@ static uint32_t results_with_right_count(const struct turn *turn) {
 }
 
 /* A fault whose code is only advised may be what a device means by 04h. */
-static bool any_code_may_be_meant(const struct turn *turn) {
-    for (size_t i = 0; i < turn->fault_count; i++)
-        if (turn->faults[i].present != NO && rule_is_advisory(turn->faults[i].code_rule))
+static bool any_code_may_be_meant(const struct transaction *txn) {
+    for (size_t i = 0; i < txn->fault_count; i++)
+        if (txn->faults[i].present != NO && txn_is_advisory(txn, txn->faults[i].code_rule))
             return true;
     return false;
 }
 
-void count_claim(struct turn *turn, enum model_rule rule, bool refused, uint32_t results_due) {
-    struct change_count *count = &turn->model->count;
+void count_claim(struct transaction *txn, enum model_rule rule, bool refused,
+                 uint32_t results_due) {
+    struct change_count *count = &txn->model->count;
     if (count->last < 0 || count->claim_count == MOST_CLAIMS ||
-        (refused && any_code_may_be_meant(turn)))
+        (refused && any_code_may_be_meant(txn)))
         return;
     count->claims[count->claim_count++] = (struct claim){
-        .expected = (uint16_t)turn_asked(turn, FIELD_expected_change_count),
+        .expected = (uint16_t)txn_asked(txn, FIELD_expected_change_count),
         .refused = refused,
         .rule = rule,
-        .results_due = refused ? results_with_right_count(turn) : results_due,
-        .function = turn->asked.bytes[SMP_AT_FUNCTION],
-        .result = turn->outcome->bytes[SMP_AT_RESULT],
-        .initiator_address = turn->request->initiator_address,
-        .packet = turn->outcome->packet,
+        .results_due = refused ? results_with_right_count(txn) : results_due,
+        .function = txn->asked.bytes[SMP_AT_FUNCTION],
+        .result = txn->outcome->bytes[SMP_AT_RESULT],
+        .initiator_address = txn->request->initiator_address,
+        .packet = txn->outcome->packet,
     };
 }
 
@@ -76,28 +77,27 @@ static void settle_claims(struct model *model, uint16_t before, uint16_t after) 
     count->claim_count = 0;
 }
 
-static void judge_movement(struct turn *turn, int shown) {
-    struct change_count *count = &turn->model->count;
-    if (count->must_move && turn_breaks(turn, RULE_COUNT_MOVES, shown != count->before_lock)) {
-        struct model_finding finding = finding_start(turn, RULE_COUNT_MOVES);
-        struct part whole = turn_whole(turn);
-        finding_of_field(&finding, turn, &whole, FIELD_change_count, DUE_NEW_COUNT,
-                         (uint64_t)shown);
-        finding_send(turn->model, &finding);
+static void judge_movement(struct transaction *txn, int shown) {
+    struct change_count *count = &txn->model->count;
+    if (count->must_move && txn_breaks(txn, RULE_COUNT_MOVES, shown != count->before_lock)) {
+        struct model_finding finding = finding_start(txn, RULE_COUNT_MOVES);
+        struct part whole = txn_whole(txn);
+        finding_of_field(&finding, txn, &whole, FIELD_change_count, DUE_NEW_COUNT, (uint64_t)shown);
+        finding_send(txn->model, &finding);
     }
     count->must_move = false;
 }
 
-static void note_reported(struct turn *turn, int shown) {
-    struct change_count *count = &turn->model->count;
-    struct part whole = turn_whole(turn);
+static void note_reported(struct transaction *txn, int shown) {
+    struct change_count *count = &txn->model->count;
+    struct part whole = txn_whole(txn);
     if (count->last < 0 || count->reported)
         return;
-    count->reported = turn_breaks(turn, RULE_PERMISSION_COUNT, shown == count->last);
+    count->reported = txn_breaks(txn, RULE_PERMISSION_COUNT, shown == count->last);
     if (!count->reported)
         return;
-    count->if_misreported = finding_start(turn, RULE_PERMISSION_COUNT);
-    finding_of_field(&count->if_misreported, turn, &whole, FIELD_change_count, DUE_EQUAL,
+    count->if_misreported = finding_start(txn, RULE_PERMISSION_COUNT);
+    finding_of_field(&count->if_misreported, txn, &whole, FIELD_change_count, DUE_EQUAL,
                      (uint64_t)count->last);
     count->if_misreported.due.kind = DUE_SAME_COUNT;
 }
@@ -108,29 +108,29 @@ static void judge_reported(struct model *model, int shown) {
     model->count.reported = false;
 }
 
-void count_witness(struct turn *turn) {
-    struct change_count *count = &turn->model->count;
-    int shown = turn_told(turn, FIELD_change_count);
+void count_witness(struct transaction *txn) {
+    struct change_count *count = &txn->model->count;
+    int shown = txn_told(txn, FIELD_change_count);
     /* In SAS-1.1 only REPORT GENERAL has the field. */
-    bool general = turn->role == ROLE_REPORT_GENERAL;
-    if (shown == ABSENT || (!general && turn->told.bytes[SMP_AT_LENGTH] == 0)) {
-        count->epoch += turn->role == ROLE_DISCOVER;
+    bool general = txn->role == ROLE_REPORT_GENERAL;
+    if (shown == ABSENT || (!general && txn->told.bytes[SMP_AT_LENGTH] == 0)) {
+        count->epoch += txn->role == ROLE_DISCOVER;
         return;
     }
-    struct part whole = turn_whole(turn);
-    if (turn->model->sas2 == YES)
-        finding_expect_in(turn, &whole, FIELD_change_count, RULE_COUNT_NEVER_ZERO, DUE_UNEQUAL, 0);
+    struct part whole = txn_whole(txn);
+    if (txn->model->sas2 == YES)
+        finding_expect_in(txn, &whole, FIELD_change_count, RULE_COUNT_NEVER_ZERO, DUE_UNEQUAL, 0);
     /* Beside a run that only reads, a zone manager may do all its work between two reports. */
-    if (!turn->model->has_seen_write && count->latest >= 0 && shown != count->latest)
-        state_doubt(turn->model, DOUBT_SETTINGS | DOUBT_PASSWORD | DOUBT_GENERAL);
+    if (!txn->model->has_seen_write && count->latest >= 0 && shown != count->latest)
+        state_doubt(txn->model, DOUBT_SETTINGS | DOUBT_PASSWORD | DOUBT_GENERAL);
     count->epoch += shown != count->latest;
     count->latest = shown;
-    if (turn->model->dialect.draft && turn->role == ROLE_REPORT_PERMISSIONS)
-        note_reported(turn, shown);
+    if (txn->model->dialect->levels[RULE_PERMISSION_COUNT] && txn->role == ROLE_REPORT_PERMISSIONS)
+        note_reported(txn, shown);
     if (!general)
         return;
-    judge_reported(turn->model, shown);
-    settle_claims(turn->model, (uint16_t)count->last, (uint16_t)shown);
-    judge_movement(turn, shown);
-    count->last = turn->model->sas2 == YES ? shown : -1;
+    judge_reported(txn->model, shown);
+    settle_claims(txn->model, (uint16_t)count->last, (uint16_t)shown);
+    judge_movement(txn, shown);
+    count->last = txn->model->sas2 == YES ? shown : -1;
 }

@@ -3,34 +3,13 @@
 #include <string.h>
 
 #include "harness/smp/build.h"
+#include "reports/member.h"
 #include "transports/base/memory.h"
 
 #define AS_NAME(name) #name,
-static const char *const field_names[FIELD_COUNT] = {DIALECT_FIELDS(AS_NAME)};
+static const char *const field_names[FIELD_FIRST_SETTING] = {DIALECT_FIELDS(AS_NAME)};
 
-/* The second name is the draft's. */
-static const char *const function_names[ROLE_COUNT][2] = {
-    [ROLE_REPORT_GENERAL] = {"report_general"},
-    [ROLE_REPORT_MANUFACTURER] = {"report_manufacturer_information"},
-    [ROLE_REPORT_PERMISSIONS] = {"report_zone_permission_table", "report_zone_permission"},
-    [ROLE_REPORT_PASSWORD] = {"report_zone_manager_password"},
-    [ROLE_REPORT_BROADCAST] = {"report_broadcast"},
-    [ROLE_DISCOVER] = {"discover"},
-    [ROLE_DISCOVER_LIST] = {"discover_list"},
-    [ROLE_REPORT_ROUTE_LIST] = {"report_expander_route_table_list"},
-    [ROLE_REPORT_ZONE_ROUTES] = {NULL, "report_zone_route_table"},
-    [ROLE_CONFIGURE_GENERAL] = {"configure_general"},
-    [ROLE_LOAD_ENABLED] = {"enable_disable_zoning"},
-    [ROLE_BROADCAST] = {"zoned_broadcast"},
-    [ROLE_LOCK] = {"zone_lock"},
-    [ROLE_ACTIVATE] = {"zone_activate"},
-    [ROLE_UNLOCK] = {"zone_unlock"},
-    [ROLE_CONFIGURE_PASSWORD] = {"configure_zone_manager_password"},
-    [ROLE_LOAD_PHYS] = {"configure_zone_phy_information"},
-    [ROLE_LOAD_PERMISSIONS] = {"configure_zone_permission_table"},
-    [ROLE_PHY_CONTROL] = {"phy_control"},
-};
-
+/* Each goes by the first of its names that the profile has. */
 static const struct {
     enum result result;
     const char *names[2];
@@ -61,16 +40,15 @@ static const struct {
     {RESULT_INVALID_FIELD, {"INVALID_FIELD_IN_SMP_REQUEST"}},
 };
 
-static const char *name_in(const struct dialect *dialect, const char *const names[2]) {
-    return dialect->draft && names[1] ? names[1] : names[0];
-}
-
 static void map_fields(field_map map, const struct smp_field *fields) {
-    for (size_t i = 0; i < FIELD_COUNT; i++)
+    for (size_t i = 0; i < FIELD_FIRST_SETTING; i++)
         map[i] = smp_field_named(fields, field_names[i]);
 }
 
-static void resolve_function(struct dialect_function *entry, const struct smp_function *function) {
+static void resolve_function(struct dialect *dialect, const struct smp_function *function) {
+    const struct smp_profile *profile = dialect->profile;
+    struct dialect_function *entry = &dialect->functions[function->role];
+    dialect->roles[function->code] = (uint8_t)function->role;
     entry->function = function;
     map_fields(entry->request, function->request.fields);
     map_fields(entry->response, function->response.fields);
@@ -81,12 +59,25 @@ static void resolve_function(struct dialect_function *entry, const struct smp_fu
     size_t fixed = smp_layout_fixed_bytes(&function->request);
     for (size_t i = 0; i < fixed && i < LONGEST_FIXED_REQUEST; i++)
         entry->unassigned[i] = smp_unassigned_bits(&function->request, i);
+    for (size_t i = 0; i < profile->setting_count; i++) {
+        const struct smp_setting *setting = &profile->settings[i];
+        bool writes = setting->function == function->name;
+        entry->request[FIELD_FIRST_SETTING + i] = writes ? setting->written : NULL;
+        entry->request[FIELD_FIRST_UPDATE_FLAG + i] = writes ? setting->update_flag : NULL;
+        entry->response[FIELD_FIRST_SETTING + i] =
+            setting->report == function->name ? setting->shown : NULL;
+    }
+    for (uint8_t rank = 0; function->priority && function->priority[rank]; rank++)
+        for (size_t kind = 0; kind < RESULT_KINDS; kind++)
+            if (dialect->codes[kind] == smp_result_named(profile, function->priority[rank])->code)
+                entry->ranks[kind] = rank + 1;
 }
 
 static void resolve_results(struct dialect *dialect) {
     for (size_t i = 0; i < COUNT_OF(result_names); i++) {
-        const struct smp_result *result =
-            smp_result_named(dialect->profile, name_in(dialect, result_names[i].names));
+        const struct smp_result *result = NULL;
+        for (size_t k = 0; !result && k < 2 && result_names[i].names[k]; k++)
+            result = smp_result_named(dialect->profile, result_names[i].names[k]);
         dialect->codes[__builtin_ctz(result_names[i].result)] = result ? result->code : -1;
         if (result)
             dialect->results[result->code] |= result_names[i].result;
@@ -96,17 +87,22 @@ static void resolve_results(struct dialect *dialect) {
             dialect->results[code] = RESULT_UNRELATED;
 }
 
-void dialect_resolve(struct dialect *dialect, const struct smp_profile *profile) {
-    *dialect = (struct dialect){.profile = profile, .draft = strcmp(profile->name, "sas2") != 0};
-    for (enum role role = ROLE_OTHER + 1; role < ROLE_COUNT; role++) {
-        const char *name = name_in(dialect, function_names[role]);
-        const struct smp_function *function = name ? smp_function_named(profile, name) : NULL;
-        if (!function || function->user_defined)
-            continue;
-        resolve_function(&dialect->functions[role], function);
-        dialect->roles[function->code] = (uint8_t)role;
-    }
+struct dialect *dialect_new(const struct smp_profile *profile, const json_t *requirements) {
+    struct dialect *dialect = memory_zeroed(1, sizeof *dialect);
+    dialect->profile = profile;
     resolve_results(dialect);
+    for (size_t i = 0; i < profile->function_count; i++)
+        if (profile->functions[i].role != ROLE_OTHER)
+            resolve_function(dialect, &profile->functions[i]);
+    json_t *by_id = member_index(requirements);
+    for (enum model_rule rule = 0; rule < RULE_COUNT; rule++) {
+        const json_t *requirement = member(by_id, rule_requirement(rule));
+        if (requirement)
+            dialect->levels[rule] =
+                member_is(requirement, "level", "warn") ? LEVEL_WARN : LEVEL_FAIL;
+    }
+    json_decref(by_id);
+    return dialect;
 }
 
 const char *dialect_role_title(const struct dialect *dialect, enum role role,

@@ -1,35 +1,14 @@
-/* A profile's layouts and codes, looked up once: by role, field and result instead of by name. */
+/* A profile's descriptions and catalogue, looked up once: by role, field, result and rule. */
 #ifndef HARNESS_MODEL_DIALECT_H
 #define HARNESS_MODEL_DIALECT_H
 
+#include <jansson.h>
+
+#include "harness/model/rules.h"
 #include "harness/smp/decode.h"
 #include "harness/smp/profile.h"
 
-enum role {
-    ROLE_OTHER, /* no rule says what it does */
-    ROLE_REPORT_GENERAL,
-    ROLE_REPORT_MANUFACTURER,
-    ROLE_REPORT_PERMISSIONS,
-    ROLE_REPORT_PASSWORD,
-    ROLE_REPORT_BROADCAST,
-    ROLE_DISCOVER,
-    ROLE_DISCOVER_LIST,
-    ROLE_REPORT_ROUTE_LIST,
-    ROLE_REPORT_ZONE_ROUTES,
-    ROLE_CONFIGURE_GENERAL,
-    ROLE_LOAD_ENABLED,
-    ROLE_BROADCAST,
-    ROLE_LOCK,
-    ROLE_ACTIVATE,
-    ROLE_UNLOCK,
-    ROLE_CONFIGURE_PASSWORD,
-    ROLE_LOAD_PHYS,
-    ROLE_LOAD_PERMISSIONS,
-    ROLE_PHY_CONTROL,
-    ROLE_COUNT,
-};
-
-/* The layouts' own names. Code steps through the saving fields, the STP limits, the zone fields of
+/* The layouts' own names. Code steps through the saving fields, the zone fields of
  * a bank and the link fields, so their order matters. */
 // clang-format off
 #define ZONE_FIELDS(X, bank) \
@@ -49,9 +28,7 @@ enum role {
     X(physical_presence_asserted) X(zoning_supported) X(saving_zoning_enabled_supported) \
     X(saving_permission_table_supported) X(saving_phy_information_supported) \
     X(saving_password_supported) X(active_zone_manager) X(inactivity_limit) \
-    X(stp_bus_inactivity_limit) X(stp_connect_time_limit) X(stp_nexus_loss_time) \
-    X(update_stp_bus_inactivity_limit) X(update_stp_connect_time_limit) \
-    X(update_stp_nexus_loss_time) X(report_type) X(report_shadow) X(first_group) X(first_phy) \
+    X(report_type) X(report_shadow) X(first_group) X(first_phy) \
     X(first_index) X(most_descriptors) X(descriptor_dwords) X(descriptor_count) \
     X(descriptor_type) X(phy_filter) X(function_result) X(password) X(new_password) \
     X(broadcast_type) X(ignore_zone_group) X(phy) X(phy_operation) X(save) \
@@ -62,9 +39,11 @@ enum role {
 #define AS_FIELD(name) FIELD_##name,
 enum field {
     DIALECT_FIELDS(AS_FIELD)
-    FIELD_COUNT,
+    FIELD_FIRST_SETTING, /* these two plus the number of one of the profile's settings */
+    FIELD_FIRST_UPDATE_FLAG = FIELD_FIRST_SETTING + SMP_MAX_SETTINGS,
+    FIELD_COUNT = FIELD_FIRST_UPDATE_FLAG + SMP_MAX_SETTINGS,
     ZONE_FIELD_COUNT = FIELD_shadow_zone_group - FIELD_zone_group,
-    LINK_FIELD_COUNT = FIELD_COUNT - FIELD_attached_device_type,
+    LINK_FIELD_COUNT = FIELD_FIRST_SETTING - FIELD_attached_device_type,
 };
 // clang-format on
 
@@ -111,18 +90,44 @@ struct dialect_function {
     const struct smp_function *function; /* NULL if the profile lacks the role */
     field_map request, response, request_descriptor, response_descriptors[2];
     uint8_t unassigned[LONGEST_FIXED_REQUEST]; /* by byte of the request */
+    uint8_t ranks[RESULT_KINDS]; /* in its priority order, from 1; 0 for a result without one */
+};
+
+enum level {
+    LEVEL_NOT_HELD,
+    LEVEL_WARN,
+    LEVEL_FAIL,
 };
 
 struct dialect {
     const struct smp_profile *profile;
-    bool draft;
+    uint8_t levels[RULE_COUNT];
     struct dialect_function functions[ROLE_COUNT];
     uint8_t roles[256];      /* by function code */
     uint32_t results[256];   /* by result code */
     int codes[RESULT_KINDS]; /* by the position of a result's bit; -1 if it has none */
 };
 
-void dialect_resolve(struct dialect *dialect, const struct smp_profile *profile);
+/* `requirements` is the catalogue, as suite_plan() gives it. The caller frees the dialect. */
+struct dialect *dialect_new(const struct smp_profile *profile, const json_t *requirements);
+
+/* A device that breaks only such rules must never be found to break another as a consequence. */
+static inline bool dialect_is_advisory(const struct dialect *dialect, enum model_rule rule) {
+    return rule != RULE_NONE && dialect->levels[rule] != LEVEL_FAIL;
+}
+
+/* The field with which a permission report names its bank. */
+static inline enum field dialect_bank_field(const struct dialect *dialect) {
+    return dialect->functions[ROLE_REPORT_PERMISSIONS].request[FIELD_report_type]
+               ? FIELD_report_type
+               : FIELD_report_shadow;
+}
+
+/* One catalogue may have a rule of its own where another has only a wider one. */
+static inline enum model_rule dialect_rule_or(const struct dialect *dialect, enum model_rule own,
+                                              enum model_rule wider) {
+    return dialect->levels[own] ? own : wider;
+}
 
 const char *dialect_role_title(const struct dialect *dialect, enum role role,
                                char title[SMP_TITLE_SIZE]);

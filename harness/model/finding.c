@@ -3,36 +3,36 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "harness/model/turn.h"
+#include "harness/model/transaction.h"
 
-struct model_finding finding_start(const struct turn *turn, enum model_rule rule) {
-    const struct smp_event *request = turn->request;
+struct model_finding finding_start(const struct transaction *txn, enum model_rule rule) {
+    const struct smp_event *request = txn->request;
     struct model_finding finding = {
         .rule = rule,
         .violation = {.function =
                           request->length > SMP_AT_FUNCTION ? request->bytes[SMP_AT_FUNCTION] : 0,
                       .initiator_address = request->initiator_address,
-                      .packet = turn->outcome->packet},
+                      .packet = txn->outcome->packet},
         .due = {.descriptor = MODEL_NO_DESCRIPTOR},
     };
-    memcpy(finding.rivals, turn->rivals, sizeof finding.rivals);
+    memcpy(finding.rivals, txn->rivals, sizeof finding.rivals);
     return finding;
 }
 
-void finding_consider(struct turn *turn, enum model_rule rival) {
-    memset(turn->rivals, 0, sizeof turn->rivals);
-    turn->rivals[0] = rival;
+void finding_consider(struct transaction *txn, enum model_rule rival) {
+    memset(txn->rivals, 0, sizeof txn->rivals);
+    txn->rivals[0] = rival;
 }
 
 /* A current value has been through a load, an activation and perhaps an unlock. */
-void finding_consider_bank(struct turn *turn, enum bank bank, enum model_rule agreement) {
-    finding_consider(turn, agreement);
-    turn->rivals[1] = turn->model->settings.suspect[bank];
+void finding_consider_bank(struct transaction *txn, enum bank bank, enum model_rule agreement) {
+    finding_consider(txn, agreement);
+    txn->rivals[1] = txn->model->settings.suspect[bank];
     if (bank != BANK_CURRENT)
         return;
-    turn->rivals[2] = RULE_ACTIVATE;
-    turn->rivals[3] = RULE_ACTIVATED_STAYS;
-    turn->rivals[4] = RULE_KEEPS_CONFIGURATION;
+    txn->rivals[2] = RULE_ACTIVATE;
+    txn->rivals[3] = RULE_ACTIVATED_STAYS;
+    txn->rivals[4] = RULE_KEEPS_CONFIGURATION;
 }
 
 void finding_send(struct model *model, const struct model_finding *finding) {
@@ -51,7 +51,7 @@ static void add_result(struct model_finding *finding, const struct model *model,
     char *text = finding->violation.expected, title[SMP_TITLE_SIZE];
     size_t used = strlen(text);
     snprintf(text + used, sizeof finding->violation.expected - used, "%s%s", used ? " or " : "",
-             smp_result_title(model->dialect.profile, code, title));
+             smp_result_title(model->dialect->profile, code, title));
     due->results[due->result_count++] = code;
 }
 
@@ -62,18 +62,18 @@ void finding_of_result(struct model_finding *finding, const struct model *model,
     if (due & RESULT_UNRELATED)
         snprintf(violation->expected, sizeof violation->expected, "a refusal");
     for (unsigned i = 0; !(due & RESULT_UNRELATED) && i < RESULT_KINDS; i++)
-        if ((due >> i & 1) && model->dialect.codes[i] >= 0)
-            add_result(finding, model, (uint8_t)model->dialect.codes[i]);
+        if ((due >> i & 1) && model->dialect->codes[i] >= 0)
+            add_result(finding, model, (uint8_t)model->dialect->codes[i]);
     snprintf(violation->subject, sizeof violation->subject, "FUNCTION RESULT");
-    smp_result_title(model->dialect.profile, got, violation->got);
+    smp_result_title(model->dialect->profile, got, violation->got);
     violation->first_byte = SMP_AT_RESULT;
     violation->byte_count = 1;
 }
 
-void finding_report_result(struct turn *turn, enum model_rule rule, uint32_t due) {
-    struct model_finding finding = finding_start(turn, rule);
-    finding_of_result(&finding, turn->model, due, turn->outcome->bytes[SMP_AT_RESULT]);
-    finding_send(turn->model, &finding);
+void finding_report_result(struct transaction *txn, enum model_rule rule, uint32_t due) {
+    struct model_finding finding = finding_start(txn, rule);
+    finding_of_result(&finding, txn->model, due, txn->outcome->bytes[SMP_AT_RESULT]);
+    finding_send(txn->model, &finding);
 }
 
 static const char *relation(enum model_due_kind kind) {
@@ -82,7 +82,7 @@ static const char *relation(enum model_due_kind kind) {
     return kind == DUE_EQUAL ? "" : "other than ";
 }
 
-void finding_of_field(struct model_finding *finding, const struct turn *turn,
+void finding_of_field(struct model_finding *finding, const struct transaction *txn,
                       const struct part *part, enum field field, enum model_due_kind kind,
                       uint64_t value) {
     const struct smp_field *layout = part->fields[field];
@@ -101,26 +101,27 @@ void finding_of_field(struct model_finding *finding, const struct turn *turn,
              layout->kind == SMP_ADDRESS ? "%s%016" PRIx64 : "%s%" PRIu64, relation(kind), value);
     smp_format_field(part->view, layout, violation->got);
     if (smp_view_holds(part->view, layout)) {
-        violation->first_byte = (size_t)(part->view.bytes - turn->outcome->bytes) + layout->byte;
+        violation->first_byte = (size_t)(part->view.bytes - txn->outcome->bytes) + layout->byte;
         violation->byte_count = smp_field_end(layout) - layout->byte;
     }
 }
 
-bool finding_expect_in(struct turn *turn, const struct part *part, enum field field,
+bool finding_expect_in(struct transaction *txn, const struct part *part, enum field field,
                        enum model_rule rule, enum model_due_kind kind, uint64_t value) {
     if (!smp_view_holds(part->view, part->fields[field]))
         return true;
     uint64_t got = dialect_read(part->view, part->fields[field], 0);
     bool kept = kind == DUE_AT_MOST ? got <= value : (got == value) == (kind == DUE_EQUAL);
-    if (turn_breaks(turn, rule, kept)) {
-        struct model_finding finding = finding_start(turn, rule);
-        finding_of_field(&finding, turn, part, field, kind, value);
-        finding_send(turn->model, &finding);
+    if (txn_breaks(txn, rule, kept)) {
+        struct model_finding finding = finding_start(txn, rule);
+        finding_of_field(&finding, txn, part, field, kind, value);
+        finding_send(txn->model, &finding);
     }
     return kept;
 }
 
-bool finding_expect(struct turn *turn, enum field field, enum model_rule rule, uint64_t value) {
-    struct part whole = turn_whole(turn);
-    return finding_expect_in(turn, &whole, field, rule, DUE_EQUAL, value);
+bool finding_expect(struct transaction *txn, enum field field, enum model_rule rule,
+                    uint64_t value) {
+    struct part whole = txn_whole(txn);
+    return finding_expect_in(txn, &whole, field, rule, DUE_EQUAL, value);
 }

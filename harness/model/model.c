@@ -6,11 +6,11 @@
 #include <string.h>
 
 #include "harness/engine/retry.h"
-#include "harness/model/turn.h"
+#include "harness/model/transaction.h"
 #include "transports/base/memory.h"
 #include "transports/base/prefix.h"
 
-typedef void rule_part(struct turn *turn);
+typedef void rule_part(struct transaction *txn);
 
 static const struct {
     rule_part *faults, *accepted, *refused;
@@ -40,17 +40,15 @@ static const struct {
 };
 
 bool model_covers(const struct smp_profile *profile, struct problem *problem) {
-    return strcmp(profile->name, "sas2") == 0 || strcmp(profile->name, "draft-2006") == 0 ||
+    return profile->is_modelled ||
            problem_set(problem, "the model states the rules of sas2 and draft-2006, not of %s",
                        profile->name);
 }
 
-struct model *model_new(const struct smp_profile *profile, model_sink *sink, void *context) {
+struct model *model_new(const struct dialect *dialect, model_sink *sink, void *context) {
     struct model *model = memory_zeroed(1, sizeof *model);
-    dialect_resolve(&model->dialect, profile);
-    model->settings.dropping_is_advisory = model->dialect.draft;
-    struct problem ignored;
-    model->framing_only = !model_covers(profile, &ignored);
+    model->dialect = dialect;
+    model->settings.dropping_is_advisory = dialect_is_advisory(dialect, RULE_UNACTIVATED_DROPPED);
     model->patience_s = RETRY_DEFAULT_PATIENCE_S;
     model->sink = sink;
     model->context = context;
@@ -82,11 +80,11 @@ bool model_has_forgotten(const struct model *model) {
     return !model->settings.cells[BANK_CURRENT][CELL_FIRST_ROW + GROUP_MANAGEMENT].known.words[1];
 }
 
-enum truth model_zoning_enabled(const struct model *model) {
+enum tristate model_zoning_enabled(const struct model *model) {
     return settings_bit(&model->settings, BANK_CURRENT, CELL_ENABLED, 0, true);
 }
 
-enum truth model_has_access(struct model *model, unsigned initiator, unsigned group) {
+enum tristate model_has_access(struct model *model, unsigned initiator, unsigned group) {
     return access_to_group(model, initiator, group, true);
 }
 
@@ -99,7 +97,7 @@ static bool is_write(const struct smp_event *request) {
 static void doubt_request(struct model *model) {
     if (is_write(&model->request))
         state_doubt(model,
-                    functions[model->dialect.roles[model->request.bytes[SMP_AT_FUNCTION]]].reach);
+                    functions[model->dialect->roles[model->request.bytes[SMP_AT_FUNCTION]]].reach);
 }
 
 struct framing_listener {
@@ -116,26 +114,26 @@ static void take_framing_violation(void *context, const struct smp_violation *vi
     if (listener->unbound >> rule & 1)
         return;
     struct model_finding finding = {RULE_FRAMING + (int)rule, *violation, {DUE_FRAMING}};
-    listener->garbled |= !rule_is_advisory(finding.rule);
+    listener->garbled |= listener->model->dialect->levels[finding.rule] != LEVEL_WARN;
     finding_send(listener->model, &finding);
 }
 
 /* A SAS-1.1 expander neither reads nor writes the length bytes. */
-static bool may_come_from_sas11(const struct turn *turn) {
-    return turn->model->sas2 != YES && turn->outcome->length > SMP_AT_LENGTH &&
-           turn->outcome->bytes[SMP_AT_LENGTH] == 0;
+static bool may_come_from_sas11(const struct transaction *txn) {
+    return txn->model->dialect->profile->is_modelled && txn->model->sas2 != YES &&
+           txn->outcome->length > SMP_AT_LENGTH && txn->outcome->bytes[SMP_AT_LENGTH] == 0;
 }
 
 /* Returns whether the request was sound; `garbled` if the response cannot be trusted. */
-static bool judge_framing(const struct turn *turn, bool *garbled) {
+static bool judge_framing(const struct transaction *txn, bool *garbled) {
     const unsigned of_sas2 = 1U << FRAMING_RESPONSE_LENGTH | 1U << FRAMING_FIXED_SIZE |
                              1U << FRAMING_ALLOCATION | 1U << FRAMING_TRUNCATED_LENGTH;
-    struct framing_listener listener = {turn->model, may_come_from_sas11(turn) ? of_sas2 : 0};
-    unsigned shown = framing_check(turn->model->dialect.profile, turn->request, turn->outcome,
+    struct framing_listener listener = {txn->model, may_come_from_sas11(txn) ? of_sas2 : 0};
+    unsigned shown = framing_check(txn->model->dialect->profile, txn->request, txn->outcome,
                                    take_framing_violation, &listener)
                          .shown;
     for (unsigned rest = shown & ~listener.unbound; rest; rest &= rest - 1)
-        turn->model->evaluated[RULE_FRAMING + __builtin_ctz(rest)] = true;
+        txn->model->evaluated[RULE_FRAMING + __builtin_ctz(rest)] = true;
     *garbled = listener.garbled;
     return shown != 0;
 }
@@ -149,44 +147,44 @@ static enum model_rule rule_of_unsound(const struct smp_event *request) {
     return bad_crc ? RULE_BAD_CRC : RULE_BAD_TYPE;
 }
 
-static void judge_unsound(struct turn *turn) {
-    struct model *model = turn->model;
-    enum model_rule rule = rule_of_unsound(turn->request);
-    bool answered = turn->outcome->kind == SMP_EVENT_RESPONSE;
-    if (turn_breaks(turn, rule, !answered)) {
-        struct model_finding finding = finding_start(turn, rule);
+static void judge_unsound(struct transaction *txn) {
+    struct model *model = txn->model;
+    enum model_rule rule = rule_of_unsound(txn->request);
+    bool answered = txn->outcome->kind == SMP_EVENT_RESPONSE;
+    if (txn_breaks(txn, rule, !answered)) {
+        struct model_finding finding = finding_start(txn, rule);
         struct smp_violation *violation = &finding.violation;
         finding.due.kind = DUE_SILENCE;
         snprintf(violation->subject, sizeof violation->subject, "response");
         snprintf(violation->expected, sizeof violation->expected, "none");
-        snprintf(violation->got, sizeof violation->got, "%zu bytes", turn->outcome->length);
+        snprintf(violation->got, sizeof violation->got, "%zu bytes", txn->outcome->length);
         finding_send(model, &finding);
     }
-    if (answered || rule == RULE_NONE || rule_is_advisory(rule)) {
+    if (answered || rule == RULE_NONE || txn_is_advisory(txn, rule)) {
         bool was_free = model->lock.state == LOCK_FREE;
         doubt_request(model);
         if (was_free && !answered && model->lock.state == LOCK_UNKNOWN)
             model->lock.rule = rule;
-    } else if (is_write(turn->request)) {
+    } else if (is_write(txn->request)) {
         state_suspect(model, rule);
         model->lock.rule = rule;
     }
     if (model->lock.state == LOCK_HELD)
-        timer_note_request(turn, false);
+        timer_note_request(txn, false);
 }
 
-static void judge_other_function(struct turn *turn) {
-    struct model *model = turn->model;
-    const uint8_t *request = turn->request->bytes;
-    bool measured = SMP_MIN_FRAME + 4U * request[SMP_AT_LENGTH] == turn->request->length;
+static void judge_other_function(struct transaction *txn) {
+    struct model *model = txn->model;
+    const uint8_t *request = txn->request->bytes;
+    bool measured = SMP_MIN_FRAME + 4U * request[SMP_AT_LENGTH] == txn->request->length;
     uint32_t due = RESULT_UNKNOWN_FUNCTION | (measured ? 0 : RESULT_FRAME_LENGTH);
-    if (smp_code_is_unassigned(model->dialect.profile, request[SMP_AT_FUNCTION]) &&
-        turn_breaks(turn, RULE_UNKNOWN_FUNCTION, turn->result & (due | RESULT_BUSY)))
-        finding_report_result(turn, RULE_UNKNOWN_FUNCTION, due);
-    if (turn->result == RESULT_ACCEPTED)
+    if (smp_code_is_unassigned(model->dialect->profile, request[SMP_AT_FUNCTION]) &&
+        txn_breaks(txn, RULE_UNKNOWN_FUNCTION, txn->result & (due | RESULT_BUSY)))
+        finding_report_result(txn, RULE_UNKNOWN_FUNCTION, due);
+    if (txn->result == RESULT_ACCEPTED)
         doubt_request(model);
     if (model->lock.state == LOCK_HELD)
-        timer_note_request(turn, is_write(turn->request));
+        timer_note_request(txn, is_write(txn->request));
 }
 
 /* A capture overwrites a password that it finds where no layout has one. */
@@ -195,67 +193,67 @@ static bool is_defaced(const struct smp_event *event, const field_map fields) {
 }
 
 /* Without the received length, nobody can say how much of such a response is real. */
-static bool content_is_trusted(const struct turn *turn) {
-    if (is_defaced(turn->outcome, turn->function->response))
+static bool content_is_trusted(const struct transaction *txn) {
+    if (is_defaced(txn->outcome, txn->function->response))
         return false;
-    return turn->outcome->length_is_real || turn->room > SMP_HEADER_BYTES ||
-           turn->told.bytes[SMP_AT_LENGTH] == 0;
+    return txn->outcome->length_is_real || txn->room > SMP_HEADER_BYTES ||
+           txn->told.bytes[SMP_AT_LENGTH] == 0;
 }
 
-static void take_acceptance(struct turn *turn) {
-    if (turn->effect_unknown) {
-        doubt_request(turn->model);
+static void take_acceptance(struct transaction *txn) {
+    if (txn->effect_unknown) {
+        doubt_request(txn->model);
         return;
     }
-    turn->model->has_accepted[turn->role] = true;
-    if (turn->role == ROLE_REPORT_GENERAL)
-        general_learn_generation(turn);
-    count_witness(turn);
-    if (functions[turn->role].accepted)
-        functions[turn->role].accepted(turn);
+    txn->model->has_accepted[txn->role] = true;
+    if (txn->role == ROLE_REPORT_GENERAL)
+        general_learn_generation(txn);
+    count_witness(txn);
+    if (functions[txn->role].accepted)
+        functions[txn->role].accepted(txn);
 }
 
-static void take_refusal(struct turn *turn) {
-    if (is_write(turn->request))
-        state_suspect(turn->model, RULE_NO_EFFECT);
-    if (functions[turn->role].refused)
-        functions[turn->role].refused(turn);
+static void take_refusal(struct transaction *txn) {
+    if (is_write(txn->request))
+        state_suspect(txn->model, RULE_NO_EFFECT);
+    if (functions[txn->role].refused)
+        functions[txn->role].refused(txn);
 }
 
 /* A wrong result may come of any belief that it rested on. */
-static void resynchronise(struct turn *turn) {
+static void resynchronise(struct transaction *txn) {
     unsigned grounds = DOUBT_LOCK | DOUBT_SETTINGS | DOUBT_PASSWORD;
-    doubt_request(turn->model);
-    state_doubt(turn->model, is_write(turn->request) ? grounds : DOUBT_CURRENT);
+    doubt_request(txn->model);
+    state_doubt(txn->model, is_write(txn->request) ? grounds : DOUBT_CURRENT);
 }
 
-static void judge_function(struct turn *turn) {
-    const struct smp_function *function = turn->function->function;
-    turn->asked = smp_view_frame(&function->request, turn->request->bytes, turn->request->length);
-    turn->told = smp_view_frame(&function->response, turn->outcome->bytes, turn->outcome->length);
-    turn->fault_count = 0;
-    turn->excused = 0;
-    turn->accept_rule = RULE_ACCEPTED;
-    turn->effect_unknown = false;
+static void judge_function(struct transaction *txn) {
+    const struct smp_function *function = txn->function->function;
+    txn->asked = smp_view_frame(&function->request, txn->request->bytes, txn->request->length);
+    txn->told = smp_view_frame(&function->response, txn->outcome->bytes, txn->outcome->length);
+    txn->fault_count = 0;
+    txn->excused = 0;
+    txn->accept_rule = RULE_ACCEPTED;
+    txn->effect_unknown = false;
 
-    result_frame_faults(turn);
-    if (!content_is_trusted(turn))
-        turn->told.length = SMP_HEADER_BYTES;
-    if (is_defaced(turn->request, turn->function->request)) {
-        doubt_request(turn->model);
+    result_frame_faults(txn);
+    if (!content_is_trusted(txn))
+        txn->told.length = SMP_HEADER_BYTES;
+    if (is_defaced(txn->request, txn->function->request)) {
+        doubt_request(txn->model);
         return;
     }
-    if (functions[turn->role].faults)
-        functions[turn->role].faults(turn);
-    if (!result_judge(turn)) {
-        resynchronise(turn);
+    if (functions[txn->role].faults)
+        functions[txn->role].faults(txn);
+    if (!result_judge(txn)) {
+        resynchronise(txn);
         return;
     }
-    lock_learn_from_result(turn);
-    if (turn->result == RESULT_ACCEPTED)
-        take_acceptance(turn);
+    lock_learn_from_result(txn);
+    if (txn->result == RESULT_ACCEPTED)
+        take_acceptance(txn);
     else
-        take_refusal(turn);
+        take_refusal(txn);
 }
 
 /* Other expanders of a domain are held to the framing rules only. */
@@ -264,37 +262,37 @@ static void pass_over_other_expander(struct model *model) {
     bool may_be_the_target = !model->address || model->address == request->expander;
     if (is_write(request) &&
         (may_be_the_target ||
-         model->dialect.roles[request->bytes[SMP_AT_FUNCTION]] == ROLE_BROADCAST))
+         model->dialect->roles[request->bytes[SMP_AT_FUNCTION]] == ROLE_BROADCAST))
         state_doubt(model, DOUBT_ALL);
 }
 
 static void judge_exchange(struct model *model, const struct smp_event *outcome) {
     /* Member by member: clearing the faults on every exchange would be much of the cost. */
-    struct turn turn;
-    turn.model = model;
-    turn.request = &model->request;
-    turn.outcome = outcome;
-    finding_consider(&turn, RULE_NONE);
-    bool garbled = false, sound = judge_framing(&turn, &garbled);
-    if (model->framing_only)
+    struct transaction txn;
+    txn.model = model;
+    txn.request = &model->request;
+    txn.outcome = outcome;
+    finding_consider(&txn, RULE_NONE);
+    bool garbled = false, sound = judge_framing(&txn, &garbled);
+    if (!model->dialect->profile->is_modelled)
         return;
     if (model->request.expander) {
         pass_over_other_expander(model);
         return;
     }
-    lock_before(&turn);
+    lock_before(&txn);
     if (!sound) {
-        judge_unsound(&turn);
+        judge_unsound(&txn);
     } else if (garbled) {
         doubt_request(model);
         if (model->lock.state == LOCK_HELD)
-            timer_note_request(&turn, is_write(turn.request));
+            timer_note_request(&txn, is_write(txn.request));
     } else {
-        turn.role = model->dialect.roles[turn.request->bytes[SMP_AT_FUNCTION]];
-        turn.function = &model->dialect.functions[turn.role];
-        turn.result = model->dialect.results[outcome->bytes[SMP_AT_RESULT]];
-        result_judge_busy(&turn);
-        (turn.role == ROLE_OTHER ? judge_other_function : judge_function)(&turn);
+        txn.role = model->dialect->roles[txn.request->bytes[SMP_AT_FUNCTION]];
+        txn.function = &model->dialect->functions[txn.role];
+        txn.result = model->dialect->results[outcome->bytes[SMP_AT_RESULT]];
+        result_judge_busy(&txn);
+        (txn.role == ROLE_OTHER ? judge_other_function : judge_function)(&txn);
     }
 }
 

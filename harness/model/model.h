@@ -3,8 +3,8 @@
 #ifndef HARNESS_MODEL_MODEL_H
 #define HARNESS_MODEL_MODEL_H
 
-#include "harness/model/rules.h"
-#include "harness/model/truth.h"
+#include "harness/model/dialect.h"
+#include "harness/model/tristate.h"
 #include "harness/smp/event.h"
 #include "harness/smp/profile.h"
 #include "harness/smp/violation.h"
@@ -60,8 +60,8 @@ struct model;
 /* False, with the reason, for a profile whose rules the model does not state. */
 bool model_covers(const struct smp_profile *profile, struct problem *problem);
 
-/* `profile` outlives the model. One that is not covered is held to the framing rules only. */
-struct model *model_new(const struct smp_profile *profile, model_sink *sink, void *context);
+/* `dialect` outlives the model. A profile that is not covered is held to the framing rules only. */
+struct model *model_new(const struct dialect *dialect, model_sink *sink, void *context);
 void model_free(struct model *model);
 
 /* A session observer. A finding may concern an earlier packet than this one. */
@@ -83,7 +83,7 @@ bool model_evaluated(const struct model *model, enum model_rule rule);
 /* Whether the current table has become unknown, whether zoning is enabled, and whether the table
  * gives an initiator access to a group. None of these depends on how long anything took. */
 bool model_has_forgotten(const struct model *model);
-enum truth model_zoning_enabled(const struct model *model);
-enum truth model_has_access(struct model *model, unsigned initiator, unsigned group);
+enum tristate model_zoning_enabled(const struct model *model);
+enum tristate model_has_access(struct model *model, unsigned initiator, unsigned group);
 
 #endif

@@ -57,12 +57,12 @@ static uint64_t relied_on(const struct cell *cell, unsigned word, bool trusting)
     return cell->known.words[word] & (trusting ? UINT64_MAX : ~cell->soft.words[word]);
 }
 
-enum truth settings_bit(const struct settings *settings, enum bank bank, unsigned cell,
-                        unsigned bit, bool trusting) {
+enum tristate settings_bit(const struct settings *settings, enum bank bank, unsigned cell,
+                           unsigned bit, bool trusting) {
     const struct cell *held = &settings->cells[bank][cell];
     if (!(relied_on(held, bit / 64, trusting) >> bit % 64 & 1))
         return MAYBE;
-    return truth_of(held->value.words[bit / 64] >> bit % 64 & 1);
+    return tri_of(held->value.words[bit / 64] >> bit % 64 & 1);
 }
 
 int settings_group(const struct settings *settings, unsigned phy, bool trusting) {
@@ -348,7 +348,7 @@ void settings_blame_unactivated(struct settings *settings, enum model_rule rule)
 
 void settings_power_cycle(struct settings *settings) {
     EACH_CELL(settings, cell) {
-        enum truth can_save = settings->can_save[setting_of(cell)];
+        enum tristate can_save = settings->can_save[setting_of(cell)];
         struct cell *current = &settings->cells[BANK_CURRENT][cell];
         *current = settings->cells[can_save == YES ? BANK_SAVED : BANK_DEFAULT][cell];
         if (can_save == MAYBE)

@@ -4,7 +4,8 @@
 #define HARNESS_MODEL_SETTINGS_H
 
 #include "harness/model/rules.h"
-#include "harness/model/truth.h"
+#include "harness/model/tristate.h"
+#include "harness/smp/codes.h"
 
 /* The first four are numbered as REPORT TYPE numbers them. */
 enum bank {
@@ -25,8 +26,6 @@ enum setting {
 };
 
 enum {
-    MOST_GROUPS = 256,
-    MOST_PHYS = 256,
     CELL_WORDS = MOST_GROUPS / 64,
     /* A cell holds zoning enabled, a row of the table, or a phy's group with its flags above. */
     CELL_ENABLED = 0,
@@ -52,7 +51,7 @@ struct cell {
 
 struct settings {
     unsigned groups, phys; /* 0 while unknown, and nothing is kept of their cells until then */
-    enum truth can_save[SETTING_COUNT];
+    enum tristate can_save[SETTING_COUNT];
     struct cell cells[BANK_COUNT][CELL_COUNT];
     bool used[BANK_COUNT];               /* false: the bank is all unknown */
     enum model_rule suspect[BANK_COUNT]; /* blamed for a change to a cell that nothing wrote */
@@ -72,8 +71,8 @@ void settings_forget(struct settings *settings, enum bank bank);
 void settings_forget_cell(struct settings *settings, enum bank bank, unsigned cell);
 
 /* Whether one bit is set. Unless `trusting`, a soft bit is not known. */
-enum truth settings_bit(const struct settings *settings, enum bank bank, unsigned cell,
-                        unsigned bit, bool trusting);
+enum tristate settings_bit(const struct settings *settings, enum bank bank, unsigned cell,
+                           unsigned bit, bool trusting);
 
 /* A phy's current group, or -1. */
 int settings_group(const struct settings *settings, unsigned phy, bool trusting);

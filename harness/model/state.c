@@ -41,8 +41,8 @@ void state_doubt(struct model *model, unsigned doubts) {
         forget_loads(model);
     if (doubts & DOUBT_PASSWORD)
         model->passwords[BANK_CURRENT].known = model->passwords[BANK_SAVED].known = false;
-    for (size_t i = 0; (doubts & DOUBT_GENERAL) && i < STP_LIMITS; i++)
-        model->stp_limits[i] = -1;
+    for (size_t i = 0; (doubts & DOUBT_GENERAL) && i < SMP_MAX_SETTINGS; i++)
+        model->general_settings[i] = -1;
     if (doubts & DOUBT_LINKS)
         forget_links(model);
 }
@@ -75,7 +75,7 @@ void state_reset(struct model *model) {
 }
 
 void state_power_cycle(struct model *model) {
-    enum truth can_save = model->settings.can_save[SETTING_PASSWORD];
+    enum tristate can_save = model->settings.can_save[SETTING_PASSWORD];
     struct password *password = &model->passwords[BANK_CURRENT];
     *password = model->passwords[can_save == YES ? BANK_SAVED : BANK_DEFAULT];
     password->known &= can_save != MAYBE;
@@ -84,7 +84,7 @@ void state_power_cycle(struct model *model) {
     state_doubt(model, DOUBT_LOCK | DOUBT_GENERAL);
     model->lock.state = LOCK_FREE;
     model->lock.rule = RULE_POWER_CYCLE_UNLOCKS;
-    model->presence = truth_either(model->presence, NO);
+    model->presence = tri_either(model->presence, NO);
     model->busy.tries = 0;
     forget_change_count(model);
     settings_power_cycle(&model->settings);

@@ -10,9 +10,6 @@
 enum {
     MOST_INITIATORS = 8,
     MOST_CLAIMS = 8,
-    STP_LIMITS = 3,
-    GROUP_MANAGEMENT = 2,
-    GROUP_BROADCAST = 3,
 };
 
 enum lock_state {
@@ -28,7 +25,7 @@ struct lock {
     int holder;           /* an initiator's number, or -1 */
     uint64_t holder_address;
     int limit; /* in 100 ms; -1 if unknown */
-    enum truth loaded, activated;
+    enum tristate loaded, activated;
     bool used_since_activation; /* no rule says whether that calls for another */
     bool outsider_seen;
 
@@ -69,7 +66,7 @@ struct password {
 };
 
 struct phy {
-    enum truth present; /* NO: vacant whatever the zoning */
+    enum tristate present; /* NO: vacant whatever the zoning */
     bool link_known;
     bool listed; /* its link was last shown by DISCOVER LIST */
     uint64_t link[LINK_FIELD_COUNT];
@@ -97,11 +94,10 @@ struct busy_spell {
 };
 
 struct model {
-    struct dialect dialect;
+    const struct dialect *dialect;
     model_sink *sink;
     void *context;
     bool evaluated[RULE_COUNT];
-    bool framing_only; /* it does not state the other rules of this profile */
     unsigned patience_s;
     bool has_seen_write;
 
@@ -110,7 +106,7 @@ struct model {
     uint8_t request_bytes[SMP_FRAME_CAPACITY];
 
     uint64_t address;
-    enum truth sas2, zoning_supported, presence_supported, presence;
+    enum tristate sas2, zoning_supported, presence_supported, presence;
     bool has_accepted[ROLE_COUNT];
     int route_indexes, group_code; /* as REPORT GENERAL gave them; -1 if unknown */
     bool fixed_entries_broken;
@@ -121,8 +117,8 @@ struct model {
     struct lock lock;
     struct change_count count;
     struct password passwords[BANK_COUNT], former_password;
-    int stp_limits[STP_LIMITS]; /* -1 if unknown */
-    enum model_rule stp_rule;   /* blamed if a report shows others */
+    int64_t general_settings[SMP_MAX_SETTINGS]; /* -1 if unknown */
+    enum model_rule general_rule;               /* blamed if a report shows others */
     struct busy_spell busy;
     struct phy phys[MOST_PHYS];
     struct settings settings;

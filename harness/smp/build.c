@@ -43,15 +43,11 @@ uint8_t *smp_build_list(struct smp_frame *frame, const struct smp_profile *profi
     return frame->bytes + start;
 }
 
-static uint8_t field_mask(const struct smp_field *field) {
-    return field->bits < 8 ? (uint8_t)(((1U << field->bits) - 1) << field->low_bit) : UINT8_MAX;
-}
-
 bool smp_write(uint8_t *bytes, const struct smp_field *field, uint64_t value) {
     if (!field || (field->bits < 64 && value >> field->bits))
         return false;
     if (field->bits < 8) {
-        uint8_t others = bytes[field->byte] & (uint8_t)~field_mask(field);
+        uint8_t others = bytes[field->byte] & (uint8_t)~smp_field_bits(field, field->byte);
         bytes[field->byte] = (uint8_t)(others | value << field->low_bit);
         return true;
     }
@@ -77,8 +73,7 @@ bool smp_write_bytes(uint8_t *bytes, const struct smp_field *field, const void *
 uint8_t smp_unassigned_bits(const struct smp_layout *layout, size_t byte) {
     uint8_t unassigned = byte < SMP_HEADER_BYTES ? 0 : UINT8_MAX;
     for (const struct smp_field *field = layout->fields; field && field->name; field++)
-        if (byte >= field->byte && byte < smp_field_end(field))
-            unassigned &= (uint8_t)~field_mask(field);
+        unassigned &= (uint8_t)~smp_field_bits(field, byte);
     return unassigned;
 }
 

@@ -3,13 +3,14 @@
 #include "harness/smp/tables.h"
 
 // clang-format off
-#define PHY_ZONE(byte) \
-    FLAG("source_check", byte, 5), \
-    FLAG("trusted", byte, 4), \
-    BITS("supervising_priority", byte, 3, 0), \
-    BITS("group", (byte) + 1, 6, 0)
+#define PHY_ZONE(byte, ...) \
+    FLAG("source_check", byte, 5, __VA_ARGS__), \
+    FLAG("trusted", byte, 4, __VA_ARGS__), \
+    BITS("supervising_priority", byte, 3, 0, __VA_ARGS__), \
+    BITS("group", (byte) + 1, 6, 0, __VA_ARGS__)
 
-#define PERMISSION_ROWS LIST("descriptor_count", .formats = {{.bytes = 16}})
+#define IN_THE_TABLE READ_BACK("report_zone_permission")
+#define PERMISSION_ROWS LIST("descriptor_count", .formats = {{.bytes = 16, IN_THE_TABLE}})
 
 static const struct smp_function functions[] = {
     {"report_general", 0x00,
@@ -87,23 +88,27 @@ static const struct smp_function functions[] = {
          BITS("group", 2, 6, 0),
          ADDRESS("routed_address", 4)), 12}})}},
 
-    {"configure_phy_zone", 0x8a, .code_is_open = true, .result_if_resent = "SMP_FUNCTION_FAILED",
-     .request = {1, FIELDS(BYTE("first_phy", 6), BYTE("descriptor_count", 7)),
-      LIST("descriptor_count", .formats = {{FIELDS(PHY_ZONE(0)), 2}})}},
+    {"configure_phy_zone", 0x8a, CONFIGURES(PART_PHYS), .code_is_open = true,
+     .result_if_resent = "SMP_FUNCTION_FAILED",
+     .request = {1, FIELDS(BYTE("first_phy", 6, HARMLESS), BYTE("descriptor_count", 7, HARMLESS)),
+        LIST("descriptor_count", .formats = {{FIELDS(PHY_ZONE(0, READ_BACK("discover"))), 2}})}},
 
-    {"configure_zone_permission", 0x8b, .code_is_open = true,
+    {"configure_zone_permission", 0x8b, CONFIGURES(PART_TABLE), .code_is_open = true,
      .request = {2, FIELDS(
-         BITS("source_group", 6, 6, 0),
-         FLAG("new_value", 7, 7),
-         BITS("target_group", 7, 6, 0),
-         BITS("operation", 9, 7, 4),
-         FLAG("batch", 9, 2),
-         FLAG("update_complete", 9, 1),
-         BYTE("first_group", 10),
-         BYTE("descriptor_count", 11)),
-      PERMISSION_ROWS}},
+        BITS("source_group", 6, 6, 0, HARMLESS),
+        FLAG("new_value", 7, 7, IN_THE_TABLE),
+        BITS("target_group", 7, 6, 0, HARMLESS),
+        BITS("operation", 9, 7, 4, READ_BACK("report_general")),
+        FLAG("batch", 9, 2, HARMLESS),
+        FLAG("update_complete", 9, 1, IN_THE_TABLE),
+        BYTE("first_group", 10, HARMLESS),
+        BYTE("descriptor_count", 11, HARMLESS)),
+        PERMISSION_ROWS}},
 
-    {"phy_control", 0x91, .request = {9, FIELDS(BYTE("phy", 9), BYTE("phy_operation", 10))}},
+    {"phy_control", 0x91, .consent = CONSENT_CONFIGURE, .changes = PART_LINKS,
+     .request = {9, FIELDS(
+        BYTE("phy", 9, HARMLESS),
+        BYTE("phy_operation", 10, READ_BACK("discover"), .consent = CONSENT_DISRUPT))}},
     {0},
 };
 

@@ -4,7 +4,8 @@
 
 // clang-format off
 static const struct smp_function functions[] = {
-    {"report_zone_permission", 0x03, .never_truncated = true, .code_is_open = true,
+    {"report_zone_permission", 0x03, ROLE_REPORT_PERMISSIONS, .never_truncated = true,
+     .code_is_open = true, PRIORITY("SOURCE_INDEX_DOES_NOT_EXIST", "SMP_FUNCTION_FAILED"),
      .request = {1, FIELDS(
          FLAG("report_shadow", 4, 0),
          BYTE("first_group", 6),
@@ -17,7 +18,8 @@ static const struct smp_function functions[] = {
          BITS("descriptor_count", 15, 6, 0)),
       LIST("descriptor_count", .formats = {{.bytes = 16}})}},
 
-    {"report_zone_route_table", 0x14, .never_truncated = true,
+    {"report_zone_route_table", 0x14, ROLE_REPORT_ZONE_ROUTES, .never_truncated = true,
+     PRIORITY("PHY_DOES_NOT_EXIST", "ZONE_ROUTE_INDEX_DOES_NOT_EXIST"),
      .request = {2, FIELDS(
          BYTE("most_descriptors", 4),
          BYTE("phy", 5),
@@ -35,8 +37,10 @@ static const struct smp_function functions[] = {
          BITS("zone_group", 2, 6, 0),
          ADDRESS("routed_address", 4)), 12}})}},
 
-    {"zone_unlock", 0x88, .never_truncated = true, .result_if_resent = "ZONE_LOCK_VIOLATION",
-     .request = {1, FIELDS(WORD("expected_change_count", 4))}},
+    {"zone_unlock", 0x88, ROLE_UNLOCK, CONFIGURES(0), .never_truncated = true,
+     PRIORITY(NO_LOCK, "INVALID_EXPANDER_CHANGE_COUNT", "SMP_FUNCTION_FAILED"),
+     .result_if_resent = NO_LOCK,
+     .request = {1, FIELDS(WORD("expected_change_count", 4, HARMLESS))}},
     {0},
 };
 
@@ -47,12 +51,12 @@ static const struct smp_result results[] = {
     {0},
 };
 
-static const char *const borrowed[] = {
-    "report_general", "report_manufacturer_information", "discover", "enable_disable_zoning",
-    "zoned_broadcast", "zone_lock", "zone_activate", "configure_zone_phy_information",
-    "configure_zone_permission_table", NULL,
+static const struct smp_loan borrowed[] = {
+    {"report_general"}, {"report_manufacturer_information"}, {"discover"}, {"zoned_broadcast"},
+    {"zone_lock"}, {"zone_activate", PRIORITY(NO_LOCK)}, LOADS_UNDER_LOCK, {0},
 };
-// clang-format on
 
-const struct smp_table smp_table_draft_2006 = {"draft-2006",    true,    functions, results,
-                                               &smp_table_sas2, borrowed};
+const struct smp_table smp_table_draft_2006 = {
+    "draft-2006", true, functions, results, &smp_table_sas2, borrowed,
+    .is_modelled = true, .leaves_zp_1_0_open = true};
+// clang-format on

@@ -4,10 +4,12 @@
 
 // clang-format off
 static const struct smp_function functions[] = {
-    {"zone_lock", 0x84, .never_truncated = true},
-    {"activate_zone_locked_update", 0x85, .never_truncated = true},
-    {"zone_lock_release", 0x86, .never_truncated = true,
-     .result_if_resent = "ZONE_LOCK_VIOLATION"},
+    {"zone_lock", 0x84, ROLE_LOCK, CONFIGURES(PART_LOCK), PRIORITY(NO_LOCK),
+     .never_truncated = true},
+    {"activate_zone_locked_update", 0x85, ROLE_ACTIVATE, CONFIGURES(0), PRIORITY(NO_LOCK),
+     .never_truncated = true},
+    {"zone_lock_release", 0x86, ROLE_UNLOCK, CONFIGURES(0), PRIORITY(NO_LOCK),
+     .never_truncated = true, .result_if_resent = NO_LOCK},
     {0},
 };
 
@@ -16,10 +18,9 @@ static const struct smp_result results[] = {
     {0},
 };
 
-static const char *const borrowed[] = {
-    "report_general", "report_manufacturer_information", "report_zone_permission", "discover",
-    "report_zone_route_table", "enable_disable_zoning", "configure_zone_phy_information",
-    "configure_zone_permission_table", NULL,
+static const struct smp_loan borrowed[] = {
+    {"report_general"}, {"report_manufacturer_information"}, {"report_zone_permission"},
+    {"discover"}, {"report_zone_route_table"}, LOADS_UNDER_LOCK, {0},
 };
 // clang-format on
 

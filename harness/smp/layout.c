@@ -10,6 +10,17 @@ const struct smp_field *smp_field_named(const struct smp_field *fields, const ch
     return NULL;
 }
 
+const char *smp_revision_name(enum smp_revision revision) {
+    static const char *const names[] = {"", "SAS-2", "SPL", "SPL-2", "SPL-3", "SPL-4", "SPL-5"};
+    return names[revision];
+}
+
+uint8_t smp_field_bits(const struct smp_field *field, size_t byte) {
+    if (byte < field->byte || byte >= smp_field_end(field))
+        return 0;
+    return field->bits < 8 ? (uint8_t)(((1U << field->bits) - 1) << field->low_bit) : UINT8_MAX;
+}
+
 size_t smp_field_end(const struct smp_field *field) {
     return field->byte + (field->bits + 7U) / 8;
 }

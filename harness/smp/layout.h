@@ -1,5 +1,4 @@
-/* Frame layouts as data. One table per profile drives the builder, the decoder, the Lua methods,
- * failure messages and the Wireshark dissector. */
+/* Frame layouts as data. */
 #ifndef HARNESS_SMP_LAYOUT_H
 #define HARNESS_SMP_LAYOUT_H
 
@@ -11,6 +10,7 @@ enum {
     SMP_REQUEST_FRAME = 0x40,
     SMP_RESPONSE_FRAME = 0x41,
     SMP_FIRST_WRITE_CODE = 0x80,
+    SMP_FIRST_VENDOR_WRITE_CODE = 0xc0,
     SMP_ACCEPTED = 0x00,
     SMP_HEADER_BYTES = 4,
     SMP_CRC_BYTES = 4,
@@ -28,6 +28,16 @@ enum smp_field_kind {
     SMP_PASSWORD, /* never shown */
 };
 
+/* Zero stands for whichever revision brought the function. */
+enum smp_revision {
+    SMP_SAS_2 = 1,
+    SMP_SPL,
+    SMP_SPL_2,
+    SMP_SPL_3,
+    SMP_SPL_4,
+    SMP_SPL_5,
+};
+
 /* Big endian. A field is whole bytes, or lies within one byte. Arrays end with a NULL name. */
 struct smp_field {
     const char *name; /* the spec's name in lower_snake_case */
@@ -35,6 +45,13 @@ struct smp_field {
     uint16_t byte;
     uint16_t bits;
     uint8_t low_bit;
+    enum smp_revision since; /* an older device leaves it zero */
+
+    /* For a field of a write. The guard lets it be set only with one of the first two. */
+    bool harmless;           /* it names, counts or proves something, and changes nothing */
+    const char *read_back;   /* the report that shows what it changes */
+    const char *update_flag; /* the flag without which it is ignored, or NULL */
+    unsigned consent;        /* enum consent: needed if it is set, or cut off */
 };
 
 /* Bits that no known revision assigns. Arrays end with a zero mask. */
@@ -48,6 +65,7 @@ struct smp_descriptor {
     const struct smp_field *fields; /* NULL: plain bytes, such as a permission row */
     uint16_t bytes;                 /* the least that a descriptor holds */
     const struct smp_reserved *reserved;
+    const char *read_back; /* for the plain bytes of a write, as for a field */
 };
 
 /* Descriptors follow the fixed part of a frame, padded to a dword at the end. */
@@ -65,30 +83,13 @@ struct smp_layout {
     const struct smp_reserved *reserved;
 };
 
-struct smp_function {
-    const char *name; /* "zone_lock" */
-    uint8_t code;
-    struct smp_layout request;
-    struct smp_layout response;
-    bool never_truncated; /* request byte 2 is reserved, not ALLOCATED RESPONSE LENGTH */
-    bool sas11;           /* also valid at these sizes with both length bytes zero */
-    uint8_t sas11_request_dwords;
-    uint8_t sas11_response_dwords;
-    bool optional; /* a device may lack it */
-    /* The result that the second of two deliveries gets because the first was carried out, or NULL.
-     */
-    const char *result_if_resent;
-    bool code_is_open; /* its document assigns no code, so the user may set one */
-    bool user_defined; /* added from Lua: its effects are unknown to the engine */
-};
-
-struct smp_result {
-    const char *name; /* "ZONE_LOCK_VIOLATION" */
-    uint8_t code;
-    bool code_is_open;
-};
+/* "SPL-2"; empty for zero. */
+const char *smp_revision_name(enum smp_revision revision);
 
 const struct smp_field *smp_field_named(const struct smp_field *fields, const char *name);
+
+/* The bits of one byte of a frame or descriptor that belong to the field. */
+uint8_t smp_field_bits(const struct smp_field *field, size_t byte);
 
 /* Bytes from the start of a frame or descriptor to the end of the field. */
 size_t smp_field_end(const struct smp_field *field);

@@ -38,6 +38,13 @@ const struct smp_function *smp_function_coded(const struct smp_profile *profile,
     return slot ? &profile->functions[slot - 1] : NULL;
 }
 
+const struct smp_function *smp_function_in_role(const struct smp_profile *profile, enum role role) {
+    for (size_t i = 0; i < profile->function_count; i++)
+        if (profile->functions[i].role == role)
+            return &profile->functions[i];
+    return NULL;
+}
+
 const struct smp_result *smp_result_named(const struct smp_profile *profile, const char *name) {
     for (size_t i = 0; i < profile->result_count; i++)
         if (same_name(profile->results[i].name, name))
@@ -93,12 +100,30 @@ static const struct smp_function *find_in_lenders(const struct smp_table *table,
     abort(); /* a mistake in a built-in table */
 }
 
+static void find_settings(struct smp_profile *profile, const struct smp_function *function) {
+    const struct smp_field *fields = function->request.fields;
+    for (const struct smp_field *field = fields; field && field->name; field++) {
+        if (!field->read_back || !field->update_flag)
+            continue;
+        const struct smp_function *report = smp_function_named(profile, field->read_back);
+        profile->settings[profile->setting_count++] = (struct smp_setting){
+            function->name, report->name, field, smp_field_named(fields, field->update_flag),
+            smp_field_named(report->response.fields, field->name)};
+    }
+}
+
 static void load_table(struct smp_profile *profile, const struct smp_table *table) {
-    *profile = (struct smp_profile){.name = table->name, .length_bytes = table->length_bytes};
-    for (const char *const *name = table->borrowed; name && *name; name++)
-        append_function(profile, find_in_lenders(table, *name));
+    *profile = (struct smp_profile){table->name, table->length_bytes, table->is_modelled,
+                                    table->leaves_zp_1_0_open};
+    for (const struct smp_loan *loan = table->borrowed; loan && loan->name; loan++) {
+        struct smp_function function = *find_in_lenders(table, loan->name);
+        function.priority = loan->priority;
+        append_function(profile, &function);
+    }
     for (const struct smp_function *function = table->functions; function->name; function++)
         append_function(profile, function);
+    for (size_t i = 0; i < profile->function_count; i++)
+        find_settings(profile, &profile->functions[i]);
     for (; table; table = table->lender)
         for (const struct smp_result *result = table->results; result->name; result++)
             if (!smp_result_named(profile, result->name) &&

@@ -2,18 +2,29 @@
 #ifndef HARNESS_SMP_PROFILE_H
 #define HARNESS_SMP_PROFILE_H
 
-#include "harness/smp/layout.h"
+#include "harness/smp/function.h"
 #include "transports/base/problem.h"
 
 enum {
     SMP_MAX_FUNCTIONS = 96,
     SMP_MAX_RESULTS = 48,
+    SMP_MAX_SETTINGS = 16,
+};
+
+/* A value that a write sets at once, and that a report shows under the same name. */
+struct smp_setting {
+    const char *function, *report;
+    const struct smp_field *written, *update_flag, *shown;
 };
 
 /* A value of its own, since users set open codes and add functions. */
 struct smp_profile {
     const char *name;
     bool length_bytes; /* false: SAS-1.1 style, with header bytes 2 and 3 reserved */
+    bool is_modelled;  /* harness/model states its rules, and not only its framing */
+    bool leaves_zp_1_0_open;
+    size_t setting_count;
+    struct smp_setting settings[SMP_MAX_SETTINGS];
     size_t function_count;
     struct smp_function functions[SMP_MAX_FUNCTIONS];
     size_t result_count;
@@ -37,6 +48,7 @@ bool smp_profile_add(struct smp_profile *profile, const struct smp_function *fun
 /* Each gives NULL where the profile has none. Names match in any case, with - or space for _. */
 const struct smp_function *smp_function_named(const struct smp_profile *profile, const char *name);
 const struct smp_function *smp_function_coded(const struct smp_profile *profile, uint8_t code);
+const struct smp_function *smp_function_in_role(const struct smp_profile *profile, enum role role);
 const struct smp_result *smp_result_named(const struct smp_profile *profile, const char *name);
 const struct smp_result *smp_result_coded(const struct smp_profile *profile, uint8_t code);
 

@@ -2,20 +2,31 @@
 #include "harness/smp/tables.h"
 
 // clang-format off
-#define CHANGE_COUNT WORD("change_count", 4)
-#define EXPECTED_CHANGE_COUNT WORD("expected_change_count", 4)
+#define CHANGE_COUNT WORD("change_count", 4, SINCE(SAS_2))
+#define EXPECTED_CHANGE_COUNT WORD("expected_change_count", 4, SINCE(SAS_2), HARMLESS)
 #define SAS11(request, response) \
     .sas11 = true, .sas11_request_dwords = (request), .sas11_response_dwords = (response)
 
-#define WRITABLE_ZONE_FLAGS(prefix, byte) \
-    FLAG(prefix "inside_zpsds_persistent", byte, 5), \
-    FLAG(prefix "requested_inside_zpsds", byte, 4), \
-    FLAG(prefix "zone_group_persistent", byte, 2)
+#define SAVE(byte) BITS("save", byte, 1, 0, HARMLESS, .consent = CONSENT_PERSIST)
+#define UNDESCRIBED_EFFECT .consent = CONSENT_DISRUPT
 
-#define ZONE_PHY_INFORMATION(prefix, byte) \
-    WRITABLE_ZONE_FLAGS(prefix, byte), \
-    FLAG(prefix "zoning_enabled", byte, 0), \
-    BYTE(prefix "zone_group", (byte) + 3)
+#define GENERAL_SETTING(name, first, last, bit) \
+    FLAG("update_" name, 8, bit, READ_BACK("report_general")), \
+    SPAN(SMP_NUMBER, name, first, last, READ_BACK("report_general"), .update_flag = "update_" name)
+
+#define UNREAD_SETTING(name, first, last, bit, ...) \
+    FLAG("update_" name, 8, bit, UNDESCRIBED_EFFECT, __VA_ARGS__), \
+    SPAN(SMP_NUMBER, name, first, last, __VA_ARGS__)
+
+#define WRITABLE_ZONE_FLAGS(prefix, byte, ...) \
+    FLAG(prefix "inside_zpsds_persistent", byte, 5, __VA_ARGS__), \
+    FLAG(prefix "requested_inside_zpsds", byte, 4, __VA_ARGS__), \
+    FLAG(prefix "zone_group_persistent", byte, 2, __VA_ARGS__)
+
+#define ZONE_PHY_INFORMATION(prefix, byte, enabled_since) \
+    WRITABLE_ZONE_FLAGS(prefix, byte, SINCE(SAS_2)), \
+    FLAG(prefix "zoning_enabled", byte, 0, SINCE(enabled_since)), \
+    BYTE(prefix "zone_group", (byte) + 3, SINCE(SAS_2))
 
 #define ATTACHED_PROTOCOLS(initiator, target) \
     FLAG("attached_ssp_initiator", initiator, 3), \
@@ -43,11 +54,11 @@
     BYTE("phy_change_count", 42), \
     FLAG("virtual_phy", 43, 7), \
     BITS("routing_attribute", 44, 3, 0), \
-    FLAG("inside_zpsds", 60, 1), \
-    ZONE_PHY_INFORMATION("", 60), \
-    ZONE_PHY_INFORMATION("default_", 96), \
-    ZONE_PHY_INFORMATION("saved_", 100), \
-    ZONE_PHY_INFORMATION("shadow_", 104)
+    FLAG("inside_zpsds", 60, 1, SINCE(SAS_2)), \
+    ZONE_PHY_INFORMATION("", 60, SAS_2), \
+    ZONE_PHY_INFORMATION("default_", 96, SAS_2), \
+    ZONE_PHY_INFORMATION("saved_", 100, SAS_2), \
+    ZONE_PHY_INFORMATION("shadow_", 104, SPL_2)
 
 /* Later revisions fill in many gaps, so only bits that stay empty in all of them are listed. */
 static const struct smp_reserved discover_reserved[] = {
@@ -56,39 +67,49 @@ static const struct smp_reserved discover_reserved[] = {
     {100, 100, 0x88}, {101, 102, 0xff}, {104, 104, 0x88}, {105, 106, 0xff}, {0},
 };
 
+#define STALE_COUNT "INVALID_EXPANDER_CHANGE_COUNT"
+#define INCOMPLETE "INCOMPLETE_DESCRIPTOR_LIST"
+#define NO_PHY "PHY_DOES_NOT_EXIST"
+#define VACANT "PHY_VACANT"
+#define NO_ACCESS "SMP_ZONE_VIOLATION"
+#define NO_RIGHTS "NO_MANAGEMENT_ACCESS_RIGHTS"
+#define NO_GROUP "ZONE_GROUP_OUT_OF_RANGE"
+#define NO_SAVING "SAVING_NOT_SUPPORTED"
+
 static const struct smp_function functions[] = {
-    {"report_general", 0x00, SAS11(0, 6),
+    {"report_general", 0x00, ROLE_REPORT_GENERAL, SAS11(0, 6),
      .response = {17, FIELDS(
          CHANGE_COUNT,
          WORD("route_indexes", 6),
-         FLAG("long_response", 8, 7),
+         FLAG("long_response", 8, 7, SINCE(SAS_2)),
          BYTE("number_of_phys", 9),
-         FLAG("zone_configuring", 10, 6),
-         FLAG("self_configuring", 10, 5),
+         FLAG("zone_configuring", 10, 6, SINCE(SAS_2)),
+         FLAG("self_configuring", 10, 5, SINCE(SAS_2)),
          FLAG("configuring", 10, 1),
          FLAG("externally_configurable_route_table", 10, 0),
          ADDRESS("enclosure_identifier", 12),
-         WORD("stp_bus_inactivity_limit", 30),
-         WORD("stp_connect_time_limit", 32),
-         WORD("stp_nexus_loss_time", 34),
-         BITS("number_of_zone_groups", 36, 7, 6),
-         FLAG("zone_locked", 36, 4),
-         FLAG("physical_presence_supported", 36, 3),
-         FLAG("physical_presence_asserted", 36, 2),
-         FLAG("zoning_supported", 36, 1),
-         FLAG("zoning_enabled", 36, 0),
-         FLAG("saving", 37, 4),
-         FLAG("saving_password_supported", 37, 3),
-         FLAG("saving_phy_information_supported", 37, 2),
-         FLAG("saving_permission_table_supported", 37, 1),
-         FLAG("saving_zoning_enabled_supported", 37, 0),
-         WORD("routed_addresses", 38),
-         ADDRESS("active_zone_manager", 40),
-         WORD("inactivity_limit", 48)),
+         WORD("stp_bus_inactivity_limit", 30, SINCE(SAS_2)),
+         WORD("stp_connect_time_limit", 32, SINCE(SAS_2)),
+         WORD("stp_nexus_loss_time", 34, SINCE(SAS_2)),
+         BITS("number_of_zone_groups", 36, 7, 6, SINCE(SAS_2)),
+         FLAG("zone_locked", 36, 4, SINCE(SAS_2)),
+         FLAG("physical_presence_supported", 36, 3, SINCE(SAS_2)),
+         FLAG("physical_presence_asserted", 36, 2, SINCE(SAS_2)),
+         FLAG("zoning_supported", 36, 1, SINCE(SAS_2)),
+         FLAG("zoning_enabled", 36, 0, SINCE(SAS_2)),
+         FLAG("saving", 37, 4, SINCE(SAS_2)),
+         FLAG("saving_password_supported", 37, 3, SINCE(SAS_2)),
+         FLAG("saving_phy_information_supported", 37, 2, SINCE(SAS_2)),
+         FLAG("saving_permission_table_supported", 37, 1, SINCE(SAS_2)),
+         FLAG("saving_zoning_enabled_supported", 37, 0, SINCE(SAS_2)),
+         WORD("routed_addresses", 38, SINCE(SAS_2)),
+         ADDRESS("active_zone_manager", 40, SINCE(SAS_2)),
+         WORD("inactivity_limit", 48, SINCE(SAS_2))),
       .reserved = RESERVED({8, 8, 0x7f}, {11, 11, 0xfc}, {20, 27, 0xff}, {36, 36, 0x20},
                            {37, 37, 0xe0}, {50, 51, 0xff})}},
 
-    {"report_manufacturer_information", 0x01, SAS11(0, 14), .optional = true,
+    {"report_manufacturer_information", 0x01, ROLE_REPORT_MANUFACTURER, SAS11(0, 14),
+     .optional = true,
      .response = {14, FIELDS(
          CHANGE_COUNT,
          FLAG("sas11_format", 8, 0),
@@ -100,7 +121,7 @@ static const struct smp_function functions[] = {
          BYTE("component_revision", 50)),
       .reserved = RESERVED({6, 7, 0xff}, {8, 8, 0xfe}, {9, 11, 0xff})}},
 
-    {"report_zone_permission_table", 0x04,
+    {"report_zone_permission_table", 0x04, ROLE_REPORT_PERMISSIONS,
      .request = {1, FIELDS(
          BITS("report_type", 4, 1, 0),
          BYTE("first_group", 6),
@@ -116,7 +137,7 @@ static const struct smp_function functions[] = {
       LIST("descriptor_count", "descriptor_dwords", .formats = {{.bytes = 16}}),
       RESERVED({6, 6, 0x7c}, {7, 7, 0x3f}, {8, 12, 0xff})}},
 
-    {"report_zone_manager_password", 0x05, .optional = true,
+    {"report_zone_manager_password", 0x05, ROLE_REPORT_PASSWORD, .optional = true,
      .request = {1, FIELDS(BITS("report_type", 4, 1, 0))},
      .response = {9, FIELDS(
          CHANGE_COUNT,
@@ -124,7 +145,7 @@ static const struct smp_function functions[] = {
          PASSWORD("password", 8)),
       .reserved = RESERVED({6, 6, 0xfc}, {7, 7, 0xff})}},
 
-    {"report_broadcast", 0x06, .optional = true,
+    {"report_broadcast", 0x06, ROLE_REPORT_BROADCAST, .optional = true,
      .request = {1, FIELDS(BITS("broadcast_type", 4, 3, 0))},
      .response = {2, FIELDS(
          CHANGE_COUNT,
@@ -138,11 +159,12 @@ static const struct smp_function functions[] = {
          WORD("broadcast_count", 4)), 8}}),
       RESERVED({6, 6, 0xf0}, {7, 9, 0xff})}},
 
-    {"discover", 0x10, SAS11(2, 12),
-     .request = {2, FIELDS(FLAG("ignore_zone_group", 8, 0), BYTE("phy", 9))},
+    {"discover", 0x10, ROLE_DISCOVER, SAS11(2, 12), PRIORITY(NO_PHY, VACANT),
+     .request = {2, FIELDS(FLAG("ignore_zone_group", 8, 0, SINCE(SAS_2)), BYTE("phy", 9))},
      .response = {26, FIELDS(DISCOVER_FIELDS), .reserved = discover_reserved}},
 
-    {"discover_list", 0x20,
+    {"discover_list", 0x20, ROLE_DISCOVER_LIST,
+     PRIORITY(NO_PHY, "UNKNOWN_DESCRIPTOR_TYPE", "UNKNOWN_PHY_FILTER"),
      .request = {6, FIELDS(
          BYTE("first_phy", 8),
          BYTE("most_descriptors", 9),
@@ -177,7 +199,7 @@ static const struct smp_function functions[] = {
              ADDRESS("attached_address", 12)), 24, RESERVED({2, 2, 0x80}, {9, 9, 0x89})}}),
       RESERVED({6, 7, 0xff}, {13, 15, 0xff}, {16, 16, 0x30}, {17, 17, 0xff}, {22, 31, 0xff})}},
 
-    {"report_expander_route_table_list", 0x22, .optional = true,
+    {"report_expander_route_table_list", 0x22, ROLE_REPORT_ROUTE_LIST, .optional = true,
      .request = {6, FIELDS(
          WORD("most_descriptors", 8),
          WORD("first_index", 10),
@@ -198,84 +220,103 @@ static const struct smp_function functions[] = {
          BYTE("zone_group", 15)), 16}}),
       RESERVED({8, 8, 0xf0}, {9, 9, 0xff}, {16, 18, 0xff}, {20, 31, 0xff})}},
 
-    {"configure_general", 0x80,
+    {"configure_general", 0x80, ROLE_CONFIGURE_GENERAL, CONFIGURES(PART_GENERAL),
+     PRIORITY(NO_ACCESS, STALE_COUNT),
      .request = {4, FIELDS(
-         EXPECTED_CHANGE_COUNT,
-         FLAG("update_stp_nexus_loss_time", 8, 2),
-         FLAG("update_stp_connect_time_limit", 8, 1),
-         FLAG("update_stp_bus_inactivity_limit", 8, 0),
-         WORD("stp_bus_inactivity_limit", 10),
-         WORD("stp_connect_time_limit", 12),
-         WORD("stp_nexus_loss_time", 14))}},
+        EXPECTED_CHANGE_COUNT,
+        GENERAL_SETTING("stp_bus_inactivity_limit", 10, 11, 0),
+        GENERAL_SETTING("stp_connect_time_limit", 12, 13, 1),
+        GENERAL_SETTING("stp_nexus_loss_time", 14, 15, 2),
+        UNREAD_SETTING("initial_time_to_reduced_functionality", 16, 16, 3),
+        UNREAD_SETTING("stp_reject_to_open_limit", 18, 19, 4),
+        UNREAD_SETTING("power_done_timeout", 17, 17, 5, SINCE(SPL)),
+        UNREAD_SETTING("ssp_connect_time_limit", 6, 7, 6, SINCE(SPL_3)),
+        UNREAD_SETTING("initial_delay_to_forward_open", 9, 9, 7, SINCE(SPL_3)))}},
 
-    {"enable_disable_zoning", 0x81,
+    {"enable_disable_zoning", 0x81, ROLE_LOAD_ENABLED, CONFIGURES(PART_ENABLED),
+     PRIORITY(NO_LOCK, "UNKNOWN_ENABLE_DISABLE_ZONING_VALUE", STALE_COUNT, NO_SAVING),
      .request = {2, FIELDS(
-         EXPECTED_CHANGE_COUNT,
-         BITS("save", 6, 1, 0),
-         BITS("enable_disable_zoning", 8, 1, 0))}},
+        EXPECTED_CHANGE_COUNT,
+        SAVE(6),
+        BITS("enable_disable_zoning", 8, 1, 0, READ_BACK("report_general")))}},
 
     /* Bytes 4-5 of 85h and 88h are restricted; smp_utils puts the expected count there. */
-    {"zoned_broadcast", 0x85,
+    {"zoned_broadcast", 0x85, ROLE_BROADCAST, CONFIGURES(0), PRIORITY(NO_ACCESS),
      .request = {1, FIELDS(
-         EXPECTED_CHANGE_COUNT,
-         BITS("broadcast_type", 6, 3, 0),
-         BYTE("descriptor_count", 7)),
-      LIST("descriptor_count", .formats = {{FIELDS(BYTE("zone_group", 0)), 1}})}},
+        EXPECTED_CHANGE_COUNT,
+        BITS("broadcast_type", 6, 3, 0, HARMLESS),
+        BYTE("descriptor_count", 7, HARMLESS)),
+        LIST("descriptor_count", .formats = {{FIELDS(BYTE("zone_group", 0, HARMLESS)), 1}})}},
 
-    {"zone_lock", 0x86,
+    {"zone_lock", 0x86, ROLE_LOCK, CONFIGURES(PART_LOCK), PRIORITY(NO_LOCK, NO_RIGHTS, STALE_COUNT),
      .request = {9, FIELDS(
-         EXPECTED_CHANGE_COUNT,
-         WORD("inactivity_limit", 6),
-         PASSWORD("password", 8))},
+        EXPECTED_CHANGE_COUNT,
+        WORD("inactivity_limit", 6, READ_BACK("report_general")),
+        PASSWORD("password", 8, HARMLESS))},
      .response = {3, FIELDS(ADDRESS("active_zone_manager", 8)),
-      .reserved = RESERVED({6, 7, 0xff})}},
+        .reserved = RESERVED({6, 7, 0xff})}},
 
-    {"zone_activate", 0x87, .request = {1, FIELDS(EXPECTED_CHANGE_COUNT)}},
+    {"zone_activate", 0x87, ROLE_ACTIVATE, CONFIGURES(0), PRIORITY(NO_LOCK, STALE_COUNT),
+     .request = {1, FIELDS(EXPECTED_CHANGE_COUNT)}},
 
-    {"zone_unlock", 0x88, .result_if_resent = "ZONE_LOCK_VIOLATION",
-     .request = {1, FIELDS(EXPECTED_CHANGE_COUNT, FLAG("activate_required", 6, 0))}},
+    {"zone_unlock", 0x88, ROLE_UNLOCK, CONFIGURES(0), PRIORITY(NO_LOCK, "NOT_ACTIVATED", "BUSY"),
+     .result_if_resent = NO_LOCK,
+     .request = {1, FIELDS(EXPECTED_CHANGE_COUNT, FLAG("activate_required", 6, 0, HARMLESS))}},
 
-    {"configure_zone_manager_password", 0x89, .result_if_resent = "NO_MANAGEMENT_ACCESS_RIGHTS",
+    {"configure_zone_manager_password", 0x89, ROLE_CONFIGURE_PASSWORD, .is_complete = true,
+     .consent = CONSENT_CONFIGURE | CONSENT_PERSIST, .changes = PART_PASSWORD,
+     PRIORITY(STALE_COUNT, NO_RIGHTS, "NO_PHYSICAL_PRESENCE", NO_SAVING,
+              "DISABLED_PASSWORD_NOT_SUPPORTED"),
+     .result_if_resent = NO_RIGHTS,
      .request = {17, FIELDS(
-         EXPECTED_CHANGE_COUNT,
-         BITS("save", 6, 1, 0),
-         PASSWORD("password", 8),
-         PASSWORD("new_password", 40))}},
+        EXPECTED_CHANGE_COUNT,
+        SAVE(6),
+        PASSWORD("password", 8, HARMLESS),
+        PASSWORD("new_password", 40, READ_BACK("report_zone_manager_password")))}},
 
-    {"configure_zone_phy_information", 0x8a,
+    {"configure_zone_phy_information", 0x8a, ROLE_LOAD_PHYS, CONFIGURES(PART_PHYS),
+     PRIORITY(INCOMPLETE, NO_PHY, NO_LOCK, STALE_COUNT, NO_SAVING, NO_GROUP),
      .request = {1, FIELDS(
-         EXPECTED_CHANGE_COUNT,
-         BITS("descriptor_dwords", 6, 7, 2),
-         BITS("save", 6, 1, 0),
-         BYTE("descriptor_count", 7)),
-      LIST("descriptor_count", "descriptor_dwords", .formats = {{FIELDS(
-         BYTE("phy", 0),
-         WRITABLE_ZONE_FLAGS("", 1),
-         BYTE("zone_group", 3)), 4}})}},
+        EXPECTED_CHANGE_COUNT,
+        BITS("descriptor_dwords", 6, 7, 2, HARMLESS),
+        SAVE(6),
+        BYTE("descriptor_count", 7, HARMLESS)),
+        LIST("descriptor_count", "descriptor_dwords", .formats = {{FIELDS(
+            BYTE("phy", 0, HARMLESS),
+            WRITABLE_ZONE_FLAGS("", 1, READ_BACK("discover")),
+            BYTE("zone_group", 3, READ_BACK("discover"))), 4}})}},
 
-    {"configure_zone_permission_table", 0x8b,
+    {"configure_zone_permission_table", 0x8b, ROLE_LOAD_PERMISSIONS, CONFIGURES(PART_TABLE),
+     PRIORITY(INCOMPLETE, NO_LOCK, STALE_COUNT, NO_SAVING, NO_GROUP),
      .request = {3, FIELDS(
-         EXPECTED_CHANGE_COUNT,
-         BYTE("first_group", 6),
-         BYTE("descriptor_count", 7),
-         BITS("number_of_zone_groups", 8, 7, 6),
-         BITS("save", 8, 1, 0),
-         BYTE("descriptor_dwords", 9)),
-      LIST("descriptor_count", "descriptor_dwords", .formats = {{.bytes = 16}})}},
+        EXPECTED_CHANGE_COUNT,
+        BYTE("first_group", 6, HARMLESS),
+        BYTE("descriptor_count", 7, HARMLESS),
+        BITS("number_of_zone_groups", 8, 7, 6, HARMLESS),
+        SAVE(8),
+        BYTE("descriptor_dwords", 9, HARMLESS)),
+        LIST("descriptor_count", "descriptor_dwords",
+             .formats = {{.bytes = 16, READ_BACK("report_zone_permission_table")}})}},
 
-    {"phy_control", 0x91, SAS11(9, 0),
-     .request = {9, FIELDS(EXPECTED_CHANGE_COUNT, BYTE("phy", 9), BYTE("phy_operation", 10))}},
+    {"phy_control", 0x91, ROLE_PHY_CONTROL, SAS11(9, 0),
+     .consent = CONSENT_CONFIGURE, .changes = PART_LINKS,
+     PRIORITY(NO_PHY, VACANT, NO_ACCESS, "UNKNOWN_PHY_OPERATION", STALE_COUNT),
+     .request = {9, FIELDS(
+        EXPECTED_CHANGE_COUNT,
+        BYTE("phy", 9, HARMLESS),
+        BYTE("phy_operation", 10, READ_BACK("discover"), .consent = CONSENT_DISRUPT),
+        BITS("pathway_timeout", 36, 3, 0, UNDESCRIBED_EFFECT))}},
 
     /* Not zoning, so only their sizes are known here. */
-    {"report_phy_error_log", 0x11, SAS11(2, 6), .optional = true,
+    {"report_phy_error_log", 0x11, ROLE_OTHER, SAS11(2, 6), .optional = true,
      .request = {2, FIELDS(BYTE("phy", 9))},
      .response = {6, FIELDS(BYTE("phy", 9))}},
 
-    {"report_phy_sata", 0x12, SAS11(2, 13), .optional = true,
+    {"report_phy_sata", 0x12, ROLE_OTHER, SAS11(2, 13), .optional = true,
      .request = {2, FIELDS(BYTE("phy", 9))},
      .response = {13, FIELDS(BYTE("phy", 9))}},
 
-    {"report_route_information", 0x13, SAS11(2, 9), .optional = true,
+    {"report_route_information", 0x13, ROLE_OTHER, SAS11(2, 9), .optional = true,
      .request = {2, FIELDS(WORD("route_index", 6), BYTE("phy", 9))},
      .response = {9, FIELDS(WORD("route_index", 6), BYTE("phy", 9))}},
     {0},
@@ -315,4 +356,4 @@ static const struct smp_result results[] = {
 };
 // clang-format on
 
-const struct smp_table smp_table_sas2 = {"sas2", true, functions, results};
+const struct smp_table smp_table_sas2 = {"sas2", true, functions, results, .is_modelled = true};

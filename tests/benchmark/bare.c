@@ -17,7 +17,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "reports/capture.h"
+#include "reports/capture/capture.h"
 #include "transports/base/clock.h"
 #include "transports/base/hex.h"
 #include "transports/base/memory.h"

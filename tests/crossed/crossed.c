@@ -8,11 +8,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "harness/cli/arguments.h"
+#include "harness/cli/device/suite_visit.h"
+#include "harness/cli/input/arguments.h"
 #include "harness/cli/parallel.h"
-#include "harness/cli/suite_visit.h"
 #include "reports/member.h"
-#include "reports/record.h"
+#include "reports/verdict/record.h"
 #include "transports/base/memory.h"
 #include "transports/sim/catalogue.h"
 

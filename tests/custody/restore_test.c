@@ -13,40 +13,40 @@ enum {
 };
 
 /* Returns NULL, or what went wrong. Without `must_succeed`, an honest CUSTODY_DIFFERS passes. */
-static const char *play_cases(struct bench *bench, uint64_t seed, bool must_succeed) {
-    if (!bench_open(bench, CONSENT_ALL) || !custody_prepare(bench->custody))
+static const char *play_cases(struct fixture *fixture, uint64_t seed, bool must_succeed) {
+    if (!fixture_open(fixture, CONSENT_ALL) || !custody_prepare(fixture->custody))
         return "custody did not start";
     for (unsigned i = 0; i < CASES; i++) {
-        mischief_make(bench, seed * CASES + i, 1 + i);
-        if (custody_restore(bench->custody) == CUSTODY_DIFFERS)
+        mischief_make(fixture, seed * CASES + i, 1 + i);
+        if (custody_restore(fixture->custody) == CUSTODY_DIFFERS)
             return must_succeed ? "custody gave up" : NULL;
-        if (must_succeed && bench_difference(bench))
-            return bench_difference(bench);
+        if (must_succeed && fixture_difference(fixture))
+            return fixture_difference(fixture);
     }
-    json_t *restore = bench_finish(bench);
+    json_t *restore = fixture_finish(fixture);
     bool differs = json_array_size(json_object_get(restore, "differences")) > 0;
     json_decref(restore);
     if (differs)
         return must_succeed ? "the finish found differences" : NULL;
-    return must_succeed ? bench_difference(bench) : NULL;
+    return must_succeed ? fixture_difference(fixture) : NULL;
 }
 
 static unsigned count_failure(const char *profile, char *settings, uint64_t seed,
                               bool must_succeed) {
-    if (!bench_can_be(profile, settings)) {
+    if (!fixture_can_be(profile, settings)) {
         free(settings);
         return 0;
     }
-    struct bench *bench = bench_new(profile, settings);
-    const char *failure = play_cases(bench, seed, must_succeed);
-    if (failure && bench->custody) {
-        json_t *restore = bench_finish(bench);
+    struct fixture *fixture = fixture_new(profile, settings);
+    const char *failure = play_cases(fixture, seed, must_succeed);
+    if (failure && fixture->custody) {
+        json_t *restore = fixture_finish(fixture);
         json_dumpf(restore, stderr, 0);
         json_decref(restore);
     }
     if (failure)
         fprintf(stderr, "%s sim:%s, seed %u: %s\n", profile, settings, (unsigned)seed, failure);
-    bench_free(bench);
+    fixture_free(fixture);
     free(settings);
     return failure != NULL;
 }

@@ -36,7 +36,7 @@ struct aftermath {
 static struct {
     uint64_t one_in, one_step_in, random;
     char *run_folder, *recovery_folder;
-    struct bench *patient;
+    struct fixture *patient;
     struct aftermath last, next;
     uint64_t cases, cuts, cuts_while_changed, recoveries, failures;
 } sweep;
@@ -52,27 +52,27 @@ static bool is_chosen(uint64_t one_in) {
     return mischief_random(&sweep.random) % one_in == 0;
 }
 
-static struct store use_folder(const char *folder, const struct bench *bench) {
+static struct store use_folder(const char *folder, const struct fixture *fixture) {
     struct store store = {0};
     struct problem problem;
     require(setenv("XDG_STATE_HOME", folder, 1) == 0 &&
-                store_locate(&store, bench->expander.config.address, "", &problem),
+                store_locate(&store, fixture->expander.config.address, "", &problem),
             "cannot name the state folder");
     return store;
 }
 
 /* False if it is the same as the last. */
-static bool take_aftermath(const struct bench *bench) {
+static bool take_aftermath(const struct fixture *fixture) {
     struct aftermath *next = &sweep.next;
     char path[PATH_MAX];
-    struct store store = use_folder(sweep.run_folder, bench);
+    struct store store = use_folder(sweep.run_folder, fixture);
     FILE *file = fopen(store_path(&store, "journal", path), "rb");
     next->journal_length = file ? fread(next->journal, 1, sizeof next->journal, file) : 0;
     if (file)
         fclose(file);
-    memcpy(&next->state, &bench->expander.state, sizeof next->state);
-    memcpy(next->scratch, bench->expander.scratch, sizeof next->scratch);
-    next->presence = bench->expander.presence;
+    memcpy(&next->state, &fixture->expander.state, sizeof next->state);
+    memcpy(next->scratch, fixture->expander.scratch, sizeof next->scratch);
+    next->presence = fixture->expander.presence;
 
     size_t size = offsetof(struct aftermath, journal) + next->journal_length;
     bool is_new = sweep.recoveries == 0 || memcmp(&sweep.last, next, size) != 0;
@@ -80,10 +80,10 @@ static bool take_aftermath(const struct bench *bench) {
     return is_new;
 }
 
-static const char *recover_a_copy(const struct bench *bench) {
-    struct bench *patient = sweep.patient;
-    struct store store = use_folder(sweep.recovery_folder, bench);
-    patient->expander = bench->expander;
+static const char *recover_a_copy(const struct fixture *fixture) {
+    struct fixture *patient = sweep.patient;
+    struct store store = use_folder(sweep.recovery_folder, fixture);
+    patient->expander = fixture->expander;
     /* Half of the time the user comes late, when a lock has expired. */
     if (sweep.recoveries++ % 2)
         sim_expander_set_time(&patient->expander, patient->expander.now_us + UINT64_C(3600000000));
@@ -91,43 +91,43 @@ static const char *recover_a_copy(const struct bench *bench) {
                                                     sweep.last.journal_length, &patient->problem)
                                       : store_remove(&store, "journal", &patient->problem),
             patient->problem.text);
-    if (bench_recover(patient, CONSENT_ALL) > CUSTODY_RESTORED)
+    if (fixture_recover(patient, CONSENT_ALL) > CUSTODY_RESTORED)
         return "recover failed";
-    return store_holds(&store, "journal") ? "the journal stayed" : bench_difference(patient);
+    return store_holds(&store, "journal") ? "the journal stayed" : fixture_difference(patient);
 }
 
-static void judge_cut(const struct bench *bench, uint64_t step, bool delivered) {
+static void judge_cut(const struct fixture *fixture, uint64_t step, bool delivered) {
     sweep.cuts++;
-    sweep.cuts_while_changed += bench_difference(bench) != NULL;
-    const char *failure = take_aftermath(bench) ? recover_a_copy(bench) : NULL;
-    use_folder(sweep.run_folder, bench);
+    sweep.cuts_while_changed += fixture_difference(fixture) != NULL;
+    const char *failure = take_aftermath(fixture) ? recover_a_copy(fixture) : NULL;
+    use_folder(sweep.run_folder, fixture);
     if (failure)
         fprintf(stderr, "case number %" PRIu64 ", %s step %" PRIu64 ": %s\n", sweep.cases + 1,
                 delivered ? "after" : "before", step, failure);
     sweep.failures += failure != NULL;
 }
 
-static struct suite *load(struct bench *bench, const char *pattern) {
+static struct suite *load(struct fixture *fixture, const char *pattern) {
     const struct suite_selection selection = {.patterns = &pattern, .pattern_count = 1};
-    struct suite *suite = suite_load(&bench->profile, &selection, &bench->problem);
-    require(suite, bench->problem.text);
+    struct suite *suite = suite_load(&fixture->profile, &selection, &fixture->problem);
+    require(suite, fixture->problem.text);
     return suite;
 }
 
 /* Ends with custody_finish(), but leaves custody open. True if the run was complete. */
-static bool run(struct bench *bench, struct suite *suite, struct suite_options options) {
+static bool run(struct fixture *fixture, struct suite *suite, struct suite_options options) {
     json_t *record = json_pack("{s[] s[] s[]}", "cases", "choices", "priorities");
-    suite_run(suite, &bench->session, bench->custody, record, &options);
-    json_decref(custody_finish(bench->custody));
+    suite_run(suite, &fixture->session, fixture->custody, record, &options);
+    json_decref(custody_finish(fixture->custody));
     bool complete = !json_object_get(record, "incomplete");
     json_decref(record);
     return complete;
 }
 
 /* Whether a read arrived makes no difference to anyone, so it is cut only once. */
-static void kill_here(struct bench *bench, bool delivered, bool is_read) {
+static void kill_here(struct fixture *fixture, bool delivered, bool is_read) {
     if (!is_read && is_chosen(sweep.one_in))
-        judge_cut(bench, bench->steps, delivered);
+        judge_cut(fixture, fixture->steps, delivered);
 }
 
 static bool count_case(void *context, json_t *result, size_t done, size_t total) {
@@ -136,13 +136,13 @@ static bool count_case(void *context, json_t *result, size_t done, size_t total)
     return true;
 }
 
-static void sweep_kills(struct bench *bench) {
-    struct suite *suite = load(bench, "*");
-    require(bench_open(bench, CONSENT_ALL), bench->problem.text);
-    bench->on_step = kill_here;
-    require(run(bench, suite, (struct suite_options){.finished = count_case}),
+static void sweep_kills(struct fixture *fixture) {
+    struct suite *suite = load(fixture, "*");
+    require(fixture_open(fixture, CONSENT_ALL), fixture->problem.text);
+    fixture->on_step = kill_here;
+    require(run(fixture, suite, (struct suite_options){.finished = count_case}),
             "the run is incomplete");
-    require(!bench_difference(bench), bench_difference(bench));
+    require(!fixture_difference(fixture), fixture_difference(fixture));
     suite_close(suite);
 }
 
@@ -152,52 +152,53 @@ static struct {
     uint64_t before_case, through_case;
 } trace;
 
-static void trace_step(struct bench *bench, bool delivered, bool is_read) {
+static void trace_step(struct fixture *fixture, bool delivered, bool is_read) {
     if (delivered)
         return;
-    trace.is_read = memory_resized(trace.is_read, bench->steps + 1, sizeof *trace.is_read);
-    trace.is_read[bench->steps] = is_read;
+    trace.is_read = memory_resized(trace.is_read, fixture->steps + 1, sizeof *trace.is_read);
+    trace.is_read[fixture->steps] = is_read;
 }
 
-static bool trace_end(void *bench, json_t *result, size_t done, size_t total) {
+static bool trace_end(void *fixture, json_t *result, size_t done, size_t total) {
     (void)result, (void)done, (void)total;
-    trace.through_case = ((struct bench *)bench)->steps;
+    trace.through_case = ((struct fixture *)fixture)->steps;
     return true;
 }
 
 /* The runner notes the id of each case that starts. */
-static void trace_start(void *bench, const struct smp_event *event) {
+static void trace_start(void *fixture, const struct smp_event *event) {
     if (event->kind == SMP_EVENT_NOTE && memchr(event->bytes, '/', event->length))
-        trace.before_case = ((struct bench *)bench)->steps;
+        trace.before_case = ((struct fixture *)fixture)->steps;
 }
 
 /* Steps count from here. */
-static void rewind_expander(struct bench *bench) {
-    sim_expander_start(&bench->expander, &bench->settings.expander);
-    bench->steps = 0;
+static void rewind_expander(struct fixture *fixture) {
+    sim_expander_start(&fixture->expander, &fixture->settings.expander);
+    fixture->steps = 0;
 }
 
 /* The snapshot and the trial lock are the same before every case, and are cut with the first. */
-static void take_custody(struct bench *bench) {
+static void take_custody(struct fixture *fixture) {
     char path[PATH_MAX];
-    struct store store = use_folder(sweep.run_folder, bench);
-    bench_abandon(bench);
+    struct store store = use_folder(sweep.run_folder, fixture);
+    fixture_abandon(fixture);
     unlink(store_path(&store, "journal", path));
-    rewind_expander(bench);
-    require(bench_open(bench, CONSENT_ALL), bench->problem.text);
-    require(sweep.cases == 0 || custody_prepare(bench->custody), "no snapshot was taken");
-    rewind_expander(bench);
+    rewind_expander(fixture);
+    require(fixture_open(fixture, CONSENT_ALL), fixture->problem.text);
+    require(sweep.cases == 0 || custody_prepare(fixture->custody), "no snapshot was taken");
+    rewind_expander(fixture);
 }
 
-static void take_trace(struct bench *bench, struct suite *suite) {
+static void take_trace(struct fixture *fixture, struct suite *suite) {
     /* The suite remembers what it learns in a first run, so only later ones are alike. */
     for (int i = 0; i < 2; i++) {
-        take_custody(bench);
-        bench->on_step = trace_step;
-        session_observe(&bench->session, (struct session_observer){trace_start, bench});
-        require(run(bench, suite, (struct suite_options){.finished = trace_end, .context = bench}),
-                "a run is incomplete");
-        bench->on_step = NULL;
+        take_custody(fixture);
+        fixture->on_step = trace_step;
+        session_observe(&fixture->session, (struct session_observer){trace_start, fixture});
+        require(
+            run(fixture, suite, (struct suite_options){.finished = trace_end, .context = fixture}),
+            "a run is incomplete");
+        fixture->on_step = NULL;
     }
 }
 
@@ -210,33 +211,34 @@ static bool case_writes(void) {
 
 /* Custody lasts from cut to cut, which spares a snapshot each time. The cuts come ever later, so
  * the journal still learns of each kind of write only just before it. */
-static void break_link(struct bench *bench, struct suite *suite, uint64_t step, bool delivered) {
-    bench->break_at = step;
-    bench->break_after_delivery = delivered;
-    run(bench, suite, (struct suite_options){0});
-    require(bench->steps >= step, "a run ended before its cut");
-    judge_cut(bench, step, delivered);
+static void break_link(struct fixture *fixture, struct suite *suite, uint64_t step,
+                       bool delivered) {
+    fixture->break_at = step;
+    fixture->break_after_delivery = delivered;
+    run(fixture, suite, (struct suite_options){0});
+    require(fixture->steps >= step, "a run ended before its cut");
+    judge_cut(fixture, step, delivered);
 
-    bench->break_at = 0;
-    require(custody_restore(bench->custody) <= CUSTODY_RESTORED && !bench_difference(bench),
+    fixture->break_at = 0;
+    require(custody_restore(fixture->custody) <= CUSTODY_RESTORED && !fixture_difference(fixture),
             "the run did not restore when its link came back");
     if (sweep.cases == 0)
-        take_custody(bench);
-    rewind_expander(bench);
+        take_custody(fixture);
+    rewind_expander(fixture);
 }
 
 /* Likewise the finish. */
-static void sweep_case(struct bench *bench, const char *id) {
-    struct suite *suite = load(bench, id);
-    take_trace(bench, suite);
+static void sweep_case(struct fixture *fixture, const char *id) {
+    struct suite *suite = load(fixture, id);
+    take_trace(fixture, suite);
     uint64_t first = sweep.cases ? trace.before_case + 1 : 1;
-    uint64_t last = !case_writes() ? 0 : sweep.cases ? trace.through_case : bench->steps;
-    take_custody(bench);
+    uint64_t last = !case_writes() ? 0 : sweep.cases ? trace.through_case : fixture->steps;
+    take_custody(fixture);
     for (uint64_t step = first; step <= last; step++) {
         if (!trace.is_read[step] && is_chosen(sweep.one_step_in))
-            break_link(bench, suite, step, false);
+            break_link(fixture, suite, step, false);
         if (is_chosen(sweep.one_step_in))
-            break_link(bench, suite, step, true);
+            break_link(fixture, suite, step, true);
     }
     sweep.cases += last > 0;
     suite_close(suite);
@@ -244,8 +246,8 @@ static void sweep_case(struct bench *bench, const char *id) {
 
 /* Loading a case costs as much as many cuts, so a sample takes few cases and many of their steps.
  */
-static void sweep_links(struct bench *bench) {
-    struct suite *suite = load(bench, "*");
+static void sweep_links(struct fixture *fixture) {
+    struct suite *suite = load(fixture, "*");
     json_t *plan = suite_plan(suite);
     suite_close(suite);
     size_t index;
@@ -253,7 +255,7 @@ static void sweep_links(struct bench *bench) {
     sweep.one_step_in = sweep.one_in < 8 ? 1 : 8;
     json_array_foreach (json_object_get(plan, "cases"), index, entry) {
         if (is_chosen(sweep.one_in / sweep.one_step_in))
-            sweep_case(bench, json_string_value(json_object_get(entry, "id")));
+            sweep_case(fixture, json_string_value(json_object_get(entry, "id")));
     }
     json_decref(plan);
     free(trace.is_read);
@@ -265,21 +267,21 @@ int main(int count, char **arguments) {
     sweep.random = strtoull(arguments[5], NULL, 10);
     require(sweep.one_in > 0, "ONE-IN is 1 for every step, or more for a sample");
 
-    struct bench *bench = bench_new(arguments[2], arguments[3]);
-    sweep.patient = bench_new(arguments[2], arguments[3]);
-    bench_keep_journals(bench);
+    struct fixture *fixture = fixture_new(arguments[2], arguments[3]);
+    sweep.patient = fixture_new(arguments[2], arguments[3]);
+    fixture_keep_journals(fixture);
     sweep.patient->transport.ephemeral = false;
     sweep.run_folder = memory_format("%s", getenv("XDG_STATE_HOME"));
     sweep.recovery_folder = memory_format("%s/recovery", sweep.run_folder);
-    use_folder(sweep.recovery_folder, bench);
-    bench_recover(sweep.patient, 0); /* makes the folder */
-    use_folder(sweep.run_folder, bench);
+    use_folder(sweep.recovery_folder, fixture);
+    fixture_recover(sweep.patient, 0); /* makes the folder */
+    use_folder(sweep.run_folder, fixture);
 
-    (strcmp(arguments[1], "kill") == 0 ? sweep_kills : sweep_links)(bench);
+    (strcmp(arguments[1], "kill") == 0 ? sweep_kills : sweep_links)(fixture);
     printf("%" PRIu64 " cases, %" PRIu64 " cuts, %" PRIu64 " with the expander changed, %" PRIu64
            " distinct recoveries, %" PRIu64 " failures\n",
            sweep.cases, sweep.cuts, sweep.cuts_while_changed, sweep.recoveries, sweep.failures);
-    bench_free(bench);
-    bench_free(sweep.patient);
+    fixture_free(fixture);
+    fixture_free(sweep.patient);
     return sweep.failures == 0 && sweep.cuts_while_changed > 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -6,7 +6,7 @@ source "$(dirname "$0")/../support/e2e.sh"
 source "$SOURCE/harness/install/completion.bash"
 
 command_names() {
-    basename -s .c "$SOURCE"/harness/cli/command_*.c | sed 's/^command_//'
+    basename -s .c "$SOURCE"/harness/cli/commands/*.c
 }
 
 flags_of() {

@@ -12,6 +12,7 @@ expect_includes() {
 
 test_dependencies_run_one_way() {
     expect_includes harness/lua 'harness/(engine|files|smp)|reports|transports/stream'
+    expect_includes harness/explore 'harness/(engine|model|smp)|reports'
     expect_includes harness/model 'harness/(engine|smp)|reports'
     expect_includes harness/engine 'harness/(files|smp)|transports/(bsg|stream)'
     expect_includes harness/files harness/smp
@@ -28,6 +29,17 @@ test_the_simulator_shares_nothing_with_the_checker() {
 test_only_one_folder_calls_the_lua_api() {
     (cd "$SOURCE" && grep -rlE '#include <(lua|lauxlib|lualib)\.h>' harness reports transports) >users
     ! grep -v '^harness/lua/' users || fail "Lua is used outside harness/lua"
+}
+
+test_no_files_call_each_other_in_a_circle() {
+    nm --print-file-name --extern-only "$BUILD/libsmpcheck_core.a" | awk '
+        { split($1, place, ":"); number += place[2] != last; last = place[2]; file = number "-" last }
+        $(NF - 1) == "U" { users[$NF] = users[$NF] " " file; next }
+        { home[$NF] = file }
+        END { for (name in home) for (i = split(users[name], list); i; i--) print list[i], home[name] }
+    ' >calls
+    (($(wc -l <calls) > 1000)) || fail "nm shows too few calls"
+    tsort calls >output || fail "see the loop above"
 }
 
 run_tests

@@ -1,6 +1,6 @@
 #include "tests/fuzz/simulator.h"
 
-#include "harness/cli/sim_target.h"
+#include "harness/cli/device/sim_target.h"
 #include "harness/smp/build.h"
 #include "tests/fuzz/fuzz.h"
 #include "transports/sim/catalogue.h"

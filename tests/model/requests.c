@@ -2,7 +2,7 @@
  * initiator and its bytes in hex, and one for each wait and control. */
 #include <stdio.h>
 
-#include "reports/capture.h"
+#include "reports/capture/capture.h"
 #include "transports/base/hex.h"
 
 static void print_event(const struct smp_event *event) {

@@ -2,10 +2,10 @@
  * rule, and prints the outcome. */
 #include <stdio.h>
 
-#include "harness/cli/arguments.h"
-#include "harness/cli/suite_visit.h"
+#include "harness/cli/device/suite_visit.h"
+#include "harness/cli/input/arguments.h"
 #include "reports/member.h"
-#include "reports/record.h"
+#include "reports/verdict/record.h"
 
 extern const struct command command_run;
 

@@ -1,4 +1,4 @@
-#include "reports/capture.h"
+#include "reports/capture/capture.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "reports/member.h"
-#include "reports/policy.h"
-#include "reports/record.h"
+#include "reports/verdict/policy.h"
+#include "reports/verdict/record.h"
 #include "tests/support/unit.h"
 #include "transports/base/memory.h"
 

@@ -1,4 +1,4 @@
-#include "reports/mask.h"
+#include "reports/capture/mask.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,11 +1,13 @@
 /* The model on traffic written by hand: what it may conclude, and what it must leave open. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "harness/model/explore/dice.h"
+#include "harness/explore/generate/dice.h"
 #include "harness/model/model.h"
 #include "harness/smp/build.h"
 #include "harness/smp/decode.h"
+#include "tests/support/catalogue.h"
 #include "tests/support/unit.h"
 
 #define FIRST UINT64_C(0x5000000b00000001)
@@ -26,6 +28,7 @@ struct named {
 };
 
 static struct smp_profile profile;
+static struct dialect *dialect;
 static struct model *model;
 static struct smp_event path; /* what the next events have in common */
 static struct smp_frame request, response;
@@ -43,7 +46,8 @@ static void note(void *context, const struct model_finding *finding) {
 static void start(const char *name) {
     struct problem problem;
     ck_assert(smp_profile_load(&profile, name, &problem));
-    model = model_new(&profile, note, NULL);
+    dialect = catalogue_dialect(&profile);
+    model = model_new(dialect, note, NULL);
     path =
         (struct smp_event){.initiator_address = FIRST, .crc_is_real = true, .length_is_real = true};
     *found = '\0';
@@ -119,6 +123,7 @@ static void set_up(void) {
 
 static void tear_down(void) {
     model_free(model);
+    free(dialect);
 }
 
 static const struct {

@@ -7,7 +7,7 @@
 
 #include "transports/base/memory.h"
 #include "transports/bsg/node.h"
-#include "transports/bsg/survey.h"
+#include "transports/bsg/residual.h"
 
 struct bsg {
     struct transport transport;
@@ -103,7 +103,7 @@ struct transport *bsg_open(const char *target, uint32_t limit_ms, struct problem
         free(bsg);
         return NULL;
     }
-    if (!bsg_survey(&bsg->node, &bsg->residual, problem)) {
+    if (!bsg_learn_residual(&bsg->node, &bsg->residual, problem)) {
         close_transport(&bsg->transport);
         return NULL;
     }

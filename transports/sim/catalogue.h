@@ -18,6 +18,7 @@ struct sim_profile {
     const char *const *const *borrowed_personalities;
     /* NULL, or the defects that `selftest` also lets show just once. It ends with NULL. */
     const char *const *one_offs;
+    bool has_no_password; /* so how a device is zoned decides alone who may write */
 };
 
 /* NULL for a profile that has no simulator. */

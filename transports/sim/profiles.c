@@ -30,12 +30,13 @@ static const struct simulated {
     {{"draft-lock-release", draft_lock_release_firmware,
       TABLES(draft_lock_release_defects, drafts_lock_defects),
       TABLES(draft_lock_release_personalities, drafts_personalities),
-      NAMES(drafts_borrowed_defects), NAMES(drafts_borrowed_personalities)},
+      NAMES(drafts_borrowed_defects), NAMES(drafts_borrowed_personalities),
+      .has_no_password = true},
      {&sas2_interplay}},
     {{"draft-2005", draft_2005_firmware,
       TABLES(draft_2005_function_defects, draft_2005_connection_defects,
-             draft_2005_broadcast_defects, draft_2005_survey_defects),
-      TABLES(draft_2005_personalities)},
+             draft_2005_broadcast_defects, draft_2005_self_discovery_defects),
+      TABLES(draft_2005_personalities), .has_no_password = true},
      {&draft_2005_interplay, "supervised"}},
 };
 

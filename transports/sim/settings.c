@@ -5,9 +5,9 @@
 #include "transports/sim/catalogue.h"
 #include "transports/sim/enclosure.h"
 #include "transports/sim/one_off.h"
+#include "transports/sim/options.h"
 #include "transports/sim/personalities/personalities.h"
 #include "transports/sim/sas2/sas2.h"
-#include "transports/sim/wishes.h"
 
 static uint64_t next_random(uint64_t *state) {
     uint64_t value = *state += 0x9E3779B97F4A7C15;
@@ -17,37 +17,37 @@ static uint64_t next_random(uint64_t *state) {
 }
 
 /* Draws 2 to 17 times, and passes over what does not go with the draws before it. */
-static void add_mixture(struct sim_wishes *wishes) {
+static void add_mixture(struct sim_options *options) {
     size_t count = 0;
-    while (sim_personality_at(wishes->profile, count))
+    while (sim_personality_at(options->profile, count))
         count++;
-    uint64_t state = wishes->seed;
+    uint64_t state = options->seed;
     for (uint64_t draws = 2 + next_random(&state) % 16; count > 0 && draws > 0; draws--) {
         const struct sim_quirk *drawn =
-            sim_personality_at(wishes->profile, next_random(&state) % count);
-        struct sim_wishes trial = *wishes;
+            sim_personality_at(options->profile, next_random(&state) % count);
+        struct sim_options trial = *options;
         struct problem conflict;
-        if (!drawn->untestable && sim_wishes_add(&trial, drawn, &conflict))
-            *wishes = trial;
+        if (!drawn->untestable && sim_options_add(&trial, drawn, &conflict))
+            *options = trial;
     }
 }
 
 /* Personalities apply in the catalogue's order, which has the cabling first; then defects. */
-static void apply_quirks(struct sim_config *config, const struct sim_wishes *wishes) {
-    if (wishes->quirk_count == 0)
+static void apply_quirks(struct sim_config *config, const struct sim_options *options) {
+    if (options->quirk_count == 0)
         return;
     const struct sim_quirk *personality;
-    for (size_t i = 0; (personality = sim_personality_at(wishes->profile, i)); i++)
-        if (sim_wishes_include(wishes, personality))
+    for (size_t i = 0; (personality = sim_personality_at(options->profile, i)); i++)
+        if (sim_options_include(options, personality))
             sim_quirk_apply(personality, config);
-    for (size_t i = 0; i < wishes->quirk_count; i++)
-        if (wishes->quirks[i]->requirement)
-            sim_quirk_apply(wishes->quirks[i], config);
+    for (size_t i = 0; i < options->quirk_count; i++)
+        if (options->quirks[i]->requirement)
+            sim_quirk_apply(options->quirks[i], config);
 }
 
-static void copy_if_given(uint8_t *field, size_t size, const struct sim_wished_bytes *wished) {
-    if (wished->given)
-        memcpy(field, wished->bytes, size);
+static void copy_if_given(uint8_t *field, size_t size, const struct sim_given_bytes *given) {
+    if (given->given)
+        memcpy(field, given->bytes, size);
 }
 
 /* Each initiator's requests arrive on the lowest phy of its port. They rank by address. */
@@ -69,11 +69,11 @@ static void find_initiators(struct sim_settings *settings, unsigned most) {
     }
 }
 
-static bool is_hand_cabled(const struct sim_wishes *wishes) {
+static bool is_hand_cabled(const struct sim_options *options) {
     unsigned topics = 0;
-    for (size_t i = 0; i < wishes->quirk_count; i++)
-        topics |= wishes->quirks[i]->topics;
-    return wishes->phy_count || wishes->address != SIM_EXPANDER_ADDRESS ||
+    for (size_t i = 0; i < options->quirk_count; i++)
+        topics |= options->quirks[i]->topics;
+    return options->phy_count || options->address != SIM_EXPANDER_ADDRESS ||
            topics & (SIM_TOPIC_CABLING | SIM_TOPIC_ZONES);
 }
 
@@ -82,7 +82,7 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
     const struct sim_profile *simulated = sim_profile_find(profile);
     if (!simulated)
         return problem_set(problem, "there is no simulator for the profile '%s'", profile);
-    struct sim_wishes wishes = {
+    struct sim_options options = {
         .profile = profile,
         .extra = extra,
         .address = SIM_EXPANDER_ADDRESS,
@@ -91,36 +91,36 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
         .carries_crc = true,
         .names_initiators = true,
     };
-    if (!sim_wishes_read(&wishes, text, problem))
+    if (!sim_options_read(&options, text, problem))
         return false;
-    if (wishes.mixed)
-        add_mixture(&wishes);
+    if (options.mixed)
+        add_mixture(&options);
 
     struct sim_config *config = &settings->expander;
-    sim_config_init(config, wishes.address,
-                    wishes.phy_count ? wishes.phy_count : SIM_STANDARD_PHYS);
+    sim_config_init(config, options.address,
+                    options.phy_count ? options.phy_count : SIM_STANDARD_PHYS);
     sim_enclosure_standard(config, config->phy_count);
     simulated->firmware(&config->firmware);
-    apply_quirks(config, &wishes);
-    if (wishes.phy_count && wishes.phy_count != config->phy_count)
+    apply_quirks(config, &options);
+    if (options.phy_count && options.phy_count != config->phy_count)
         return problem_set(problem, "sim: phys=%u, but a personality sets %u phys",
-                           wishes.phy_count, config->phy_count);
-    copy_if_given(config->password, sizeof config->password, &wishes.password);
-    copy_if_given(config->vendor, sizeof config->vendor, &wishes.vendor);
-    copy_if_given(config->product, sizeof config->product, &wishes.product);
-    copy_if_given(config->revision, sizeof config->revision, &wishes.revision);
-    config->start.enabled |= wishes.zoning;
+                           options.phy_count, config->phy_count);
+    copy_if_given(config->password, sizeof config->password, &options.password);
+    copy_if_given(config->vendor, sizeof config->vendor, &options.vendor);
+    copy_if_given(config->product, sizeof config->product, &options.product);
+    copy_if_given(config->revision, sizeof config->revision, &options.revision);
+    config->start.enabled |= options.zoning;
 
-    find_initiators(settings, wishes.initiator_count);
-    settings->controls = wishes.controls & ~(config->has_presence ? 0U : TRANSPORT_PRESENCE);
-    settings->carries_crc = wishes.carries_crc;
-    settings->names_initiators = wishes.names_initiators;
-    settings->may_resend = wishes.may_resend || wishes.doubled_every;
-    settings->doubled_every = wishes.doubled_every;
-    settings->is_one_off = wishes.is_one_off;
-    settings->occasion = wishes.occasion;
-    settings->hand_cabled = is_hand_cabled(&wishes);
-    return !wishes.is_one_off || one_off_is_possible(config, problem);
+    find_initiators(settings, options.initiator_count);
+    settings->controls = options.controls & ~(config->has_presence ? 0U : TRANSPORT_PRESENCE);
+    settings->carries_crc = options.carries_crc;
+    settings->names_initiators = options.names_initiators;
+    settings->may_resend = options.may_resend || options.doubled_every;
+    settings->doubled_every = options.doubled_every;
+    settings->is_one_off = options.is_one_off;
+    settings->occasion = options.occasion;
+    settings->hand_cabled = is_hand_cabled(&options);
+    return !options.is_one_off || one_off_is_possible(config, problem);
 }
 
 static bool check_group(const struct sim_config *config, unsigned group, struct problem *problem) {

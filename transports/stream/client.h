@@ -17,6 +17,9 @@ struct stream_client {
     char early_log[8 * STREAM_MAX_LINE];
 };
 
+/* ask.c: takes a log line of the device. */
+void stream_client_log(void *client, struct stream_text text);
+
 /* Sends a line that ends with LF. `error` and `unsupported` become a status; any other reply gives
  * TRANSPORT_OK, and the caller passes one that does not fit to stream_link_reject(). */
 enum transport_status stream_client_ask(struct stream_client *client, struct stream_text line,

@@ -1,6 +1,6 @@
 -- Frames that a device must drop: no response, no effect, and the next request is answered.
 
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
 local discard = {}
 
@@ -11,13 +11,13 @@ local LONGEST_FRAME = 1032
 ---@param rule string
 ---@param variants_of function gives the ways to malform the request
 local function expect_dropped(t, subject, rule, variants_of)
-  local scene = scenes.prepare(t, subject)
-  local before = scenes.before(t, scene)
-  for _, variant in ipairs(variants_of(#scene.sender:build(subject.name, scene.fields))) do
-    scenes.send(subject, scene, variant):expect("NO_RESPONSE", rule)
-    scene.sender:report_general():expect("ACCEPTED", "framing.answered")
+  local setup = setups.prepare(t, subject)
+  local before = setups.before(t, setup)
+  for _, variant in ipairs(variants_of(#setup.sender:build(subject.name, setup.fields))) do
+    setups.send(subject, setup, variant):expect("NO_RESPONSE", rule)
+    setup.sender:report_general():expect("ACCEPTED", "framing.answered")
   end
-  scenes.expect_untouched(t, scene, before, rule)
+  setups.expect_untouched(t, setup, before, rule)
 end
 
 ---@param id string
@@ -27,7 +27,7 @@ end
 local function declare(id, subject, rule, variants_of)
   case(id) {
     checks = { rule, "framing.answered" },
-    needs = scenes.needs(subject, "disrupt", rule == "framing.bad-crc-ignored" and "crc" or nil),
+    needs = setups.needs(subject, "disrupt", rule == "framing.bad-crc-ignored" and "crc" or nil),
     run = function(t) expect_dropped(t, subject, rule, variants_of) end,
   }
 end
@@ -57,7 +57,7 @@ function discard.of_function(subject)
   end)
 end
 
-local general = scenes.of.report_general
+local general = setups.of.report_general
 
 ---@param name string a report whose request has a body
 ---@param fields table
@@ -142,7 +142,7 @@ function discard.of_any_frame(name, fields)
   declare("discard/frame-type/read", general, "framing.bad-type-ignored", wrong_types)
   declare(
     "discard/frame-type/write",
-    scenes.of.zone_lock,
+    setups.of.zone_lock,
     "framing.bad-type-ignored",
     function() return { { frame_type = 0x41 } } end
   )

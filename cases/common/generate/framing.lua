@@ -1,8 +1,7 @@
 -- Responses' headers, sizes and CRC. The engine judges every response; these cases see to it that
 -- each rule meets each function.
 
-local dialect = require "common.dialect"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
 local framing = {}
 
@@ -25,14 +24,14 @@ function framing.of_function(subject)
     local function declare(name, checks, ...)
       case(prefix .. name) {
         checks = checks,
-        needs = scenes.needs(subject, ...),
-        run = function(t) scenes.send(subject, scenes.prepare(t, subject)):given() end,
+        needs = setups.needs(subject, ...),
+        run = function(t) setups.send(subject, setups.prepare(t, subject)):given() end,
       }
     end
     declare("header", { "function.accepted", table.unpack(HEADER) })
     declare("crc", { "framing.response-crc" }, "crc")
     declare("response-length", length_rules(layout), "length")
-    if layout.has_reserved_bits and dialect.IS_SAS2 then
+    if layout.has_reserved_bits and smp.has_requirement "framing.reserved-zero" then
       declare("reserved-bits", { "framing.reserved-zero" })
     end
   end)
@@ -82,10 +81,10 @@ function framing.of_unknown_functions()
     checks = { "framing.unknown-function", "refusal.no-effect" },
     needs = { "persist", "disrupt" }, -- what an unknown write might do is unknown
     run = function(t)
-      local scene = { fields = {} }
-      local before = scenes.before(t, scene)
+      local setup = { fields = {} }
+      local before = setups.before(t, setup)
       expect_unknown(t, true)
-      scenes.expect_untouched(t, scene, before, "refusal.no-effect")
+      setups.expect_untouched(t, setup, before, "refusal.no-effect")
     end,
   }
 end

@@ -3,7 +3,7 @@
 local dialect = require "common.dialect"
 local loads = require "common.loads"
 local ranking = require "common.ranks"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 
 local LENGTH, LOCK = ranking.LENGTH, "ZONE_LOCK_VIOLATION"
@@ -52,19 +52,19 @@ end
 
 ---Judges the winning result against one other fault, which may have a choice of results.
 ---@param t smpcheck.Context
----@param row string[]
+---@param name string
 ---@param won string
 ---@param rival smpcheck.Fault
 ---@param response smpcheck.Response
 ---@return boolean kept, string requirement, smpcheck.Evidence
-local function judge_pair(t, row, won, rival, response)
-  local ranks, lost = ranking.of(row), rival.results[1]
+local function judge_pair(t, name, won, rival, response)
+  local ranks, lost = ranking.of(name), rival.results[1]
   for _, result in ipairs(rival.results) do
     lost = ranks[lost] < ranks[won] and ranks[result] > ranks[won] and result or lost
   end
   local kept = ranks[won] < ranks[lost]
   local first, second = kept and won or lost, kept and lost or won
-  t:priority({ function_name = row[1], first = first, second = second }, kept)
+  t:priority({ function_name = name, first = first, second = second }, kept)
   return kept,
     pair_rule(first, second),
     {
@@ -77,10 +77,10 @@ local function judge_pair(t, row, won, rival, response)
 end
 
 ---@param t smpcheck.Context
----@param row string[]
+---@param name string
 ---@param faults smpcheck.Fault[]
 ---@param response smpcheck.Response
-local function judge_together(t, row, faults, response)
+local function judge_together(t, name, faults, response)
   local winner, won
   for _, fault in ipairs(faults) do
     for _, result in ipairs(fault.results) do
@@ -95,22 +95,22 @@ local function judge_together(t, row, faults, response)
   response:expect(won, "priority.one-of")
   for _, rival in ipairs(faults) do
     if rival ~= winner then
-      local kept, rule, evidence = judge_pair(t, row, won, rival, response)
+      local kept, rule, evidence = judge_pair(t, name, won, rival, response)
       t:check(kept, evidence, rule)
     end
   end
 end
 
----@param scene smpcheck.Scene
+---@param setup smpcheck.Setup
 ---@param faults smpcheck.Fault[]
 ---@param response smpcheck.Response
 ---@return smpcheck.Blame
-local function blame_for(scene, faults, response)
+local function blame_for(setup, faults, response)
   local blame = { "refusal.no-effect" }
   for _, fault in ipairs(faults) do
     if fault.partial and response:is(fault.results[1]) then
-      blame["shadow." .. scene.load.part] = "refusal.list-no-effect"
-      blame["saved." .. scene.load.part] = scene.fields.save and "refusal.list-no-effect" or nil
+      blame["shadow." .. setup.load.part] = "refusal.list-no-effect"
+      blame["saved." .. setup.load.part] = setup.fields.save and "refusal.list-no-effect" or nil
     end
   end
   return blame
@@ -118,44 +118,44 @@ end
 
 ---A refused load may wait where no report shows it, until the next activation.
 ---@param t smpcheck.Context
----@param scene smpcheck.Scene
+---@param setup smpcheck.Setup
 ---@param after smpcheck.State
 ---@param blame smpcheck.Blame
-local function expect_nothing_pending(t, scene, after, blame)
-  local manager = scene.holder or t:initiators()
-  after = scene.holder and after or loads.lock(t)
+local function expect_nothing_pending(t, setup, after, blame)
+  local manager = setup.holder or t:initiators()
+  after = setup.holder and after or loads.lock(t)
   manager:send(dialect.ACTIVATE):given()
-  blame["current." .. scene.load.part] = blame["shadow." .. scene.load.part]
+  blame["current." .. setup.load.part] = blame["shadow." .. setup.load.part]
   state.expect(t, state.activated(after), blame, "the refused request and an activation")
 end
 
 ---@param t smpcheck.Context
----@param row string[]
+---@param name string
 ---@param faults smpcheck.Fault[]
-local function run(t, row, faults)
-  local subject, twist = scenes.of[row[1]], {}
+local function run(t, name, faults)
+  local subject, twist = setups.of[name], {}
   for _, fault in ipairs(faults) do
     for key, value in pairs(fault.twist or {}) do
       twist[key] = value
     end
   end
-  local scene = scenes.prepare(t, subject, twist)
-  local before = scenes.before(t, scene)
+  local setup = setups.prepare(t, subject, twist)
+  local before = setups.before(t, setup)
   for _, fault in ipairs(faults) do
     if fault.spoil then
-      fault.spoil(t, scene.fields)
+      fault.spoil(t, setup.fields)
     end
   end
-  local response = scenes.send(subject, scene)
+  local response = setups.send(subject, setup)
   if #faults == 1 then
     judge_alone(faults[1], response)
   else
-    judge_together(t, row, faults, response)
+    judge_together(t, name, faults, response)
   end
-  local blame = blame_for(scene, faults, response)
-  local after = scenes.expect_untouched(t, scene, before, blame)
-  if #faults == 1 and scene.load then
-    expect_nothing_pending(t, scene, after, blame)
+  local blame = blame_for(setup, faults, response)
+  local after = setups.expect_untouched(t, setup, before, blame)
+  if #faults == 1 and setup.load then
+    expect_nothing_pending(t, setup, after, blame)
   end
 end
 
@@ -171,52 +171,52 @@ end
 ---@param b? smpcheck.Fault
 ---@return string[]
 local function needs_of(subject, a, b)
-  local needs = scenes.needs(subject, table.unpack(a.needs or {}))
+  local needs = setups.needs(subject, table.unpack(a.needs or {}))
   return table.move(b and b.needs or {}, 1, b and b.needs and #b.needs or 0, #needs + 1, needs)
 end
 
 ---@param prefix string
----@param row string[]
+---@param name string
 ---@param fault smpcheck.Fault
-local function declare_alone(prefix, row, fault)
+local function declare_alone(prefix, name, fault)
   local checks = { fault.rule, "refusal.no-effect", fault.code_rule }
   checks[#checks + 1] = fault.partial and "refusal.list-no-effect" or nil
   case(prefix .. fault.slug) {
     checks = checks,
-    needs = needs_of(scenes.of[row[1]], fault),
-    run = function(t) run(t, row, { fault }) end,
+    needs = needs_of(setups.of[name], fault),
+    run = function(t) run(t, name, { fault }) end,
   }
 end
 
 ---@param prefix string
----@param row string[]
+---@param name string
 ---@param a smpcheck.Fault
 ---@param b smpcheck.Fault
-local function declare_pair(prefix, row, a, b)
-  local ranks, first, second = ranking.of(row), a.results[1], b.results[1]
+local function declare_pair(prefix, name, a, b)
+  local ranks, first, second = ranking.of(name), a.results[1], b.results[1]
   if ranks[first] > ranks[second] then
     first, second = second, first
   end
   case(prefix .. a.slug .. "+" .. b.slug) {
     checks = { pair_rule(first, second), "priority.one-of", "refusal.no-effect" },
-    needs = needs_of(scenes.of[row[1]], a, b),
-    run = function(t) run(t, row, { a, b }) end,
+    needs = needs_of(setups.of[name], a, b),
+    run = function(t) run(t, name, { a, b }) end,
   }
 end
 
 ---Every fault that this device and path allow, but `left_out`.
 ---@param id string
----@param row string[]
+---@param name string
 ---@param all_faults smpcheck.Fault[]
 ---@param left_out table<string|false, boolean>
-local function declare_all(id, row, all_faults, left_out)
+local function declare_all(id, name, all_faults, left_out)
   case(id) {
     checks = {
       "priority.one-of",
       "refusal.no-effect",
-      left_out.length and pair_rule(row[2], row[3]) or "priority.length-first",
+      left_out.length and pair_rule(table.unpack(smp.functions[name].priority, 1, 2)) or "priority.length-first",
     },
-    needs = scenes.of[row[1]].needs,
+    needs = setups.of[name].needs,
     run = function(t)
       local faults, unmet = {}, {}
       for _, fault in ipairs(all_faults) do
@@ -231,16 +231,16 @@ local function declare_all(id, row, all_faults, left_out)
       if #faults < 2 then
         t:need(table.unpack(unmet))
       end
-      run(t, row, faults)
+      run(t, name, faults)
     end,
   }
 end
 
 ---The length fault hides all others, so the rest are also sent at once without it.
 ---@param prefix string
----@param row string[]
+---@param name string
 ---@param faults smpcheck.Fault[]
-local function declare_at_once(prefix, row, faults)
+local function declare_at_once(prefix, name, faults)
   local rivals = { false }
   for _, a in ipairs(faults) do
     for _, b in ipairs(faults) do
@@ -251,12 +251,12 @@ local function declare_at_once(prefix, row, faults)
   for _, slug in ipairs(rivals) do
     local suffix = slug and "-" .. slug or ""
     if count >= 3 then
-      declare_all(prefix .. (slug and "all-but" or "all") .. suffix, row, faults, { [slug] = true })
+      declare_all(prefix .. (slug and "all-but" or "all") .. suffix, name, faults, { [slug] = true })
     end
     if count >= 4 then
       declare_all(
         prefix .. "all-but-length" .. (slug and "-and" or "") .. suffix,
-        row,
+        name,
         faults,
         { [slug] = true, length = true }
       )
@@ -264,18 +264,18 @@ local function declare_at_once(prefix, row, faults)
   end
 end
 
----@param row string[] a function and its results in order, all of which come after 03h
+---@param name string of the function
 ---@param faults smpcheck.Fault[] in the order in which they are put into the request
-return function(row, faults)
-  family("priority/" .. scenes.of[row[1]].slug .. "/", function(prefix)
+return function(name, faults)
+  family("priority/" .. setups.of[name].slug .. "/", function(prefix)
     for index, a in ipairs(faults) do
-      declare_alone(prefix, row, a)
+      declare_alone(prefix, name, a)
       for other = index + 1, #faults do
         if can_combine(a, faults[other]) then
-          declare_pair(prefix, row, a, faults[other])
+          declare_pair(prefix, name, a, faults[other])
         end
       end
     end
-    declare_at_once(prefix, row, faults)
+    declare_at_once(prefix, name, faults)
   end)
 end

@@ -1,17 +1,16 @@
 -- Requests whose size disagrees with their REQUEST LENGTH. The priority matrix adds one dword.
 
-local dialect = require "common.dialect"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 
 local request_length = {}
 
 local HEADER_AND_CRC, LONGEST_FRAME = 8, 1032
 
 ---@param subject smpcheck.Subject
----@param scene smpcheck.Scene
+---@param setup smpcheck.Setup
 ---@return integer
-local function size_of(subject, scene)
-  return #scene.sender:build(subject.name, scene.fields)
+local function size_of(subject, setup)
+  return #setup.sender:build(subject.name, setup.fields)
 end
 
 ---@param id string
@@ -21,14 +20,14 @@ end
 local function refusal_case(id, subject, variants_of, ...)
   case(id) {
     checks = { "framing.request-length", "refusal.no-effect" },
-    needs = scenes.needs(subject, "malformed", ...),
+    needs = setups.needs(subject, "malformed", ...),
     run = function(t)
-      local scene = scenes.prepare(t, subject, { refusable = true })
-      local before = scenes.before(t, scene)
-      for _, variant in ipairs(variants_of(t, size_of(subject, scene))) do
-        scenes.send(subject, scene, variant):expect "INVALID_REQUEST_FRAME_LENGTH"
+      local setup = setups.prepare(t, subject, { refusable = true })
+      local before = setups.before(t, setup)
+      for _, variant in ipairs(variants_of(t, size_of(subject, setup))) do
+        setups.send(subject, setup, variant):expect "INVALID_REQUEST_FRAME_LENGTH"
       end
-      scenes.expect_untouched(t, scene, before, "refusal.no-effect")
+      setups.expect_untouched(t, setup, before, "refusal.no-effect")
     end,
   }
 end
@@ -55,7 +54,8 @@ end
 ---@param size integer of the valid request
 ---@return table[]
 local function short_frames(t, size)
-  local variants, may_save = { { truncate = 4 } }, t.path.persist and dialect.IS_SAS2
+  local variants = { { truncate = 4 } }
+  local may_save = t.path.persist and smp.has_requirement "save.targets"
   if size > HEADER_AND_CRC + 4 and may_save and t.path.disrupt then
     variants[2] = { truncate = size - HEADER_AND_CRC }
   end

@@ -1,10 +1,10 @@
 -- End devices for a case to work with. The exerciser plays them on empty phys where it can, so
 -- that nothing in use is touched; otherwise a cabled SAS target stands in.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local domain = require "common.domain"
 
----@class smpcheck.DeviceWish
+---@class smpcheck.DeviceOptions
 ---@field on? smpcheck.Expander the target by default
 ---@field zone? smpcheck.PhyZone
 ---@field kind? "target"|"host"|"sata"
@@ -36,7 +36,7 @@ end
 ---@param expander? smpcheck.Expander
 ---@return smpcheck.DomainPort
 function devices.empty_phy(t, expander)
-  return take(expander or bench.target(t), function(phy) return phy.device_type == 0 end)
+  return take(expander or zoning.target(t), function(phy) return phy.device_type == 0 end)
     or t:skip("too few phys are empty", "an empty phy")
 end
 
@@ -81,11 +81,11 @@ end
 
 ---@param t smpcheck.Context
 ---@param expander smpcheck.Expander
----@param wish smpcheck.DeviceWish
+---@param options smpcheck.DeviceOptions
 ---@return smpcheck.DomainPort?
-local function play(t, expander, wish)
+local function play(t, expander, options)
   local port = { expander = expander, phys = {} }
-  for lane = 1, wish.width or 1 do
+  for lane = 1, options.width or 1 do
     local socket = devices.socket(t, expander)
     if not socket then
       return nil
@@ -93,20 +93,20 @@ local function play(t, expander, wish)
     port.phys[lane] = socket.phys[1]
   end
   -- A priority left on an empty phy must not get the newcomer elected.
-  if not expander.legacy and bench.look(t, port).supervising_priority > 0 then
-    bench.set(t, port, { supervising_priority = 0 })
+  if not expander.legacy and zoning.look(t, port).supervising_priority > 0 then
+    zoning.set(t, port, { supervising_priority = 0 })
   end
-  devices.attach(t, port, wish.kind or "target", wish.address)
-  bench.settle(t)
+  devices.attach(t, port, options.kind or "target", options.address)
+  zoning.settle(t)
   return port
 end
 
 ---@param t smpcheck.Context
 ---@param expander smpcheck.Expander
----@param wish smpcheck.DeviceWish
+---@param options smpcheck.DeviceOptions
 ---@return smpcheck.DomainPort?
-local function borrow(t, expander, wish)
-  if wish.kind or wish.address then
+local function borrow(t, expander, options)
+  if options.kind or options.address then
     return nil
   end
   return take(
@@ -115,24 +115,24 @@ local function borrow(t, expander, wish)
       return phy.device_type == domain.END_DEVICE
         and phy.ssp_target
         and not phy.smp_initiator
-        and #port.phys == (wish.width or 1)
-        and (wish.passive or domain.is_exercised(t, port))
+        and #port.phys == (options.width or 1)
+        and (options.passive or domain.is_exercised(t, port))
     end
   )
 end
 
----An end device. Its phy is untrusted, unchecked and without priority unless the wish says more.
+---An end device. Its phy is untrusted, unchecked and without priority unless the options say more.
 ---@param t smpcheck.Context
----@param wish smpcheck.DeviceWish
+---@param options smpcheck.DeviceOptions
 ---@return smpcheck.DomainPort
-function devices.add(t, wish)
-  local expander = wish.on or bench.target(t)
-  local port = play(t, expander, wish)
-    or borrow(t, expander, wish)
+function devices.add(t, options)
+  local expander = options.on or zoning.target(t)
+  local port = play(t, expander, options)
+    or borrow(t, expander, options)
     or t:skip("too few phys can be given a device", "an exerciser with hot-plug on more empty phys")
   if not expander.legacy then
     local plain = { group = 0, supervising_priority = 0, trusted = false, source_check = false }
-    bench.set(t, port, bench.zone(plain, wish.zone))
+    zoning.set(t, port, zoning.zone(plain, options.zone))
   end
   return port
 end

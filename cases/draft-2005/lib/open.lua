@@ -2,7 +2,7 @@
 
 local domain = require "common.domain"
 
----@class smpcheck.OpenWish
+---@class smpcheck.OpenOptions
 ---@field source? string another source address than the sender's own
 ---@field group? integer the SOURCE GROUP ID that it claims
 ---@field access? boolean the ACCESS ZONE MANAGEMENT that it claims
@@ -30,17 +30,17 @@ local ANSWERS = {
 ---@param t smpcheck.Context
 ---@param from smpcheck.DomainPort
 ---@param to { address: string }
----@param wish? smpcheck.OpenWish
+---@param options? smpcheck.OpenOptions
 ---@return smpcheck.Opened
-function open.send(t, from, to, wish)
-  wish = wish or {}
+function open.send(t, from, to, options)
+  options = options or {}
   local body = LAYOUT:pack(
-    wish.smp and SMP or SSP,
+    options.smp and SMP or SSP,
     RATE_1_5_G,
-    wish.smp and 0xffff or 0x1234,
+    options.smp and 0xffff or 0x1234,
     tonumber(to.address, 16),
-    tonumber(wish.source or from.address, 16),
-    (wish.access and 0x80 or 0) | (wish.group or 0),
+    tonumber(options.source or from.address, 16),
+    (options.access and 0x80 or 0) | (options.group or 0),
     0,
     0,
     0
@@ -85,9 +85,9 @@ end
 ---@param to { address: string }
 ---@param why string
 ---@param rule? string
----@param wish? smpcheck.OpenWish
-function open.passes(t, from, to, why, rule, wish)
-  open.expect(t, open.send(t, from, to, wish), "accept", why, rule)
+---@param options? smpcheck.OpenOptions
+function open.passes(t, from, to, why, rule, options)
+  open.expect(t, open.send(t, from, to, options), "accept", why, rule)
 end
 
 ---Judges that an OPEN is rejected as a zoning violation, and never reaches its destination.
@@ -96,9 +96,9 @@ end
 ---@param to smpcheck.DomainPort
 ---@param why string
 ---@param rule? string
----@param wish? smpcheck.OpenWish
-function open.is_barred(t, from, to, why, rule, wish)
-  local opened = open.send(t, from, to, wish)
+---@param options? smpcheck.OpenOptions
+function open.is_barred(t, from, to, why, rule, options)
+  local opened = open.send(t, from, to, options)
   open.expect(t, opened, "zone-violation", why, rule)
   open.expect_not_sent(t, opened, to, rule)
 end

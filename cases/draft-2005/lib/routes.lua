@@ -1,6 +1,6 @@
 -- Zone route tables.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local domain = require "common.domain"
 
 local routes = { MOST_IN_A_FRAME = 84 }
@@ -19,7 +19,7 @@ end
 ---@param most integer
 ---@return smpcheck.Response
 function routes.report(t, port, first, most)
-  return bench.supervisor(t, port.expander):report_zone_route_table {
+  return zoning.supervisor(t, port.expander):report_zone_route_table {
     phy = port.phys[1],
     first_index = first,
     most_descriptors = math.min(most, port.expander.route_indexes - first),

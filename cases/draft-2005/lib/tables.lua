@@ -1,7 +1,7 @@
 -- Permission tables: as strings like those of common.permissions, with zeros for the groups that
 -- an expander lacks.
 
-local bench = require "draft-2005.lib.bench"
+local zoning = require "draft-2005.lib.zoning"
 local permissions = require "common.permissions"
 
 local tables = { SET_SINGLE = 0x8, SET_BATCH = 0x9, MOST_ROWS = 63, GROUPS = 128 }
@@ -12,7 +12,7 @@ local ROW_BYTES = 16
 ---@param group integer
 ---@return boolean
 function tables.has_group(expander, group)
-  return group == bench.ALL or group <= expander.zones - 2
+  return group == zoning.ALL or group <= expander.zones - 2
 end
 
 ---@param t smpcheck.Context
@@ -42,16 +42,16 @@ end
 ---@param sender? smpcheck.Initiator addressed to it; the supervisor by default
 ---@return string
 function tables.read(t, expander, sender)
-  expander = expander or bench.target(t)
-  sender = sender or bench.supervisor(t, expander)
+  expander = expander or zoning.target(t)
+  sender = sender or zoning.supervisor(t, expander)
   local tbl = read_rows(t, sender, 0, expander.zones - 2)
     .. ("\0"):rep((tables.GROUPS - expander.zones) * ROW_BYTES)
-    .. read_rows(t, sender, bench.ALL, bench.ALL)
+    .. read_rows(t, sender, zoning.ALL, zoning.ALL)
   if expander.zones == tables.GROUPS then
     return tbl
   end
   local lacking = {}
-  for group = expander.zones - 1, bench.ALL - 1 do
+  for group = expander.zones - 1, zoning.ALL - 1 do
     lacking[group] = false
   end
   return (
@@ -128,7 +128,7 @@ end
 ---@param permitted integer[][]
 ---@param expanders? smpcheck.Expander[] all by default
 function tables.arrange(t, groups, permitted, expanders)
-  for _, expander in ipairs(expanders or bench.expanders(t)) do
+  for _, expander in ipairs(expanders or zoning.expanders(t)) do
     local found, writes = tables.read(t, expander), {}
     local wanted = found
     for index, a in ipairs(groups) do
@@ -145,7 +145,7 @@ function tables.arrange(t, groups, permitted, expanders)
       end
     end
     for index, write in ipairs(writes) do
-      bench
+      zoning
         .supervisor(t, expander)
         :configure_zone_permission(tables.single(write[1], write[2], write[3], index < #writes))
         :given()

@@ -2,7 +2,7 @@
 
 local access = require "common.access"
 local loads = require "common.loads"
-local scenes = require "common.scenes"
+local setups = require "common.setups"
 local state = require "common.state"
 
 local saving = { SHADOW_ONLY = 0, SAVED_ONLY = 1, SAVED_IF_SUPPORTED = 2, BOTH = 3 }
@@ -45,7 +45,7 @@ end
 ---@param ... string more needs
 ---@return string[]
 function saving.needs_for(kind, value, ...)
-  local needs = scenes.needs(kind, ...)
+  local needs = setups.needs(kind, ...)
   needs[#needs + 1] = value ~= saving.SHADOW_ONLY and "persist" or nil
   needs[#needs + 1] = kind == loads.ENABLED and "saved-way-in" or nil
   needs[#needs + 1] = value ~= saving.SHADOW_ONLY

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "harness/engine/custody/clearance.h"
 #include "harness/engine/custody/guard.h"
 #include "harness/engine/custody/pending.h"
+#include "harness/engine/custody/preflight.h"
 #include "transports/base/memory.h"
 #include "transports/base/printable.h"
 
@@ -22,8 +22,8 @@ const char *custody_cause_name(enum custody_cause cause) {
     return names[cause];
 }
 
-static struct ward *target_of(const struct custody *custody) {
-    return custody->guard.wards.all[0];
+static struct dut *target_of(const struct custody *custody) {
+    return custody->guard.duts.all[0];
 }
 
 struct custody *custody_open_unguarded(struct session *session,
@@ -31,11 +31,11 @@ struct custody *custody_open_unguarded(struct session *session,
                                        struct problem *problem) {
     struct custody *custody = memory_zeroed(1, sizeof *custody);
     custody->options = *options;
-    custody->guard.wards = (struct wards){session, &custody->options};
-    struct ward *target = wards_add(&custody->guard.wards, 0, problem);
-    if (target && clearance_no_journal(target, problem) &&
-        clearance_profile(target, &custody->rival, problem) &&
-        (!session->consent || clearance_disks(target, problem)))
+    custody->guard.duts = (struct duts){session, &custody->options};
+    struct dut *target = duts_add(&custody->guard.duts, 0, problem);
+    if (target && preflight_no_journal(target, problem) &&
+        preflight_profile(target, &custody->rival, problem) &&
+        (!session->consent || preflight_disks(target, problem)))
         return custody;
     custody_close(custody);
     return NULL;
@@ -55,29 +55,29 @@ json_t *custody_describe(const struct custody *custody) {
 
 const struct custody_terms *custody_prepare(struct custody *custody) {
     custody->guard.aside = true;
-    bool prepared = ward_prepare(target_of(custody));
+    bool prepared = dut_prepare(target_of(custody));
     custody->guard.aside = false;
     return prepared ? &target_of(custody)->terms : NULL;
 }
 
 static enum custody_outcome restore(struct custody *custody, bool sure) {
     custody->guard.aside = true;
-    enum custody_outcome outcome = wards_restore(
-        &custody->guard.wards, (struct restore_effort){.sure = sure, .last_chance = true});
+    enum custody_outcome outcome = duts_restore(
+        &custody->guard.duts, (struct restore_effort){.sure = sure, .last_chance = true});
     custody->guard.aside = false;
     return outcome;
 }
 
 const struct custody_terms *custody_prove_saved_password(struct custody *custody) {
-    struct ward *target = target_of(custody);
+    struct dut *target = target_of(custody);
     const struct custody_terms *terms = custody_prepare(custody);
     if (!terms || !terms->writable || terms->password_changeable || target->dirty ||
-        !target->keeper->prove_saved_password)
+        !target->restorer->prove_saved_password)
         return terms;
     custody->guard.aside = true;
-    target->keeper->look_before_writing(target);
+    target->restorer->look_before_writing(target);
     if (terms->writable)
-        target->keeper->prove_saved_password(target);
+        target->restorer->prove_saved_password(target);
     custody->guard.aside = false;
     return restore(custody, false) == CUSTODY_UNREACHABLE ? NULL : terms;
 }
@@ -86,31 +86,30 @@ enum custody_outcome custody_restore(struct custody *custody) {
     return restore(custody, false);
 }
 
-static void advise_recovery(const struct ward *target) {
+static void advise_recovery(const struct dut *target) {
     if (!pending_exists(&target->store))
         return;
     char *command = pending_command(&target->store, target->options->target);
-    ward_notify(target, "the expander may not be as it was found; to put it back, run: %s",
-                command);
+    dut_notify(target, "the expander may not be as it was found; to put it back, run: %s", command);
     free(command);
 }
 
 /* A path that fails when nothing is outstanding is no failure to restore. The journal stays all the
  * same, since the last and surest check is missing. */
 static enum custody_outcome settle(struct custody *custody) {
-    struct wards *wards = &custody->guard.wards;
+    struct duts *duts = &custody->guard.duts;
     enum custody_outcome outcome = restore(custody, true);
     if (outcome == CUSTODY_UNTOUCHED && target_of(custody)->written)
         outcome = CUSTODY_RESTORED; /* before it was yielded */
     if (outcome == CUSTODY_RESTORED)
-        wards_drop_journals(wards);
+        duts_drop_journals(duts);
     else
         advise_recovery(target_of(custody));
     if (outcome != CUSTODY_UNREACHABLE)
         return outcome;
-    if (!wards_are_dirty(wards))
+    if (!duts_are_dirty(duts))
         return CUSTODY_RESTORED;
-    return wards->session->transport->ephemeral ? CUSTODY_UNTOUCHED : outcome;
+    return duts->session->transport->ephemeral ? CUSTODY_UNTOUCHED : outcome;
 }
 
 static json_t *describe_path_failure(const struct session *session) {
@@ -126,24 +125,30 @@ json_t *custody_finish(struct custody *custody) {
         [CUSTODY_UNREACHABLE] = "unreachable",
         [CUSTODY_DIFFERS] = "differs",
     };
-    struct wards *wards = &custody->guard.wards;
+    struct duts *duts = &custody->guard.duts;
     enum custody_outcome outcome = settle(custody);
-    json_t *differences = outcome > CUSTODY_RESTORED ? wards_differences(wards) : json_array();
+    json_t *differences = outcome > CUSTODY_RESTORED ? duts_differences(duts) : json_array();
     if (outcome == CUSTODY_UNREACHABLE)
-        json_array_append_new(differences, describe_path_failure(wards->session));
+        json_array_append_new(differences, describe_path_failure(duts->session));
 
-    return json_pack("{ss so so}", "outcome", names[outcome], "differences", differences, "retries",
-                     wards_retries(wards));
+    json_t *unknown = json_array();
+    char title[SMP_TITLE_SIZE];
+    for (unsigned code = 0; code <= UINT8_MAX; code++)
+        if (custody->guard.unknown_effects[code])
+            json_array_append_new(unknown, json_string(smp_function_title(duts->session->profile,
+                                                                          (uint8_t)code, title)));
+    return json_pack("{ss so so so}", "outcome", names[outcome], "differences", differences,
+                     "retries", duts_retries(duts), "unknown_effects", unknown);
 }
 
 void custody_close(struct custody *custody) {
     if (!custody)
         return;
-    struct session *session = custody->guard.wards.session;
+    struct session *session = custody->guard.duts.session;
     if (session->guard.context == &custody->guard)
         session->guard = (struct session_guard){0};
     if (session->rival_profile == &custody->rival)
         session->rival_profile = NULL;
-    wards_release(&custody->guard.wards);
+    duts_release(&custody->guard.duts);
     free(custody);
 }

@@ -1,6 +1,7 @@
 #include "harness/engine/custody/guard.h"
 
-#include "harness/engine/custody/clearance.h"
+#include "harness/engine/consent.h"
+#include "harness/engine/custody/preflight.h"
 
 /* A malformed read needs consent, but leaves nothing to undo. */
 static bool only_reads(const struct session_action *action) {
@@ -16,69 +17,101 @@ static bool concerns_all(const struct session_action *action) {
     return action->kind == SESSION_POWER_CYCLE || action->kind == SESSION_DOMAIN;
 }
 
-static struct ward *find_ward(const struct wards *wards, const struct session_action *action) {
-    struct ward *target = wards->all[0];
+static struct dut *find_dut(const struct duts *duts, const struct session_action *action) {
+    struct dut *target = duts->all[0];
     uint64_t expander = action->exchange ? action->exchange->expander : 0;
-    if (!expander || !target->keeper || target->keeper->whole_domain)
+    if (!expander || target->restorer->whole_domain)
         return target;
-    for (size_t i = 0; i < wards->count; i++)
-        if (wards->all[i]->identity.address == expander)
-            return wards->all[i];
+    for (size_t i = 0; i < duts->count; i++)
+        if (duts->all[i]->identity.address == expander)
+            return duts->all[i];
     return NULL;
 }
 
 /* `recover` finds another expander's journal through the target's. */
-static enum session_status adopt(struct wards *wards, uint64_t expander) {
-    struct ward *target = wards->all[0];
-    struct problem *refusal = &wards->session->problem;
-    if (!ward_prepare(target))
+static enum session_status adopt(struct duts *duts, uint64_t expander) {
+    struct dut *target = duts->all[0];
+    struct problem *refusal = &duts->session->problem;
+    if (!dut_prepare(target))
         return target->channel.failure;
     if (!target->written) {
         problem_set(refusal, "%s", target->terms.obstacle);
         return SESSION_REFUSED;
     }
-    struct ward *ward = wards_add(wards, expander, refusal);
-    if (!ward)
+    struct dut *dut = duts_add(duts, expander, refusal);
+    if (!dut)
         return refusal->kind == PROBLEM_PATH ? SESSION_PATH_FAILED : SESSION_REFUSED;
 
     target->domain.others[target->domain.other_count++] = expander;
-    if (clearance_no_journal(ward, refusal) && clearance_disks(ward, refusal) &&
-        ward_record(target, refusal))
+    if (preflight_no_journal(dut, refusal) && preflight_disks(dut, refusal) &&
+        dut_record(target, refusal))
         return SESSION_OK;
     target->domain.other_count--;
-    wards_remove_last(wards);
+    duts_remove_last(duts);
     return SESSION_REFUSED;
 }
 
-static enum session_status admit_everywhere(struct wards *wards,
+static enum session_status admit_everywhere(struct duts *duts,
                                             const struct session_action *action) {
-    struct ward *target = wards->all[0];
+    struct dut *target = duts->all[0];
     if (action->kind == SESSION_DOMAIN && !target->domain.links_changed)
         target->domain.links_changed = target->journal_is_stale = true;
-    enum session_status status = ward_admit(target, action);
-    for (size_t i = 1; status == SESSION_OK && i < wards->count; i++)
-        if (wards->all[i]->written)
-            status = ward_admit(wards->all[i], action);
-    wards->links_are_changed |= status == SESSION_OK && action->kind == SESSION_DOMAIN;
+    enum session_status status = dut_admit(target, action);
+    for (size_t i = 1; status == SESSION_OK && i < duts->count; i++)
+        if (duts->all[i]->written)
+            status = dut_admit(duts->all[i], action);
+    duts->links_are_changed |= status == SESSION_OK && action->kind == SESSION_DOMAIN;
     return status;
 }
 
-static enum session_status admit(struct wards *wards, const struct session_action *action) {
-    if (!find_ward(wards, action)) {
-        enum session_status status = adopt(wards, action->exchange->expander);
+static enum session_status admit(struct duts *duts, const struct session_action *action) {
+    if (!find_dut(duts, action)) {
+        enum session_status status = adopt(duts, action->exchange->expander);
         if (status != SESSION_OK)
             return status;
     }
-    return concerns_all(action) ? admit_everywhere(wards, action)
-                                : ward_admit(find_ward(wards, action), action);
+    return concerns_all(action) ? admit_everywhere(duts, action)
+                                : dut_admit(find_dut(duts, action), action);
+}
+
+/* Only a vendor knows what its own function does, so those go out, and the record says so. */
+static bool is_a_vendors(const struct smp_profile *profile, uint8_t code) {
+    const struct smp_function *function = smp_function_coded(profile, code);
+    return function ? function->user_defined : code >= SMP_FIRST_VENDOR_WRITE_CODE;
+}
+
+static bool is_allowed(struct session *session, const struct smp_frame *request) {
+    uint8_t code = request->bytes[SMP_AT_FUNCTION];
+    const struct smp_function *function = smp_function_coded(session->profile, code);
+    char title[SMP_TITLE_SIZE];
+    if (is_a_vendors(session->profile, code) || smp_code_is_unassigned(session->profile, code))
+        return true;
+    if (!function || !function->consent)
+        return problem_set(&session->problem, "smpcheck cannot put back what %s changes",
+                           smp_function_title(session->profile, code, title));
+    size_t byte = consent_first_unknown_byte(function, request->bytes, request->length);
+    return !byte ||
+           problem_set(&session->problem,
+                       "byte %zu of %s would change a setting that smpcheck cannot put back", byte,
+                       smp_title(function->name, title));
+}
+
+static void note_unknown_effect(struct guard *guard, const struct exchange *exchange) {
+    const struct smp_profile *profile = guard->duts.session->profile;
+    uint8_t code = exchange->request.bytes[SMP_AT_FUNCTION];
+    if (exchange_result(exchange) == SMP_ACCEPTED)
+        guard->unknown_effects[code] |=
+            is_a_vendors(profile, code) || !smp_function_coded(profile, code);
 }
 
 static enum session_status before(void *context, const struct session_action *action) {
     struct guard *guard = context;
     if (guard->aside || only_reads(action))
         return SESSION_OK;
+    if (action->exchange && !is_allowed(guard->duts.session, &action->exchange->request))
+        return SESSION_REFUSED;
     guard->aside = true;
-    enum session_status status = admit(&guard->wards, action);
+    enum session_status status = admit(&guard->duts, action);
     guard->aside = false;
     return status;
 }
@@ -87,11 +120,13 @@ static void after(void *context, const struct session_action *action, enum sessi
     struct guard *guard = context;
     if (guard->aside || status != SESSION_OK || only_reads(action))
         return;
-    struct ward *ward = find_ward(&guard->wards, action);
-    if (ward && ward->dirty && ward->keeper->conclude)
-        ward->keeper->conclude(ward, action);
+    if (action->exchange)
+        note_unknown_effect(guard, action->exchange);
+    struct dut *dut = find_dut(&guard->duts, action);
+    if (dut && dut->dirty && dut->restorer->conclude)
+        dut->restorer->conclude(dut, action);
 }
 
 void guard_install(struct guard *guard) {
-    guard->wards.session->guard = (struct session_guard){before, after, guard};
+    guard->duts.session->guard = (struct session_guard){before, after, guard};
 }

@@ -5,7 +5,6 @@
 #include <string.h>
 #include <zlib.h>
 
-#include "harness/engine/custody/ward.h"
 #include "transports/base/hex.h"
 #include "transports/base/memory.h"
 
@@ -133,13 +132,6 @@ static bool parse_members(json_t *document, struct journal *journal, struct prob
            parse_others(others, &journal->domain, problem);
 }
 
-static bool state_is_sound(const struct journal *journal, struct problem *problem) {
-    struct ward scratch = {0};
-    bool sound = ward_load(&scratch, journal, problem);
-    ward_release(&scratch);
-    return sound;
-}
-
 static bool checksum_is_right(json_t *document, struct problem *problem) {
     json_t *stated = json_incref(json_object_get(document, "checksum"));
     json_object_del(document, "checksum");
@@ -160,8 +152,8 @@ static bool format_is_known(json_t *document, struct problem *problem) {
     return format == JOURNAL_FORMAT || problem_set(problem, "it states no format");
 }
 
-bool journal_parse(const char *text, size_t length, struct journal *journal,
-                   struct problem *problem) {
+bool journal_parse(const char *text, size_t length, journal_check *check_state,
+                   struct journal *journal, struct problem *problem) {
     *journal = (struct journal){0};
     if (length > JOURNAL_MOST_BYTES)
         return problem_set(problem, "it is larger than %d MiB", JOURNAL_MOST_BYTES >> 20);
@@ -172,7 +164,7 @@ bool journal_parse(const char *text, size_t length, struct journal *journal,
         return problem_set(problem, "it is not valid JSON at line %d", error.line);
 
     bool sound = format_is_known(document, problem) && parse_members(document, journal, problem) &&
-                 state_is_sound(journal, problem) && checksum_is_right(document, problem);
+                 check_state(journal, problem) && checksum_is_right(document, problem);
     journal->state = sound ? json_incref(journal->state) : NULL;
     json_decref(document);
     return sound;

@@ -2,7 +2,7 @@
 #ifndef HARNESS_ENGINE_CUSTODY_JOURNAL_H
 #define HARNESS_ENGINE_CUSTODY_JOURNAL_H
 
-#include "harness/engine/custody/identity.h"
+#include "harness/engine/device/identity.h"
 #include "transports/base/clock.h"
 
 enum {
@@ -26,17 +26,19 @@ struct journal {
     unsigned initiator_count;
     unsigned controls;
     struct journal_domain domain;
-    json_t *state; /* the keeper's; the holder of the journal owns a reference */
+    json_t *state; /* the restorer's; the holder of the journal owns a reference */
 };
 
 /* The caller frees the text. */
 char *journal_format(const struct journal *journal);
 
-/* Checks all of it, the state too. After success the caller releases `journal->state`. */
-bool journal_parse(const char *text, size_t length, struct journal *journal,
-                   struct problem *problem);
+typedef bool journal_check(const struct journal *journal, struct problem *problem);
 
-/* For keepers: bytes as a new hex string, and a string of exactly that many bytes. */
+/* Checks all of it. After success the caller releases `journal->state`. */
+bool journal_parse(const char *text, size_t length, journal_check *check_state,
+                   struct journal *journal, struct problem *problem);
+
+/* For restorers: bytes as a new hex string, and a string of exactly that many bytes. */
 json_t *journal_hex(const void *bytes, size_t length);
 bool journal_read_hex(json_t *string, void *bytes, size_t length);
 

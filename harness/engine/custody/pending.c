@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/engine/custody/restorer.h"
 #include "transports/base/memory.h"
 #include "transports/base/shell.h"
 
@@ -17,7 +18,8 @@ static bool parse_file(FILE *file, struct journal *journal, struct problem *prob
     size_t length = fread(text, 1, JOURNAL_MOST_BYTES + 1, file);
     if (ferror(file))
         problem_set(problem, "%s", strerror(errno));
-    bool parsed = !ferror(file) && journal_parse(text, length, journal, problem);
+    bool parsed =
+        !ferror(file) && journal_parse(text, length, restorer_check_journal, journal, problem);
     free(text);
     return parsed;
 }

@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-#include "harness/engine/custody/clearance.h"
 #include "harness/engine/custody/pending.h"
+#include "harness/engine/custody/preflight.h"
 
 bool recovery_open(struct recovery *recovery, struct session *session,
                    const struct custody_options *options, struct problem *problem) {
-    *recovery = (struct recovery){.wards = {session, options}, .profile_before = session->profile};
-    const struct ward *target = wards_add(&recovery->wards, 0, problem);
+    *recovery = (struct recovery){.duts = {session, options}, .profile_before = session->profile};
+    const struct dut *target = duts_add(&recovery->duts, 0, problem);
     if (!target)
         return false;
     recovery->is_pending = pending_exists(&target->store);
@@ -21,9 +21,9 @@ bool recovery_open(struct recovery *recovery, struct session *session,
     return true;
 }
 
-static bool is_same_device(const struct ward *ward, const struct identity *recorded,
+static bool is_same_device(const struct dut *dut, const struct identity *recorded,
                            struct problem *problem) {
-    const struct identity *present = &ward->identity;
+    const struct identity *present = &dut->identity;
     if (present->address == recorded->address && present->phys == recorded->phys &&
         strcmp(present->vendor, recorded->vendor) == 0 &&
         strcmp(present->product, recorded->product) == 0)
@@ -31,67 +31,68 @@ static bool is_same_device(const struct ward *ward, const struct identity *recor
     return problem_set(problem,
                        "the journal for %s is of '%s %s' with %u phys, but this is '%s %s' with "
                        "%u; nothing was written. If that expander is gone, use `recover --discard`",
-                       ward->store.key, recorded->vendor, recorded->product, recorded->phys,
+                       dut->store.key, recorded->vendor, recorded->product, recorded->phys,
                        present->vendor, present->product, present->phys);
 }
 
 /* A run that ended just before its first write to another expander left no journal for it. */
-static bool load_other(struct wards *wards, uint64_t expander, struct problem *problem) {
-    struct ward *ward = wards_add(wards, expander, problem);
-    if (!ward)
+static bool load_other(struct duts *duts, uint64_t expander, struct problem *problem) {
+    struct dut *dut = duts_add(duts, expander, problem);
+    if (!dut)
         return false;
-    if (!pending_exists(&ward->store)) {
-        wards_remove_last(wards);
+    if (!pending_exists(&dut->store)) {
+        duts_remove_last(duts);
         return true;
     }
     struct journal journal;
-    if (!pending_read(&ward->store, &journal, problem))
+    if (!pending_read(&dut->store, &journal, problem))
         return false;
     /* It may be out of reach until the target is restored. */
-    bool loaded = (!ward->identity.answers || is_same_device(ward, &journal.device, problem)) &&
-                  ward_load(ward, &journal, problem);
+    bool loaded = (!dut->identity.answers || is_same_device(dut, &journal.device, problem)) &&
+                  restorer_load(dut, &journal, problem);
     json_decref(journal.state);
     return loaded;
 }
 
 bool recovery_load(struct recovery *recovery, struct problem *problem) {
-    struct wards *wards = &recovery->wards;
-    struct ward *target = wards->all[0];
+    struct duts *duts = &recovery->duts;
+    struct dut *target = duts->all[0];
     struct journal *journal = &recovery->journal;
     if (!pending_read(&target->store, journal, problem))
         return false;
-    wards->session->profile = &journal->profile;
+    duts->session->profile = &journal->profile;
     if (!identity_read(&target->channel, &target->identity)) {
-        *problem = wards->session->problem;
+        *problem = duts->session->problem;
         return false;
     }
-    if (!is_same_device(target, &journal->device, problem) || !ward_load(target, journal, problem))
+    if (!is_same_device(target, &journal->device, problem) ||
+        !restorer_load(target, journal, problem))
         return false;
-    wards->links_are_changed = journal->domain.links_changed;
+    duts->links_are_changed = journal->domain.links_changed;
     for (size_t i = 0; i < journal->domain.other_count; i++)
-        if (!load_other(wards, journal->domain.others[i], problem))
+        if (!load_other(duts, journal->domain.others[i], problem))
             return false;
     return true;
 }
 
 enum custody_outcome recovery_compare(struct recovery *recovery) {
-    struct wards *wards = &recovery->wards;
-    unsigned consent = wards->session->consent;
-    wards->session->consent = 0;
-    enum custody_outcome outcome = wards_restore(wards, (struct restore_effort){.sure = true});
-    wards->session->consent = consent;
+    struct duts *duts = &recovery->duts;
+    unsigned consent = duts->session->consent;
+    duts->session->consent = 0;
+    enum custody_outcome outcome = duts_restore(duts, (struct restore_effort){.sure = true});
+    duts->session->consent = consent;
     return outcome;
 }
 
 enum custody_outcome recovery_restore(struct recovery *recovery) {
-    struct wards *wards = &recovery->wards;
+    struct duts *duts = &recovery->duts;
     struct problem in_use;
     /* Disks may have been mounted since the run, and a power cycle would take them away. */
     struct restore_effort effort = {.sure = true,
-                                    .last_chance = clearance_disks(wards->all[0], &in_use)};
-    enum custody_outcome outcome = wards_restore(wards, effort);
+                                    .last_chance = preflight_disks(duts->all[0], &in_use)};
+    enum custody_outcome outcome = duts_restore(duts, effort);
     if (outcome == CUSTODY_RESTORED)
-        wards_drop_journals(wards);
+        duts_drop_journals(duts);
     return outcome;
 }
 
@@ -100,7 +101,7 @@ static bool set_aside(const struct store *store, struct problem *problem) {
 }
 
 bool recovery_discard(struct recovery *recovery, struct problem *problem) {
-    const struct ward *target = recovery->wards.all[0];
+    const struct dut *target = recovery->duts.all[0];
     const struct journal_domain *domain = &recovery->journal.domain;
     bool is_readable = pending_read(&target->store, &recovery->journal, problem);
     for (size_t i = 0; is_readable && i < domain->other_count; i++) {
@@ -112,7 +113,7 @@ bool recovery_discard(struct recovery *recovery, struct problem *problem) {
 }
 
 void recovery_close(struct recovery *recovery) {
-    recovery->wards.session->profile = recovery->profile_before;
-    wards_release(&recovery->wards);
+    recovery->duts.session->profile = recovery->profile_before;
+    duts_release(&recovery->duts);
     json_decref(recovery->journal.state);
 }

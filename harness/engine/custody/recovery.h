@@ -2,10 +2,10 @@
 #ifndef HARNESS_ENGINE_CUSTODY_RECOVERY_H
 #define HARNESS_ENGINE_CUSTODY_RECOVERY_H
 
-#include "harness/engine/custody/wards.h"
+#include "harness/engine/custody/duts.h"
 
 struct recovery {
-    struct wards wards;
+    struct duts duts;
     bool is_pending; /* there is a journal */
     struct journal journal;
     const struct smp_profile *profile_before;
@@ -19,7 +19,7 @@ bool recovery_open(struct recovery *recovery, struct session *session,
  * session has the profile of the run. */
 bool recovery_load(struct recovery *recovery, struct problem *problem);
 
-/* Reads only. wards_differences() then tells what differs. */
+/* Reads only. duts_differences() then tells what differs. */
 enum custody_outcome recovery_compare(struct recovery *recovery);
 
 /* Restores and verifies, and drops the journal if all is well. */

@@ -13,6 +13,9 @@ for _, source in ipairs(core.sources) do
   end
 end
 
+-- Earlier names, which users' cases may still require.
+modules["common.scenes"], modules["common.survey"] = modules["common.setups"], modules["common.device"]
+
 getmetatable("").__metatable = "string"
 
 local SHARED = {
@@ -66,7 +69,7 @@ function environment.execute(source, globals)
 end
 
 ---@param globals table the declaring functions and `print`; the rest is added
----@return table
+---@return table globals, table loaded the modules that it comes to require
 function environment.new(globals)
   local loaded = {}
   for name, overlay in pairs(LIBRARIES) do
@@ -86,7 +89,7 @@ function environment.new(globals)
     end
     return loaded[name] or error(("module '%s' requires itself"):format(name), 2)
   end
-  return setmetatable(globals, GLOBALS)
+  return setmetatable(globals, GLOBALS), loaded
 end
 
 return environment

@@ -1,5 +1,6 @@
 -- The profile's functions and results, by name and by code.
 
+local catalogue = require "runner.catalogue"
 local core = require "core"
 local freeze = require "runner.frozen"
 
@@ -13,6 +14,8 @@ local freeze = require "runner.frozen"
 ---@field name string
 ---@field title string
 ---@field code integer
+---@field role string what it is for, such as "UNLOCK", whatever the profile calls it
+---@field priority string[] its results after 03h, the highest first
 ---@field sas11 boolean it also has a SAS-1.1 form
 ---@field never_truncated boolean
 ---@field optional boolean a device may lack it
@@ -25,6 +28,8 @@ local freeze = require "runner.frozen"
 ---@field profile string
 ---@field functions table<string, smpcheck.Function>
 ---@field codes table<integer, string> the name of the function that has each code
+---@field roles table<string, string> the name of the function that has each role
+---@field has_requirement fun(id: string): boolean whether the catalogue has it
 ---@field unassigned integer[] the function codes that no known revision and no vendor may use
 ---@field results table<string, integer>
 ---@field result_title fun(code: integer): string
@@ -40,16 +45,18 @@ layouts.results.ACCEPTED = 0
 
 ---Reads the profile again, after a function was added to it.
 function layouts.refresh()
-  local codes = {}
+  local codes, roles = {}, {}
   for _, described in ipairs(core.functions()) do
     layouts.by_name[described.name] = described
-    codes[described.code] = described.name
+    codes[described.code], roles[described.role] = described.name, described.name
   end
   ---@type smpcheck.Smp
   layouts.public = freeze {
     profile = core.profile_name(),
     functions = layouts.by_name,
     codes = codes,
+    roles = roles,
+    has_requirement = function(id) return catalogue.by_id[id] ~= nil end,
     unassigned = core.unassigned_codes(),
     results = layouts.results,
     result_title = core.result_title,

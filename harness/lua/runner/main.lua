@@ -4,6 +4,7 @@ local attempt = require "runner.attempt"
 local catalogue = require "runner.catalogue"
 local core = require "core"
 local freeze = require "runner.frozen"
+local instantiate = require "runner.instance"
 local needs = require "runner.needs"
 local new_context = require "runner.context"
 local observations = require "runner.observations"
@@ -19,7 +20,7 @@ local START_UP = {
 }
 local NOTHING_KNOWN = freeze {}
 
-local main = { observations = observations.summary }
+local main = { complete = registry.complete, observations = observations.summary }
 local running ---@type smpcheck.Entry
 local device ---@type table? what the survey found
 local remembered = {}
@@ -80,7 +81,7 @@ local function run_case(entry)
   local t = new_context(entry.id, device, remembered)
   t:need(table.unpack(entry.needs))
   math.randomseed(0)
-  local run = registry.instantiate(entry, function(...) t:log(...) end)
+  local run = instantiate(entry, function(...) t:log(...) end)
   core.framing_shown() -- only the case's own exchanges vouch for a framing rule
   run(t)
 end

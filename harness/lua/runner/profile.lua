@@ -19,7 +19,7 @@ local name = core.profile_name() .. ".profile"
 for _, source in ipairs(core.sources) do
   if source.module == name then
     ---@type smpcheck.Profile
-    return environment.execute(source, environment.new {})
+    return environment.execute(source, (environment.new {}))
   end
 end
 return {}

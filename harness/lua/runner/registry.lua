@@ -21,13 +21,21 @@ local where = require "runner.where"
 ---@field needs string[]
 ---@field source? table
 ---@field early? boolean
+---@field repeats? { number: integer, source: table, of: smpcheck.Entry }
 ---@field fault? string why it cannot run
 ---@field unloaded? boolean it stands for a whole file
 
+---@class smpcheck.Repetition
+---@field cases string[] Lua patterns for the ids of the cases to repeat
+---@field needs? string[] beside their own
+---@field prepare fun(t: smpcheck.Context) brings the condition about, before each of them
+
+local REPEAT_KEYS = { cases = "table", needs = "table?", prepare = "function" }
 local KEYS = { checks = "table", needs = "table?", early = "boolean?", run = "function" }
 local MOST_CASES = 20000
 
 local registry = {
+  OVER_THE_LIMIT = ("the suite is over the limit of %d cases"):format(MOST_CASES),
   ---@type smpcheck.Entry[]
   list = {},
   ---@type table<string, smpcheck.Entry>
@@ -41,6 +49,9 @@ local function add(entry)
   end
   registry.list[#registry.list + 1] = entry
   registry.by_id[entry.id] = entry
+  if #registry.list > MOST_CASES then
+    error(registry.OVER_THE_LIMIT, 0)
+  end
 end
 
 ---@param entry smpcheck.Entry
@@ -80,10 +91,6 @@ local function keyword(declare, unfinished)
 end
 
 local function do_nothing() end
-local function skip_declaration()
-  return do_nothing
-end
-
 ---Runs a file for its declarations. A faulty case becomes an entry that says what is wrong.
 ---@param source table
 function registry.load(source)
@@ -100,9 +107,7 @@ function registry.load(source)
     globals.smp = layouts.public
   end, unfinished)
   globals.case = keyword(function(id, given)
-    if #registry.list >= MOST_CASES then
-      error(("over the limit of %d cases"):format(MOST_CASES))
-    end
+    source.case_count = (source.case_count or 0) + 1
     if tostring(id):sub(1, #prefix) ~= prefix then
       error(("case %s is not of its family, %s"):format(tostring(id), prefix))
     end
@@ -113,7 +118,25 @@ function registry.load(source)
     add(entry)
   end, unfinished)
 
-  local fine, problem = xpcall(environment.execute, where.explain, source, environment.new(globals))
+  globals.repeat_cases = keyword(function(name, given)
+    schema.id("the prefix", name)
+    schema.check("repeat_cases " .. name, given, REPEAT_KEYS)
+    local patterns, more = schema.strings("cases", given.cases), schema.strings("needs", given.needs)
+    for _, need in ipairs(more) do
+      needs.check_name(need)
+    end
+    source.repeat_count = (source.repeat_count or 0) + 1
+    registry.list[#registry.list + 1] = {
+      id = name,
+      location = where.current(source.path) or source.path,
+      patterns = patterns,
+      needs = more,
+      source = source,
+      number = source.repeat_count,
+    }
+  end, unfinished)
+
+  local fine, problem = xpcall(environment.execute, where.explain, source, (environment.new(globals)))
   if not fine or next(unfinished) then
     error(not fine and problem or select(2, next(unfinished)), 0)
   end
@@ -122,6 +145,9 @@ end
 ---@param source table
 ---@param message string
 function registry.load_failed(source, message)
+  if #registry.list > MOST_CASES then
+    return
+  end
   local fault = message:find(".lua:", 1, true) and message or source.path .. ": " .. message
   add {
     id = source.path,
@@ -133,31 +159,47 @@ function registry.load_failed(source, message)
   }
 end
 
----Runs the case's file again in a fresh environment, so that no case sees what another did.
----@param entry smpcheck.Entry
----@param print function
----@return fun(t: smpcheck.Context)
-function registry.instantiate(entry, print)
-  local run
-  local function take(given)
-    run = run or given.run
+---@param repetition table
+---@param declared table[]
+local function add_repeats(repetition, declared)
+  for _, pattern in ipairs(repetition.patterns) do
+    local count = #registry.list
+    for _, entry in ipairs(declared) do
+      -- The built-in suite must not depend on what a user adds.
+      local may = entry.source and not entry.patterns and (entry.source.built_in or not repetition.source.built_in)
+      if may and entry.id:find(pattern) then
+        local all = table.move(entry.needs, 1, #entry.needs, 1, {})
+        add {
+          id = repetition.id .. entry.id,
+          location = entry.location,
+          source = entry.source,
+          requirements = entry.requirements,
+          needs = table.move(repetition.needs, 1, #repetition.needs, #all + 1, all),
+          fault = entry.fault,
+          repeats = { number = repetition.number, source = repetition.source, of = entry },
+        }
+      end
+    end
+    if #registry.list == count then
+      registry.load_failed(repetition.source, ("%s: no case matches '%s'"):format(repetition.location, pattern))
+    end
   end
-  environment.execute(
-    entry.source,
-    environment.new {
-      print = print,
-      requirement = skip_declaration,
-      smp_function = skip_declaration,
-      case = function(id) return id == entry.id and take or do_nothing end,
-      -- Generated cases are many, and only one family of them need be generated again.
-      family = function(prefix, declare)
-        if entry.id:sub(1, #prefix) == prefix then
-          declare(prefix)
-        end
-      end,
-    }
-  )
-  return run or error(entry.location .. ": the file did not declare this case a second time", 0)
+end
+
+---Once every file is loaded: puts the cases in the place of each `repeat_cases`.
+function registry.complete()
+  local declared = registry.list
+  registry.list = {}
+  for _, entry in ipairs(declared) do
+    if entry.patterns then
+      add_repeats(entry, declared)
+    else
+      registry.list[#registry.list + 1] = entry
+    end
+  end
+  if #registry.list > MOST_CASES then
+    error(registry.OVER_THE_LIMIT, 0)
+  end
 end
 
 return registry

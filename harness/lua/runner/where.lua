@@ -12,6 +12,12 @@ for _, source in ipairs(core.sources) do
   owners["=" .. source.path] = source.runner and "runner" or "case"
 end
 
+---@param callee function
+---@return boolean
+function where.is_in_a_case(callee)
+  return owners[debug.getinfo(callee, "S").source] == "case"
+end
+
 ---The innermost place on the stack that is in `path`, or else in any file of cases.
 ---@param path? string
 ---@return string?

@@ -1,5 +1,5 @@
 /* Any bytes as a capture file, and as one packet of it. */
-#include "reports/capture.h"
+#include "reports/capture/capture.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/scratch_file.h"
 

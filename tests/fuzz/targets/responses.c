@@ -2,9 +2,11 @@
 #include "harness/engine/framing.h"
 #include "harness/model/model.h"
 #include "harness/smp/decode.h"
-#include "reports/mask.h"
+#include "reports/capture/mask.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/simulator.h"
+#include "tests/support/catalogue.h"
+#include <string.h>
 
 static const struct transport_ops *simulator;
 static struct fuzz_input input;
@@ -87,14 +89,27 @@ static void observe(void *context, const struct smp_event *original) {
     judges->request = event;
 }
 
+/* Loading a catalogue would be most of the time of each input. */
+static const struct dialect *dialect_of(const struct smp_profile *profile) {
+    static struct smp_profile profiles[8];
+    static struct dialect *dialects[8];
+    size_t i = 0;
+    while (strcmp(smp_profile_name(i), profile->name) != 0)
+        i++;
+    if (!dialects[i]) {
+        profiles[i] = *profile;
+        dialects[i] = catalogue_dialect(&profiles[i]);
+    }
+    return dialects[i];
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static struct session session;
     input = (struct fuzz_input){data, size};
     simulator = fuzz_simulator_start_behind(&session, &input, exchange_with_damage);
     struct judges judges = {session.profile, mask_new(session.profile)};
-    struct problem problem;
-    if (model_covers(session.profile, &problem))
-        judges.model = model_new(session.profile, take_finding, NULL);
+    if (session.profile->is_modelled)
+        judges.model = model_new(dialect_of(session.profile), take_finding, NULL);
     session_observe(&session, (struct session_observer){observe, &judges});
     while (input.left > 0)
         fuzz_step(&input, &session);

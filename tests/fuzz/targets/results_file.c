@@ -1,6 +1,6 @@
 /* Any bytes as a results.json. What is accepted must render in every format. */
-#include "reports/results_file.h"
-#include "reports/format.h"
+#include "reports/verdict/results_file.h"
+#include "reports/formats/format.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

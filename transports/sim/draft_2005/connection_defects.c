@@ -116,8 +116,8 @@ static void stop_while_updating(struct zoning_hop *hop) {
     hop->permitted &= is_smp(hop) || !zoning_node(hop->expander)->updating;
 }
 
-static void stop_while_surveying(struct zoning_hop *hop) {
-    hop->permitted &= is_smp(hop) || !zoning_state(sim_domain_of(hop->expander))->surveying;
+static void stop_while_discovering(struct zoning_hop *hop) {
+    hop->permitted &= is_smp(hop) || !zoning_state(sim_domain_of(hop->expander))->discovering;
 }
 
 static void judge_by_start_table(struct zoning_hop *hop) {
@@ -235,7 +235,7 @@ const struct sim_quirk draft_2005_connection_defects[] = {
      "every OPEN is rejected until UPDATE COMPLETE", LINK_HOOKS(.judged = stop_while_updating)},
     {"stops-while-discovering", "update.no-interruption",
      "every OPEN is rejected during the self-discovery that follows CONFIGURE PHY ZONE",
-     LINK_HOOKS(.judged = stop_while_surveying, .survey_ms = 200)},
+     LINK_HOOKS(.judged = stop_while_discovering, .discovery_ms = 200)},
     {"table-not-enforced", "update.in-effect",
      "a written table is reported, but the one from power on is enforced",
      LINK_HOOKS(.judged = judge_by_start_table)},

@@ -19,7 +19,7 @@ static void report_general(struct sim_call *call) {
     uint8_t *frame = call->response;
     legacy_report_general(call);
     frame[8] = (uint8_t)zoning_plan(expander)->zones;
-    frame[10] = zoning_state(sim_domain_of(expander))->surveying ? 0x02 : 0;
+    frame[10] = zoning_state(sim_domain_of(expander))->discovering ? 0x02 : 0;
     frame[11] = (uint8_t)(node->priority << 4);
     if (node->supervisor == expander->config.address)
         frame[11] |= node->propagated_us ? STATUS_PROPAGATING : STATUS_IDLE;

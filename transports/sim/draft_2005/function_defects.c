@@ -93,8 +93,8 @@ static void report_legacy_zones(struct sim_call *call) {
     call->response[8] = 0x80;
 }
 
-static void mislead_legacy_expanders(struct zoning_survey *survey) {
-    struct sim_domain *domain = sim_domain_of(survey->expander);
+static void mislead_legacy_expanders(struct zoning_discovery *discovery) {
+    struct sim_domain *domain = sim_domain_of(discovery->expander);
     for (unsigned i = 0; i < domain->fabric.topology->expander_count; i++)
         if (sim_domain_plan(domain, i)->legacy)
             sim_firmware_find(&domain->expanders[i].config.firmware, SIM_REPORT_GENERAL)->act =
@@ -301,7 +301,7 @@ const struct sim_quirk draft_2005_function_defects[] = {
     {"129-zones", "general.zones", "NUMBER OF ZONES is one too many", SIM_REPORT_GENERAL,
      SETS_BITS(8, 0x01)},
     {"legacy-claims-zones", "general.legacy-zones", "an expander without zoning reports 128 zones",
-     LINK_HOOKS(.surveyed = mislead_legacy_expanders)},
+     LINK_HOOKS(.discovered = mislead_legacy_expanders)},
     {"table-configurable", "general.self-configuring", "CONFIGURABLE ROUTE TABLE is set",
      SIM_REPORT_GENERAL, SETS_BITS(10, 0x01)},
     {"last-group-refused", "general.groups", "the highest user group cannot be given to a phy",

@@ -88,7 +88,7 @@ static void link_changed(struct fabric *fabric, struct place place) {
         link->last = *fabric_peer(fabric, place);
     }
     sim_domain_show_link(domain, place);
-    zoning_start_survey(domain);
+    zoning_start_discovery(domain);
     sas2_announce_change(expander, (int)place.phy);
 }
 
@@ -97,7 +97,7 @@ static void powered_on(struct sim_domain *domain) {
         for (unsigned phy = 0; phy < sim_domain_plan(domain, i)->phy_count; phy++)
             if (domain->fabric.peers[i][phy].kind != PEER_NONE)
                 zoning_state(domain)->nodes[i].links[phy].last = domain->fabric.peers[i][phy];
-    zoning_survey_now(domain);
+    zoning_discovery_now(domain);
 }
 
 static void originate(struct sim_domain *domain, unsigned expander,

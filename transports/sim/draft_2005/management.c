@@ -10,10 +10,6 @@ enum {
     ROUTE_BYTES = 12,
 };
 
-bool zoning_has_group(const struct sim_expander *expander, unsigned group) {
-    return group == ZONING_ALL || group <= zoning_plan(expander)->zones - 2;
-}
-
 static sim_faults check_access(const struct sim_call *call) {
     return sim_fault_if(!zoning_node(call->expander)->access, SIM_UNKNOWN_FUNCTION);
 }
@@ -43,7 +39,7 @@ static void configure_phys(struct sim_call *call) {
                                  (sim_get8(call, 8 + 2 * i) & WRITABLE_FLAGS);
         zoning->phy_group[phy] = sim_get8(call, 9 + 2 * i) & ZONING_ALL;
     }
-    zoning_start_survey(sim_domain_of(call->expander));
+    zoning_start_discovery(sim_domain_of(call->expander));
     sas2_announce_change(call->expander, -1);
 }
 
@@ -100,7 +96,7 @@ static void configure_permission(struct sim_call *call) {
     unsigned operation = operation_of(call);
     if (operation <= HIGHEST_SET_PRIORITY) {
         node->priority = (uint8_t)operation;
-        zoning_start_survey(sim_domain_of(call->expander));
+        zoning_start_discovery(sim_domain_of(call->expander));
         sas2_announce_change(call->expander, -1);
         return;
     }
@@ -171,7 +167,7 @@ static void report_routes(struct sim_call *call) {
     unsigned most = sas2_page_size(call, sim_get8(call, 4), ROUTE_BYTES);
     for (; frame[4] < most && index < expander->config.route_indexes; frame[4]++)
         describe_route(zoning_route_at(expander, phy, index++), sim_extend(call, ROUTE_BYTES));
-    frame[11] = (zoning_state(sim_domain_of(expander))->surveying ? 0x02 : 0) |
+    frame[11] = (zoning_state(sim_domain_of(expander))->discovering ? 0x02 : 0) |
                 (is_enabled_from(expander, phy, index) ? 0 : 0x01);
 }
 

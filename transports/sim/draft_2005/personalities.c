@@ -100,14 +100,14 @@ static void clear_whole_configuration(struct zoning_arrival *arrival) {
         arrival->flags &= ZONING_VIOLATION;
 }
 
-static void copy_when_elected(struct zoning_survey *survey) {
-    uint64_t self = survey->expander->config.address;
-    survey->copies_table |=
-        survey->supervisor == self && zoning_node(survey->expander)->supervisor != self;
+static void copy_when_elected(struct zoning_discovery *discovery) {
+    uint64_t self = discovery->expander->config.address;
+    discovery->copies_table |=
+        discovery->supervisor == self && zoning_node(discovery->expander)->supervisor != self;
 }
 
-static void copy_at_once(struct zoning_survey *survey) {
-    survey->copy_ms = 0;
+static void copy_at_once(struct zoning_discovery *discovery) {
+    discovery->copy_ms = 0;
 }
 
 // clang-format off
@@ -124,7 +124,7 @@ const struct sim_quirk draft_2005_personalities[] = {
      .needs = "exerciser=expanders+address-frames+broadcasts", .topics = TOPIC_EXERCISER},
     {"smp-only", NULL, "no exerciser, as over an HBA", .needs = "exerciser=none,crc=0",
      .topics = TOPIC_EXERCISER},
-    {"slow-discovery", NULL, "self-discovery takes 700 ms", LINK_HOOKS(.survey_ms = 700)},
+    {"slow-discovery", NULL, "self-discovery takes 700 ms", LINK_HOOKS(.discovery_ms = 700)},
     {"sparse-routes", NULL, "each phy below has its own route index, used or not",
      LINK_HOOKS(.keeps_holes = true)},
     {"short-pages", NULL, "a report holds five descriptors at most", .configure = limit_pages,
@@ -152,9 +152,9 @@ const struct sim_quirk draft_2005_personalities[] = {
     {"swap-clears-all", NULL, "a new device resets the phy's flags as well as its group",
      LINK_HOOKS(.arrived = clear_whole_configuration)},
     {"copies-when-elected", NULL, "an expander also sends its table when it is elected",
-     LINK_HOOKS(.surveyed = copy_when_elected)},
+     LINK_HOOKS(.discovered = copy_when_elected)},
     {"instant-propagation", NULL, "the table is everywhere before anyone can look",
-     LINK_HOOKS(.surveyed = copy_at_once)},
+     LINK_HOOKS(.discovered = copy_at_once)},
     {0},
 };
 // clang-format on

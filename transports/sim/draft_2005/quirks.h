@@ -9,7 +9,7 @@
 extern const struct sim_quirk draft_2005_function_defects[];
 extern const struct sim_quirk draft_2005_connection_defects[];
 extern const struct sim_quirk draft_2005_broadcast_defects[];
-extern const struct sim_quirk draft_2005_survey_defects[];
+extern const struct sim_quirk draft_2005_self_discovery_defects[];
 extern const struct sim_quirk draft_2005_personalities[];
 
 #endif

@@ -47,8 +47,8 @@ struct zoning_node {
 };
 
 struct zoning_state {
-    bool surveying;
-    uint64_t surveyed_us; /* when that ends */
+    bool discovering;
+    uint64_t discovered_us; /* when that ends */
     struct zoning_node nodes[TOPOLOGY_MAX_EXPANDERS];
 };
 
@@ -114,7 +114,7 @@ struct zoning_candidate {
 };
 
 /* What an expander makes of a round of self-discovery. */
-struct zoning_survey {
+struct zoning_discovery {
     struct sim_expander *expander;
     uint32_t members;
     uint64_t supervisor;
@@ -134,11 +134,11 @@ struct zoning_hooks {
     void (*nominated)(struct zoning_candidate *);
     /* `old` is the enabled entry that the table had for this address, or NULL. */
     void (*listed)(struct zoning_route *, const struct zoning_route *old);
-    void (*surveyed)(struct zoning_survey *);
+    void (*discovered)(struct zoning_discovery *);
     void (*copied)(struct sim_expander *from, struct sim_expander *to, bool *wanted);
-    uint32_t survey_ms;  /* self-discovery takes this long */
-    bool keeps_holes;    /* phys that need no route still take up a disabled entry */
-    bool keeps_departed; /* routes are never taken out */
+    uint32_t discovery_ms; /* self-discovery takes this long */
+    bool keeps_holes;      /* phys that need no route still take up a disabled entry */
+    bool keeps_departed;   /* routes are never taken out */
 };
 
 #define ZONING_RUN_HOOKS(expander, stage, ...)                                                     \
@@ -182,6 +182,10 @@ static inline bool zoning_permits(const struct sim_expander *expander, unsigned 
     return !zoning->enabled || sim_permits(zoning, source & ZONING_ALL, target & ZONING_ALL);
 }
 
+static inline bool zoning_has_group(const struct sim_expander *expander, unsigned group) {
+    return group == ZONING_ALL || group <= zoning_plan(expander)->zones - 2;
+}
+
 /* connection.c: sends an OPEN address frame into a phy. `last` is left as its final hop, and
  * `reply`, unless NULL, gets what each phy on the way transmitted. */
 enum domain_answer zoning_open(struct sim_domain *domain, struct place entry, const uint8_t *frame,
@@ -194,9 +198,9 @@ void zoning_receive_broadcast(struct sim_domain *domain, struct place place, con
 /* `phy` is the one whose link changed, or -1. */
 void zoning_originate(struct sim_expander *expander, unsigned type, int phy);
 
-/* survey.c */
-void zoning_start_survey(struct sim_domain *domain);
-void zoning_survey_now(struct sim_domain *domain);
+/* self_discovery.c */
+void zoning_start_discovery(struct sim_domain *domain);
+void zoning_discovery_now(struct sim_domain *domain);
 void zoning_catch_up(struct sim_domain *domain);
 /* Entry `index` of a phy's route table, or NULL past those in use. */
 const struct zoning_route *zoning_route_at(const struct sim_expander *expander, unsigned phy,
@@ -205,6 +209,5 @@ const struct zoning_route *zoning_route_at(const struct sim_expander *expander, 
 /* management.c */
 extern const struct sim_function zoning_configure_phys, zoning_configure_permission,
     zoning_report_permission, zoning_report_routes;
-bool zoning_has_group(const struct sim_expander *expander, unsigned group);
 
 #endif

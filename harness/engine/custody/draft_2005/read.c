@@ -7,23 +7,22 @@
 
 enum {
     FEWEST_ZONES = 3,
-    END_DEVICE = 1,
 };
 
-void subsystem_query(struct query *query, struct ward *ward, size_t member, unsigned initiator,
+void subsystem_query(struct query *query, struct dut *dut, size_t member, unsigned initiator,
                      const char *function) {
-    const struct subsystem *subsystem = ward->state;
-    query_start(query, &ward->channel, initiator, function);
+    const struct subsystem *subsystem = dut->state;
+    query_start(query, &dut->channel, initiator, function);
     query->exchange.expander = member == 0 ? 0 : subsystem->members[member].address;
 }
 
-static void start(struct query *query, struct ward *ward, size_t index, const char *function) {
-    subsystem_query(query, ward, index, ((struct subsystem *)ward->state)->initiator, function);
+static void start(struct query *query, struct dut *dut, size_t index, const char *function) {
+    subsystem_query(query, dut, index, ((struct subsystem *)dut->state)->initiator, function);
 }
 
-static bool read_phy(struct query *query, struct ward *ward, size_t index, unsigned id,
+static bool read_phy(struct query *query, struct dut *dut, size_t index, unsigned id,
                      struct member_phy *phy) {
-    start(query, ward, index, "discover");
+    start(query, dut, index, "discover");
     query_set(query, "phy", id);
     query_set(query, "no_zone_masking", 1);
     if (!query_send(query))
@@ -42,11 +41,11 @@ static bool read_phy(struct query *query, struct ward *ward, size_t index, unsig
     return smp_view_holds(view, smp_field_named(view.fields, "group"));
 }
 
-static bool read_rows(struct query *query, struct ward *ward, size_t index, unsigned first,
+static bool read_rows(struct query *query, struct dut *dut, size_t index, unsigned first,
                       unsigned end, struct member *member) {
     while (first < end) {
         struct smp_descriptors list;
-        start(query, ward, index, "report_zone_permission");
+        start(query, dut, index, "report_zone_permission");
         query_set(query, "first_group", first);
         query_set(query, "most_descriptors",
                   end - first < SUBSYSTEM_MOST_ROWS ? end - first : SUBSYSTEM_MOST_ROWS);
@@ -60,9 +59,8 @@ static bool read_rows(struct query *query, struct ward *ward, size_t index, unsi
     return true;
 }
 
-static bool read_member(struct query *query, struct ward *ward, size_t index,
-                        struct member *member) {
-    start(query, ward, index, "report_general");
+static bool read_member(struct query *query, struct dut *dut, size_t index, struct member *member) {
+    start(query, dut, index, "report_general");
     if (!query_send(query))
         return false;
     unsigned zones = (unsigned)view_value(query->response, "number_of_zones");
@@ -72,46 +70,46 @@ static bool read_member(struct query *query, struct ward *ward, size_t index,
     if (zones < FEWEST_ZONES)
         return true;
     for (unsigned phy = 0; phy < member->phy_count; phy++)
-        if (!read_phy(query, ward, index, phy, &member->phys[phy]))
+        if (!read_phy(query, dut, index, phy, &member->phys[phy]))
             return false;
-    return read_rows(query, ward, index, 0, member->zones - 1, member) &&
-           read_rows(query, ward, index, SUBSYSTEM_LAST_GROUP, SUBSYSTEM_GROUPS, member);
+    return read_rows(query, dut, index, 0, member->zones - 1, member) &&
+           read_rows(query, dut, index, SUBSYSTEM_LAST_GROUP, SUBSYSTEM_GROUPS, member);
 }
 
-bool subsystem_read_member(struct ward *ward, size_t index, struct member *member,
+bool subsystem_read_member(struct dut *dut, size_t index, struct member *member,
                            char outcome[QUERY_OUTCOME_SIZE]) {
     struct query query;
-    uint64_t address = ((struct subsystem *)ward->state)->members[index].address;
+    uint64_t address = ((struct subsystem *)dut->state)->members[index].address;
     memset(member, 0, sizeof *member);
     member->address = address;
-    if (read_member(&query, ward, index, member))
+    if (read_member(&query, dut, index, member))
         return true;
     query_outcome(&query, outcome);
     return false;
 }
 
 /* An initiator whose address is unknown is taken on trial if it may read the table. */
-static bool find_supervisor(struct ward *ward) {
-    struct subsystem *subsystem = ward->state;
-    const struct transport *transport = ward->channel.session->transport;
+static bool find_supervisor(struct dut *dut) {
+    struct subsystem *subsystem = dut->state;
+    const struct transport *transport = dut->channel.session->transport;
     struct query query;
-    start(&query, ward, 0, "report_general");
+    start(&query, dut, 0, "report_general");
     query_send(&query);
     subsystem->supervisor = view_value(query.response, "active_supervisor");
     if (view_value(query.response, "number_of_zones") < FEWEST_ZONES) {
-        ward_obstruct(ward, CUSTODY_NOT_ASKED, "", "the expander reports no zones");
+        dut_obstruct(dut, CUSTODY_NOT_ASKED, "", "the expander reports no zones");
         return false;
     }
     for (unsigned i = 0; subsystem->supervisor && i < transport->initiator_count; i++) {
         subsystem->initiator = i;
         if (transport->initiators[i] == subsystem->supervisor)
             return true;
-        start(&query, ward, 0, "report_zone_permission");
+        start(&query, dut, 0, "report_zone_permission");
         if (transport->initiators[i] == 0 && query_send(&query))
             return true;
     }
-    ward_obstruct(
-        ward, CUSTODY_OBSTACLE, "give this initiator's phys the highest supervising priority",
+    dut_obstruct(
+        dut, CUSTODY_OBSTACLE, "give this initiator's phys the highest supervising priority",
         "only the active supervisor may write, and that is %016" PRIx64, subsystem->supervisor);
     return false;
 }
@@ -141,30 +139,29 @@ unsigned subsystem_found_rank(const struct subsystem *subsystem) {
     return rank;
 }
 
-void subsystem_snapshot(struct ward *ward) {
-    struct subsystem *subsystem = ward->state;
-    bool reaches_others = domain_capabilities(ward->channel.session->transport) & DOMAIN_EXPANDERS;
+void subsystem_snapshot(struct dut *dut) {
+    struct subsystem *subsystem = dut->state;
+    bool reaches_others = domain_capabilities(dut->channel.session->transport) & DOMAIN_EXPANDERS;
     char outcome[QUERY_OUTCOME_SIZE];
-    subsystem->members[subsystem->count++].address = ward->identity.address;
-    if (!find_supervisor(ward))
+    subsystem->members[subsystem->count++].address = dut->identity.address;
+    if (!find_supervisor(dut))
         return;
     for (size_t i = 0; i < subsystem->count; i++) {
         struct member *member = &subsystem->members[i];
-        if (!subsystem_read_member(ward, i, member, outcome)) {
-            ward_obstruct(ward, CUSTODY_MISBEHAVIOUR, "",
-                          "the zoning of expander %016" PRIx64 " cannot be read whole: %s",
-                          member->address, outcome);
+        if (!subsystem_read_member(dut, i, member, outcome)) {
+            dut_obstruct(dut, CUSTODY_MISBEHAVIOUR, "",
+                         "the zoning of expander %016" PRIx64 " cannot be read whole: %s",
+                         member->address, outcome);
             return;
         }
         if (reaches_others && !add_neighbours(subsystem, member)) {
-            ward_obstruct(ward, CUSTODY_OBSTACLE, "",
-                          "the domain has more than %d zoning expanders", SUBSYSTEM_MOST_EXPANDERS);
+            dut_obstruct(dut, CUSTODY_OBSTACLE, "", "the domain has more than %d zoning expanders",
+                         SUBSYSTEM_MOST_EXPANDERS);
             return;
         }
     }
     subsystem->rank = subsystem_found_rank(subsystem);
     if (subsystem->rank == 0)
-        ward_obstruct(ward, CUSTODY_OBSTACLE,
-                      "test the expander that the supervisor is attached to",
-                      "DISCOVER shows no phy with the active supervisor and its priority");
+        dut_obstruct(dut, CUSTODY_OBSTACLE, "test the expander that the supervisor is attached to",
+                     "DISCOVER shows no phy with the active supervisor and its priority");
 }

@@ -1,9 +1,9 @@
 /* Custody of a draft-2005 domain. It has no lock: only the elected supervisor may write, and an
- * expander that is elected overwrites the tables of the others. So one ward keeps them all. */
+ * expander that is elected overwrites the tables of the others. So one dut keeps them all. */
 #ifndef HARNESS_ENGINE_CUSTODY_DRAFT_2005_SUBSYSTEM_H
 #define HARNESS_ENGINE_CUSTODY_DRAFT_2005_SUBSYSTEM_H
 
-#include "harness/engine/custody/ward.h"
+#include "harness/engine/custody/dut.h"
 
 enum {
     SUBSYSTEM_MOST_EXPANDERS = 32,
@@ -46,21 +46,21 @@ struct subsystem {
     struct member members[SUBSYSTEM_MOST_EXPANDERS]; /* the first is the target */
 };
 
-extern const struct keeper draft_2005_keeper;
+extern const struct restorer draft_2005_restorer;
 
 /* Starts a request to the member with this index. */
-void subsystem_query(struct query *query, struct ward *ward, size_t member, unsigned initiator,
+void subsystem_query(struct query *query, struct dut *dut, size_t member, unsigned initiator,
                      const char *function);
 
 /* False, with the request that failed in `outcome`, if it cannot be read whole. */
-bool subsystem_read_member(struct ward *ward, size_t index, struct member *member,
+bool subsystem_read_member(struct dut *dut, size_t index, struct member *member,
                            char outcome[QUERY_OUTCOME_SIZE]);
 
-void subsystem_snapshot(struct ward *ward);
-void subsystem_restore(struct ward *ward, struct restore_effort effort, json_t *differences);
+void subsystem_snapshot(struct dut *dut);
+void subsystem_restore(struct dut *dut, struct restore_effort effort, json_t *differences);
 
 /* Sets `count` phys from `first`, as the supervisor. */
-bool subsystem_write_phys(struct ward *ward, size_t index, unsigned first, unsigned count,
+bool subsystem_write_phys(struct dut *dut, size_t index, unsigned first, unsigned count,
                           const struct member_phy *phys);
 
 /* The supervisor's priority in the snapshot. */

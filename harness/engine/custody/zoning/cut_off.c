@@ -1,16 +1,16 @@
 /* Whether a change can take an attached device away from a host. */
 #include "harness/engine/custody/zoning/zoning.h"
 
-static bool has_device(const struct ward *ward, unsigned phy) {
-    const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
-    const struct transport *transport = ward->channel.session->transport;
+static bool has_device(const struct dut *dut, unsigned phy) {
+    const struct zoning_state *found = &((const struct zoning *)dut->state)->found;
+    const struct transport *transport = dut->channel.session->transport;
     return found->phys[phy].attached && !found->phys[phy].is_virtual &&
            !transport_has_initiator(transport, found->phys[phy].attached);
 }
 
-static bool has_devices(const struct ward *ward) {
-    for (unsigned phy = 0; phy < ZONING_MOST_PHYS; phy++)
-        if (has_device(ward, phy))
+static bool has_devices(const struct dut *dut) {
+    for (unsigned phy = 0; phy < MOST_PHYS; phy++)
+        if (has_device(dut, phy))
             return true;
     return false;
 }
@@ -27,20 +27,20 @@ static bool moves_attached_phy(const struct zoning_state *found,
 }
 
 /* Behind an attached expander any group may be in use. */
-static void find_groups_in_use(const struct zoning_state *found, bool in_use[ZONING_MOST_GROUPS]) {
+static void find_groups_in_use(const struct zoning_state *found, bool in_use[MOST_GROUPS]) {
     bool has_expander = false;
     for (unsigned phy = 0; phy < found->general.phys; phy++) {
         in_use[found->phys[phy].zone[VALUES_CURRENT].group] |= found->phys[phy].attached != 0;
         has_expander |= found->phys[phy].has_expander;
     }
-    for (unsigned group = 0; has_expander && group < ZONING_MOST_GROUPS; group++)
+    for (unsigned group = 0; has_expander && group < MOST_GROUPS; group++)
         in_use[group] = true;
-    in_use[0] = in_use[ZONING_UNIVERSAL_GROUP] = false; /* their entries are fixed */
+    in_use[0] = in_use[GROUP_ALL] = false; /* their entries are fixed */
 }
 
 static bool revokes_permission_in_use(const struct zoning_state *found,
                                       const struct zoning_request *request) {
-    bool in_use[ZONING_MOST_GROUPS] = {false};
+    bool in_use[MOST_GROUPS] = {false};
     find_groups_in_use(found, in_use);
     unsigned groups = found->general.groups;
     size_t first = view_value(request->view, "first_group");
@@ -55,26 +55,26 @@ static bool revokes_permission_in_use(const struct zoning_state *found,
     return false;
 }
 
-static const char *describe_change(const struct ward *ward, const struct zoning_request *request) {
-    const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
+static const char *describe_change(const struct dut *dut, const struct zoning_request *request) {
+    const struct zoning_state *found = &((const struct zoning *)dut->state)->found;
     if (!request)
         return "power cycle the expander";
-    if (request_disturbs_phy(request) && has_device(ward, view_value(request->view, "phy")))
+    if (request_disturbs_phy(request) && has_device(dut, view_value(request->view, "phy")))
         return "reset or disable a phy in use";
     if (!found->general.enabled)
         return view_value(request->view, "enable_disable_zoning") == ENABLE_ZONING ? "enable zoning"
                                                                                    : NULL;
-    if (request->role == ROLE_PHYS && moves_attached_phy(found, request))
+    if (request->role == ROLE_LOAD_PHYS && moves_attached_phy(found, request))
         return "move a phy in use to another zone group";
-    if (request->role == ROLE_TABLE && revokes_permission_in_use(found, request))
+    if (request->role == ROLE_LOAD_PERMISSIONS && revokes_permission_in_use(found, request))
         return "revoke a permission between groups in use";
     return NULL;
 }
 
-void zoning_warn_of_cut_off(struct ward *ward, const struct zoning_request *request) {
-    if (ward->warned_of_cut_off || ward->channel.session->transport->ephemeral)
+void zoning_warn_of_cut_off(struct dut *dut, const struct zoning_request *request) {
+    if (dut->warned_of_cut_off || dut->channel.session->transport->ephemeral)
         return;
-    const char *change = describe_change(ward, request);
-    if (change && has_devices(ward))
-        ward_warn_of_cut_off(ward, change);
+    const char *change = describe_change(dut, request);
+    if (change && has_devices(dut))
+        dut_warn_of_cut_off(dut, change);
 }

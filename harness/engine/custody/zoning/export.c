@@ -30,30 +30,30 @@ static bool put_phys(const struct zoning_state *found, enum value_set set, FILE 
 struct export_file {
     const char *suffix;
     enum value_set set;
-    enum zoning_part part;
+    enum smp_part part;
     bool (*put)(const struct zoning_state *found, enum value_set set, FILE *stream);
 };
 
-static bool export_one(const struct ward *ward, const struct export_file *file,
+static bool export_one(const struct dut *dut, const struct export_file *file,
                        struct problem *problem) {
-    const struct zoning_state *found = &((const struct zoning *)ward->state)->found;
+    const struct zoning_state *found = &((const struct zoning *)dut->state)->found;
     char *text = NULL;
     size_t length = 0;
     FILE *stream = open_memstream(&text, &length);
     if (!stream)
         return problem_set(problem, "out of memory");
-    fprintf(stream, "# expander %s at %s, with zoning %s\n", ward->store.key, ward->started,
+    fprintf(stream, "# expander %s at %s, with zoning %s\n", dut->store.key, dut->started,
             zoning_is_enabled(found, file->set) ? "enabled" : "disabled");
     bool exists = file->put(found, file->set, stream) &&
                   (file->set == VALUES_CURRENT || (found->general.can_save & file->part));
     bool done = fclose(stream) != 0 ? problem_set(problem, "out of memory")
-                : exists            ? store_write(&ward->store, file->suffix, text, length, problem)
-                                    : store_remove(&ward->store, file->suffix, problem);
+                : exists            ? store_write(&dut->store, file->suffix, text, length, problem)
+                                    : store_remove(&dut->store, file->suffix, problem);
     free(text);
     return done;
 }
 
-bool zoning_export(const struct ward *ward, struct problem *problem) {
+bool zoning_export(const struct dut *dut, struct problem *problem) {
     static const struct export_file files[] = {
         {"permf", VALUES_CURRENT, PART_TABLE, put_permissions},
         {"pconf", VALUES_CURRENT, PART_PHYS, put_phys},
@@ -62,7 +62,7 @@ bool zoning_export(const struct ward *ward, struct problem *problem) {
         {0},
     };
     for (const struct export_file *file = files; file->suffix; file++)
-        if (!export_one(ward, file, problem))
+        if (!export_one(dut, file, problem))
             return false;
     return true;
 }

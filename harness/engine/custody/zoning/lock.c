@@ -47,98 +47,97 @@ void lock_add_name(struct zoning_lock *lock, uint64_t manager) {
         lock->names[lock->name_count++] = manager;
 }
 
-void lock_note_granted(struct ward *ward, unsigned initiator, unsigned limit) {
-    struct zoning *zoning = ward->state;
-    uint64_t now_us = session_time(ward->channel.session).most_us;
+void lock_note_granted(struct dut *dut, unsigned initiator, unsigned limit) {
+    struct zoning *zoning = dut->state;
+    uint64_t now_us = session_time(dut->channel.session).most_us;
     zoning->lock.held = true;
     zoning->lock.holder = initiator;
     zoning->lock.held_until_us =
         limit ? now_us + UINT64_C(1000) * LIMIT_UNIT_MS * limit : UINT64_MAX;
 }
 
-void lock_note_released(struct ward *ward) {
-    struct zoning *zoning = ward->state;
+void lock_note_released(struct dut *dut) {
+    struct zoning *zoning = dut->state;
     zoning->lock.held = false;
-    zoning_read_general(&ward->channel, &zoning->seen.general);
+    zoning_read_general(&dut->channel, &zoning->seen.general);
 }
 
-bool lock_is_foreign(const struct ward *ward) {
-    const struct zoning *zoning = ward->state;
+bool lock_is_foreign(const struct dut *dut) {
+    const struct zoning *zoning = dut->state;
     const struct zoning_lock *lock = &zoning->lock;
     if (!zoning->seen.general.locked)
         return false;
-    if (lock->held && session_time(ward->channel.session).most_us < lock->held_until_us)
+    if (lock->held && session_time(dut->channel.session).most_us < lock->held_until_us)
         return false; /* whatever name it shows, nobody else can have had a turn */
     return !(zoning->touched & PART_LOCK) ||
            (lock->names_are_complete && !has_name(lock, zoning->seen.general.manager));
 }
 
-void lock_yield(struct ward *ward) {
-    const struct zoning *zoning = ward->state;
+void lock_yield(struct dut *dut) {
+    const struct zoning *zoning = dut->state;
     char description[LOCK_DESCRIPTION_SIZE];
-    ward_yield(ward, lock_describe_foreign(&zoning->seen.general, ward->channel.session->transport,
-                                           description));
+    dut_yield(dut, lock_describe_foreign(&zoning->seen.general, dut->channel.session->transport,
+                                         description));
 }
 
-static unsigned working_limit(const struct ward *ward) {
-    return WORKING_LIMIT + ward->channel.session->pace_ms * PACED_READS / LIMIT_UNIT_MS;
+static unsigned working_limit(const struct dut *dut) {
+    return WORKING_LIMIT + dut->channel.session->pace_ms * PACED_READS / LIMIT_UNIT_MS;
 }
 
-static void start_lock(struct ward *ward, struct query *query, unsigned initiator, unsigned limit) {
-    struct zoning *zoning = ward->state;
+static void start_lock(struct dut *dut, struct query *query, unsigned initiator, unsigned limit) {
+    struct zoning *zoning = dut->state;
     zoning->touched |= PART_LOCK;
-    query_start(query, &ward->channel, initiator, "zone_lock");
+    query_start(query, &dut->channel, initiator, "zone_lock");
     query_set(query, "inactivity_limit", limit);
 }
 
-bool lock_takes_password(const struct ward *ward) {
+bool lock_takes_password(const struct dut *dut) {
     return smp_field_named(
-        smp_function_named(ward->channel.session->profile, "zone_lock")->request.fields,
-        "password");
+        smp_function_named(dut->channel.session->profile, "zone_lock")->request.fields, "password");
 }
 
-bool lock_ask(struct ward *ward, unsigned initiator, const uint8_t *password, struct query *query) {
-    start_lock(ward, query, initiator, working_limit(ward));
+bool lock_ask(struct dut *dut, unsigned initiator, const uint8_t *password, struct query *query) {
+    start_lock(dut, query, initiator, working_limit(dut));
     query_set_password(query, "password", password);
     if (!query_send(query))
         return false;
-    lock_note_granted(ward, initiator, working_limit(ward));
+    lock_note_granted(dut, initiator, working_limit(dut));
     return true;
 }
 
 /* The initiator that the expander names, or else the one that last held the lock. */
-static unsigned likely_holder(const struct ward *ward) {
-    const struct zoning *zoning = ward->state;
-    const struct transport *transport = ward->channel.session->transport;
+static unsigned likely_holder(const struct dut *dut) {
+    const struct zoning *zoning = dut->state;
+    const struct transport *transport = dut->channel.session->transport;
     for (unsigned i = 0; zoning->seen.general.locked && i < transport->initiator_count; i++)
         if (transport->initiators[i] == zoning->seen.general.manager)
             return i;
     return zoning->lock.held ? zoning->lock.holder : 0;
 }
 
-static bool ask_from_each(struct ward *ward, unsigned limit) {
-    unsigned count = ward->channel.session->transport->initiator_count;
-    unsigned first = likely_holder(ward);
+static bool ask_from_each(struct dut *dut, unsigned limit) {
+    unsigned count = dut->channel.session->transport->initiator_count;
+    unsigned first = likely_holder(dut);
     for (unsigned i = 0; i < count; i++) {
         struct query query;
-        start_lock(ward, &query, (first + i) % count, limit);
-        if (password_send_with_any(ward, &query)) {
-            lock_note_granted(ward, query.exchange.initiator, limit);
+        start_lock(dut, &query, (first + i) % count, limit);
+        if (password_send_with_any(dut, &query)) {
+            lock_note_granted(dut, query.exchange.initiator, limit);
             return true;
         }
     }
     return false;
 }
 
-static bool is_still_locked(struct ward *ward) {
-    struct zoning *zoning = ward->state;
-    zoning_read_general(&ward->channel, &zoning->seen.general);
+static bool is_still_locked(struct dut *dut) {
+    struct zoning *zoning = dut->state;
+    zoning_read_general(&dut->channel, &zoning->seen.general);
     return zoning->seen.general.locked;
 }
 
 /* An expiry may be late by half the limit. */
-static bool await_unlock(struct ward *ward, unsigned limit) {
-    bool is_real = !(ward->channel.session->transport->controls & TRANSPORT_WAIT);
+static bool await_unlock(struct dut *dut, unsigned limit) {
+    bool is_real = !(dut->channel.session->transport->controls & TRANSPORT_WAIT);
     uint32_t left_ms =
         limit ? limit * LIMIT_UNIT_MS * 3 / 2 + EXPIRY_SLACK_MS : UNLIMITED_PATIENCE_MS;
     if (is_real && left_ms > LONGEST_REAL_WAIT_MS)
@@ -147,80 +146,78 @@ static bool await_unlock(struct ward *ward, unsigned limit) {
         pause_ms = is_real && pause_ms > LONGEST_REAL_PAUSE_MS ? LONGEST_REAL_PAUSE_MS : pause_ms;
         pause_ms = pause_ms < left_ms ? pause_ms : left_ms;
         left_ms -= pause_ms;
-        if (!channel_wait(&ward->channel, pause_ms))
+        if (!channel_wait(&dut->channel, pause_ms))
             return false;
-        if (!is_still_locked(ward))
+        if (!is_still_locked(dut))
             return true;
     }
     return false;
 }
 
-static bool send_bare(struct ward *ward, struct query *query, unsigned initiator,
-                      enum request_role role) {
-    query_start(query, &ward->channel, initiator,
-                request_function_name(ward->channel.session->profile, role));
+static bool send_bare(struct dut *dut, struct query *query, unsigned initiator, enum role role) {
+    query_start_role(query, &dut->channel, initiator, role);
     return query_send(query);
 }
 
-bool lock_activate(struct ward *ward) {
-    struct zoning *zoning = ward->state;
+bool lock_activate(struct dut *dut) {
+    struct zoning *zoning = dut->state;
     struct query query;
-    return send_bare(ward, &query, zoning->lock.holder, ROLE_ACTIVATE);
+    return send_bare(dut, &query, zoning->lock.holder, ROLE_ACTIVATE);
 }
 
-static bool unlock_from(struct ward *ward, unsigned initiator) {
+static bool unlock_from(struct dut *dut, unsigned initiator) {
     struct query query;
-    return send_bare(ward, &query, initiator, ROLE_UNLOCK) ||
+    return send_bare(dut, &query, initiator, ROLE_UNLOCK) ||
            (query_got(&query, "NOT_ACTIVATED") &&
-            send_bare(ward, &query, initiator, ROLE_ACTIVATE) &&
-            send_bare(ward, &query, initiator, ROLE_UNLOCK));
+            send_bare(dut, &query, initiator, ROLE_ACTIVATE) &&
+            send_bare(dut, &query, initiator, ROLE_UNLOCK));
 }
 
-static void let_expire(struct ward *ward) {
-    struct zoning *zoning = ward->state;
-    ward_note_retry(ward, "let the lock expire", json_pack("[s]", "the expander is still locked"));
+static void let_expire(struct dut *dut) {
+    struct zoning *zoning = dut->state;
+    dut_note_retry(dut, "let the lock expire", json_pack("[s]", "the expander is still locked"));
     unsigned limit = zoning->seen.general.inactivity_limit;
     /* Not all firmware takes a new limit from the holder. */
-    if (!(ask_from_each(ward, 1) && await_unlock(ward, 1)) && limit)
-        await_unlock(ward, limit);
+    if (!(ask_from_each(dut, 1) && await_unlock(dut, 1)) && limit)
+        await_unlock(dut, limit);
 }
 
-void lock_leave(struct ward *ward) {
-    struct zoning *zoning = ward->state;
+void lock_leave(struct dut *dut) {
+    struct zoning *zoning = dut->state;
     struct zoning_lock *lock = &zoning->lock;
-    if (!(lock->held || zoning->seen.general.locked) || lock_is_foreign(ward))
+    if (!(lock->held || zoning->seen.general.locked) || lock_is_foreign(dut))
         return;
-    unsigned count = ward->channel.session->transport->initiator_count;
-    unsigned first = lock->held ? lock->holder : likely_holder(ward);
-    for (unsigned i = 0; i < count && !unlock_from(ward, (first + i) % count); i++)
+    unsigned count = dut->channel.session->transport->initiator_count;
+    unsigned first = lock->held ? lock->holder : likely_holder(dut);
+    for (unsigned i = 0; i < count && !unlock_from(dut, (first + i) % count); i++)
         continue;
-    lock_note_released(ward);
-    if (zoning->seen.general.locked && !lock_is_foreign(ward))
-        let_expire(ward);
-    lock->held = zoning->seen.general.locked && !lock_is_foreign(ward);
+    lock_note_released(dut);
+    if (zoning->seen.general.locked && !lock_is_foreign(dut))
+        let_expire(dut);
+    lock->held = zoning->seen.general.locked && !lock_is_foreign(dut);
 }
 
-bool lock_take(struct ward *ward, bool afresh) {
-    struct zoning *zoning = ward->state;
+bool lock_take(struct dut *dut, bool afresh) {
+    struct zoning *zoning = dut->state;
     const struct zoning_general *general = &zoning->seen.general;
-    if (lock_is_foreign(ward) && !await_unlock(ward, general->inactivity_limit))
+    if (lock_is_foreign(dut) && !await_unlock(dut, general->inactivity_limit))
         return false;
     if (afresh)
-        lock_leave(ward);
-    if (ask_from_each(ward, working_limit(ward)))
+        lock_leave(dut);
+    if (ask_from_each(dut, working_limit(dut)))
         return true;
     if (general->locked && !afresh) {
         /* The lock that a case left may be the last way in. */
-        zoning->lock.holder = likely_holder(ward);
+        zoning->lock.holder = likely_holder(dut);
         return true;
     }
-    return presence_assert(ward) && ask_from_each(ward, working_limit(ward));
+    return presence_assert(dut) && ask_from_each(dut, working_limit(dut));
 }
 
-bool lock_opens(struct ward *ward, unsigned initiator, const uint8_t *password) {
+bool lock_opens(struct dut *dut, unsigned initiator, const uint8_t *password) {
     struct query query;
-    bool granted = lock_ask(ward, initiator, password, &query);
-    zoning_read_general(&ward->channel, &((struct zoning *)ward->state)->seen.general);
-    lock_leave(ward);
+    bool granted = lock_ask(dut, initiator, password, &query);
+    zoning_read_general(&dut->channel, &((struct zoning *)dut->state)->seen.general);
+    lock_leave(dut);
     return granted;
 }

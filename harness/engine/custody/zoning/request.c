@@ -2,39 +2,6 @@
 
 #include "transports/base/memory.h"
 
-static const struct {
-    const char *names[2];
-    unsigned parts;
-} roles_known[] = {
-    /* Nothing that a request can do shows as presence. */
-    [ROLE_UNKNOWN] = {{NULL}, PARTS_ALL & ~PART_PRESENCE},
-    [ROLE_LOCK] = {{"zone_lock"}, PART_LOCK},
-    [ROLE_ACTIVATE] = {{"zone_activate", "activate_zone_locked_update"}},
-    [ROLE_UNLOCK] = {{"zone_unlock", "zone_lock_release"}},
-    [ROLE_BROADCAST] = {{"zoned_broadcast"}},
-    [ROLE_ENABLE] = {{"enable_disable_zoning"}, PART_ENABLED},
-    [ROLE_TABLE] = {{"configure_zone_permission_table"}, PART_TABLE},
-    [ROLE_PHYS] = {{"configure_zone_phy_information"}, PART_PHYS},
-    [ROLE_PASSWORD] = {{"configure_zone_manager_password"}, PART_PASSWORD},
-    [ROLE_GENERAL] = {{"configure_general"}, PART_STP_LIMITS},
-    [ROLE_PHY_CONTROL] = {{"phy_control"}, PART_PHY_STATE},
-};
-
-const char *request_function_name(const struct smp_profile *profile, enum request_role role) {
-    const char *const *names = roles_known[role].names;
-    return names[1] && smp_function_named(profile, names[1]) ? names[1] : names[0];
-}
-
-void request_find_roles(struct request_roles *roles, const struct smp_profile *profile) {
-    *roles = (struct request_roles){0};
-    for (enum request_role role = ROLE_UNKNOWN + 1; role < COUNT_OF(roles_known); role++) {
-        const struct smp_function *function =
-            smp_function_named(profile, request_function_name(profile, role));
-        if (function && !function->user_defined)
-            roles->by_code[function->code] = (uint8_t)role;
-    }
-}
-
 /* Firmware that overlooks a descriptor length that is too small steps by the usual one. */
 static struct smp_descriptors read_list(const struct smp_layout *layout, struct smp_view view) {
     struct smp_descriptors list;
@@ -48,15 +15,15 @@ static struct smp_descriptors read_list(const struct smp_layout *layout, struct 
     return list;
 }
 
-void request_decode(struct zoning_request *request, const struct request_roles *roles,
-                    const struct smp_profile *profile, const struct smp_frame *frame) {
-    uint8_t code = frame->bytes[SMP_AT_FUNCTION];
-    enum request_role role = roles->by_code[code];
-    *request = (struct zoning_request){role, roles_known[role].parts};
-    if (role == ROLE_UNKNOWN)
+void request_decode(struct zoning_request *request, const struct smp_profile *profile,
+                    const struct smp_frame *frame) {
+    const struct smp_function *function =
+        smp_function_coded(profile, frame->bytes[SMP_AT_FUNCTION]);
+    /* Nothing that a request can do shows as presence. */
+    *request = (struct zoning_request){ROLE_OTHER, PARTS_ALL & ~PART_PRESENCE};
+    if (!function || !function->consent)
         return;
-
-    request->function = smp_function_coded(profile, code);
+    *request = (struct zoning_request){function->role, function->changes, function};
     const struct smp_layout *layout = &request->function->request;
     request->view = smp_view_frame(layout, frame->bytes, frame->length);
     request->list = read_list(layout, request->view);

@@ -5,9 +5,8 @@
 
 #include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/lock.h"
+#include "harness/engine/custody/zoning/parts.h"
 #include "harness/engine/custody/zoning/proof.h"
-#include "harness/engine/custody/zoning/survey.h"
-#include "harness/engine/custody/zoning/write.h"
 #include "transports/base/memory.h"
 
 enum {
@@ -38,128 +37,131 @@ static const struct tactic tactics[] = {
 };
 
 struct round {
-    struct ward *ward;
+    struct dut *dut;
     const struct tactic *tactic;
     struct repairs repairs;
-    unsigned suspect; /* enum zoning_part: where shadow and saved values are read too */
+    unsigned suspect; /* enum smp_part: where shadow and saved values are read too */
     bool sure;
 };
 
-static bool may_write(const struct ward *ward) {
-    return ward->channel.session->consent & CONSENT_CONFIGURE;
+static bool may_write(const struct dut *dut) {
+    return dut->channel.session->consent & CONSENT_CONFIGURE;
+}
+
+static bool put_back(const struct round *round, enum value_set set, unsigned parts) {
+    const struct tactic *tactic = round->tactic;
+    bool saved = set == VALUES_SAVED;
+    return parts_write((struct writer){round->dut, .set = set,
+                                       saved ? tactic->for_saved : tactic->for_current,
+                                       tactic->style},
+                       saved ? &round->repairs.saved : &round->repairs.current, parts);
 }
 
 /* The saved one first: on some firmware that changes the current one as well. */
 static void put_back_passwords(struct round *round) {
     struct repairs *repairs = &round->repairs;
-    enum save_field for_saved = round->tactic->for_saved;
-    if ((repairs->saved.parts & PART_PASSWORD) &&
-        password_put_back(round->ward, VALUES_SAVED, for_saved)) {
+    if ((repairs->saved.parts & PART_PASSWORD) && put_back(round, VALUES_SAVED, PART_PASSWORD)) {
         repairs->saved.parts &= ~(unsigned)PART_PASSWORD;
-        repairs->current.parts |= for_saved == SAVE_SAVED ? 0 : PART_PASSWORD;
+        repairs->current.parts |= round->tactic->for_saved == SAVE_SAVED ? 0 : PART_PASSWORD;
     }
-    if ((repairs->current.parts & PART_PASSWORD) &&
-        password_put_back(round->ward, VALUES_CURRENT, round->tactic->for_current))
+    if (put_back(round, VALUES_CURRENT, PART_PASSWORD))
         repairs->current.parts &= ~(unsigned)PART_PASSWORD;
 }
 
-static void put_back_shadow(struct round *round) {
-    const struct tactic *tactic = round->tactic;
-    struct marks stale = {0};
-    write_values(round->ward, &round->repairs.current, VALUES_CURRENT, tactic->for_current,
-                 tactic->style);
-    survey_shadow(round->ward, round->suspect, round->sure, &stale);
-    write_values(round->ward, &stale, VALUES_CURRENT, SAVE_SHADOW, tactic->style);
-}
-
 static void put_back_values(struct round *round) {
-    struct ward *ward = round->ward;
-    const struct zoning *zoning = ward->state;
-    const struct tactic *tactic = round->tactic;
-    struct repairs *repairs = &round->repairs;
-    bool saves = repairs->saved.parts & PARTS_LOADED;
-    write_values(ward, &repairs->saved, VALUES_SAVED, tactic->for_saved, tactic->style);
+    struct dut *dut = round->dut;
+    const struct zoning *zoning = dut->state;
+    bool saves = round->repairs.saved.parts & PARTS_LOADED;
+    put_back(round, VALUES_SAVED, PARTS_LOADED);
     /* Firmware that cannot save apart from the shadow has to make them current for a moment. */
-    if (saves && tactic->for_saved == SAVE_BOTH_IF_POSSIBLE)
-        lock_activate(ward);
-    put_back_shadow(round);
+    if (saves && round->tactic->for_saved == SAVE_BOTH_IF_POSSIBLE)
+        lock_activate(dut);
+    put_back(round, VALUES_CURRENT, PARTS_LOADED);
+    parts_reset_shadow(dut, round->suspect, round->sure, round->tactic->style);
     /* Values to be saved may wait unseen for an activation, so none is left for the next owner. */
     bool may_be_staged = (zoning->touched & PART_SAVED) && (zoning->touched & PARTS_LOADED);
-    if (repairs->activate || saves || may_be_staged)
-        lock_activate(ward);
+    if (round->repairs.activate || saves || may_be_staged)
+        lock_activate(dut);
 }
 
-/* For settings that the zoning bars us from. */
+/* For settings that the zoning bars us from. Group 1 reaches all, and moving our own phys there
+ * cuts nobody off. Where they are not on this expander, only disabling zoning is left. */
 static void put_back_settings_by_access(struct round *round) {
-    struct marks stale = {0};
-    survey_shadow(round->ward, PARTS_LOADED, round->sure, &stale);
-    write_values(round->ward, &stale, VALUES_CURRENT, SAVE_SHADOW, WRITE_MARKED);
-    write_access(round->ward, &round->repairs.current);
-    write_settings(round->ward, round->repairs.current.parts, round->tactic->style);
+    struct dut *dut = round->dut;
+    uint64_t initiator = dut->channel.session->transport->initiators[0];
+    parts_reset_shadow(dut, PARTS_LOADED, round->sure, WRITE_MARKED);
+    if (zoning_group_of(&((struct zoning *)dut->state)->found, initiator) < 0) {
+        enabled_load(&(struct writer){dut}, false);
+        round->repairs.current.parts |= PART_ENABLED;
+    } else {
+        phys_load_group_of(dut, initiator, GROUP_ALL, &round->repairs.current);
+    }
+    lock_activate(dut);
+    put_back(round, VALUES_CURRENT, PARTS_SET_AT_ONCE);
     round->repairs.activate = true;
 }
 
 static void repair(struct round *round) {
-    struct ward *ward = round->ward;
-    struct zoning *zoning = ward->state;
+    struct dut *dut = round->dut;
+    struct zoning *zoning = dut->state;
     struct repairs *repairs = &round->repairs;
-    zoning_read_general(&ward->channel, &zoning->seen.general);
+    zoning_read_general(&dut->channel, &zoning->seen.general);
     put_back_passwords(round);
-    bool barred = !write_settings(ward, repairs->current.parts, round->tactic->style) &&
-                  zoning->seen.general.enabled;
+    bool barred =
+        !put_back(round, VALUES_CURRENT, PARTS_SET_AT_ONCE) && zoning->seen.general.enabled;
 
     bool must_lock = barred || ((repairs->current.parts | repairs->saved.parts) &
                                 (PARTS_LOADED | PART_PASSWORD | PART_LOCK));
-    bool should_lock = (round->suspect & PARTS_LOADED) && !lock_is_foreign(ward);
-    if ((must_lock || should_lock) && lock_take(ward, round->tactic->doubts_all)) {
+    bool should_lock = (round->suspect & PARTS_LOADED) && !lock_is_foreign(dut);
+    if ((must_lock || should_lock) && lock_take(dut, round->tactic->doubts_all)) {
         put_back_passwords(round); /* some firmware wants the lock for it */
         if (barred)
             put_back_settings_by_access(round);
         put_back_values(round);
     }
-    lock_leave(ward);
-    presence_put_back(ward, repairs->current.parts & PART_PRESENCE);
+    lock_leave(dut);
+    presence_put_back(dut, repairs->current.parts & PART_PRESENCE);
 }
 
 static bool power_cycle(struct round *round) {
-    struct ward *ward = round->ward;
-    struct zoning *zoning = ward->state;
-    if (!(round->repairs.current.parts & ~(unsigned)PART_PRESENCE) || lock_is_foreign(ward) ||
-        !zoning_cycle_power(ward))
+    struct dut *dut = round->dut;
+    struct zoning *zoning = dut->state;
+    if (!(round->repairs.current.parts & ~(unsigned)PART_PRESENCE) || lock_is_foreign(dut) ||
+        !zoning_cycle_power(dut))
         return false;
     round->suspect |= zoning->touched;
-    survey_differences(ward, round->suspect, true, &round->repairs);
+    parts_find_differences(dut, round->suspect, true, &round->repairs);
     return true;
 }
 
 /* Rounds that lack the consent, or the lock, would only repeat themselves. */
 static bool is_worth_another_round(const struct round *round) {
-    const struct ward *ward = round->ward;
-    unsigned consent = ward->channel.session->consent;
+    const struct dut *dut = round->dut;
+    unsigned consent = dut->channel.session->consent;
     unsigned parts = round->repairs.current.parts;
-    if (ward->channel.failure != SESSION_OK || !may_write(ward) ||
-        (lock_is_foreign(ward) && round->tactic > tactics))
+    if (dut->channel.failure != SESSION_OK || !may_write(dut) ||
+        (lock_is_foreign(dut) && round->tactic > tactics))
         return false;
     return (consent & CONSENT_PERSIST) || (parts & ~(unsigned)PART_PASSWORD);
 }
 
 /* The next round must be able to put the saved values back. */
 static bool may_overwrite_saved(const struct round *round) {
-    const struct zoning *zoning = round->ward->state;
+    const struct zoning *zoning = round->dut->state;
     return (zoning->ever_touched & PART_SAVED) &&
            !(round->repairs.current.parts & zoning_unknown_saved_parts(&zoning->found));
 }
 
 /* Settings, and whatever a power cycle brings in, are read before they are written. */
 static bool should_have_been_undone(const struct round *round) {
-    const struct zoning *zoning = round->ward->state;
+    const struct zoning *zoning = round->dut->state;
     unsigned parts = round->repairs.current.parts | round->repairs.saved.parts;
-    return !zoning->was_power_cycled && (parts & ~(unsigned)(PART_STP_LIMITS | PART_PHY_STATE));
+    return !zoning->was_power_cycled && (parts & ~(unsigned)PARTS_SET_AT_ONCE);
 }
 
 static bool run_rounds(struct round *round, struct restore_effort effort) {
-    struct ward *ward = round->ward;
-    struct zoning *zoning = ward->state;
+    struct dut *dut = round->dut;
+    struct zoning *zoning = dut->state;
     for (size_t i = 0; i < COUNT_OF(tactics); i++) {
         round->tactic = &tactics[i];
         if (round->tactic->for_current != SAVE_SHADOW && !may_overwrite_saved(round))
@@ -169,19 +171,17 @@ static bool run_rounds(struct round *round, struct restore_effort effort) {
             round->suspect |= PARTS_LOADED | (zoning->ever_touched & PART_PASSWORD);
         }
         bool is_retry = i > 1 || (i == 1 && should_have_been_undone(round));
-        json_t *left = json_array();
-        if (is_retry)
-            repairs_describe(&round->repairs, &zoning->found, &zoning->seen, left);
+        json_t *left = is_retry ? parts_describe(dut, &round->repairs) : NULL;
         bool possible = !round->tactic->power_cycle || (effort.last_chance && power_cycle(round));
         if (possible && is_retry)
-            ward_note_retry(ward, round->tactic->name, json_incref(left));
+            dut_note_retry(dut, round->tactic->name, json_incref(left));
         json_decref(left);
         if (!possible)
             return false;
-        if (may_write(ward))
+        if (may_write(dut))
             repair(round);
         unsigned parts = round->suspect | (effort.sure ? PARTS_LOADED : 0);
-        if (survey_differences(ward, parts, round->sure, &round->repairs))
+        if (parts_find_differences(dut, parts, round->sure, &round->repairs))
             return true;
         if (!is_worth_another_round(round))
             return false;
@@ -192,8 +192,8 @@ static bool run_rounds(struct round *round, struct restore_effort effort) {
     return false;
 }
 
-static void start_afresh(struct ward *ward) {
-    struct zoning *zoning = ward->state;
+static void start_afresh(struct dut *dut) {
+    struct zoning *zoning = dut->state;
     struct keyring *keyring = &zoning->credentials.keyring;
     zoning->touched = 0;
     zoning->was_power_cycled = false;
@@ -201,44 +201,46 @@ static void start_afresh(struct ward *ward) {
     memset(zoning->controlled_phys, 0, sizeof zoning->controlled_phys);
     zoning->lock.held = false;
     if (keyring->count > KEYS_WORTH_KEEPING)
-        password_reset_keyring(ward);
-    keyring_prefer(keyring, ward->terms.password);
+        password_reset_keyring(dut);
+    keyring_prefer(keyring, dut->terms.password);
 }
 
-static void restore_once(struct ward *ward, struct restore_effort effort, json_t *differences) {
-    struct zoning *zoning = ward->state;
+static void restore_once(struct dut *dut, struct restore_effort effort, json_t *differences) {
+    struct zoning *zoning = dut->state;
 
-    struct round round = {ward, .repairs = zoning->due, .sure = effort.sure,
+    struct round round = {dut, .repairs = zoning->due, .sure = effort.sure,
                           .suspect = zoning->touched | (effort.sure ? zoning->ever_touched : 0)};
     if (run_rounds(&round, effort)) {
         if (round.tactic->doubts_all)
-            survey_check_lists(ward);
-        if (may_write(ward) && lock_is_foreign(ward))
-            lock_yield(ward);
-        if (may_write(ward))
-            start_afresh(ward);
+            phys_check_lists(dut);
+        if (may_write(dut) && lock_is_foreign(dut))
+            lock_yield(dut);
+        if (may_write(dut))
+            start_afresh(dut);
         return;
     }
     char description[LOCK_DESCRIPTION_SIZE];
-    repairs_describe(&round.repairs, &zoning->found, &zoning->seen, differences);
-    if (lock_is_foreign(ward))
-        json_array_append_new(differences, json_string(lock_describe_foreign(
-                                               &zoning->seen.general,
-                                               ward->channel.session->transport, description)));
+    json_t *left = parts_describe(dut, &round.repairs);
+    json_array_extend(differences, left);
+    json_decref(left);
+    if (lock_is_foreign(dut))
+        json_array_append_new(
+            differences, json_string(lock_describe_foreign(
+                             &zoning->seen.general, dut->channel.session->transport, description)));
 }
 
-void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *differences) {
-    if (!ward->dirty)
-        zoning_look_before_writing(ward);
-    if (ward->yielded)
+void zoning_restore(struct dut *dut, struct restore_effort effort, json_t *differences) {
+    if (!dut->dirty)
+        zoning_look_before_writing(dut);
+    if (dut->yielded)
         return;
-    restore_once(ward, effort, differences);
-    if (!effort.sure || ward->yielded || json_array_size(differences) > 0)
+    restore_once(dut, effort, differences);
+    if (!effort.sure || dut->yielded || json_array_size(differences) > 0)
         return;
-    uint64_t writes = ward->channel.writes;
-    if (!proof_saved_password_is_back(ward))
+    uint64_t writes = dut->channel.writes;
+    if (!proof_saved_password_is_back(dut))
         json_array_append_new(
             differences, json_string("the saved zone manager password is not the original one"));
-    if (ward->channel.writes != writes)
-        restore_once(ward, effort, differences);
+    if (dut->channel.writes != writes)
+        restore_once(dut, effort, differences);
 }

@@ -1,12 +1,13 @@
 #include "harness/engine/custody/zoning/zoning.h"
+#include "harness/engine/custody/zoning/parts.h"
 #include "harness/engine/custody/zoning/proof.h"
 
-static void release(struct ward *ward) {
-    struct zoning *zoning = ward->state;
+static void release(struct dut *dut) {
+    struct zoning *zoning = dut->state;
     keyring_clear(&zoning->credentials.keyring);
 }
 
-const struct keeper zoning_keeper = {
+const struct restorer zoning_restorer = {
     .state_size = sizeof(struct zoning),
     .snapshot = zoning_snapshot,
     .try_access = zoning_try_access,
@@ -15,8 +16,8 @@ const struct keeper zoning_keeper = {
     .admit = zoning_admit,
     .conclude = zoning_conclude,
     .restore = zoning_restore,
-    .save = zoning_save,
-    .load = zoning_load,
+    .save = parts_store,
+    .load = parts_load,
     .export = zoning_export,
     .release = release,
 };

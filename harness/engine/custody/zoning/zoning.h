@@ -1,15 +1,15 @@
-/* The keeper for profiles with a lock, shadow values and an activation: `sas2`, `draft-2006` and
+/* The restorer for profiles with a lock, shadow values and an activation: `sas2`, `draft-2006` and
  * `draft-lock-release`. Each file of this folder does one step of it. */
 #ifndef HARNESS_ENGINE_CUSTODY_ZONING_ZONING_H
 #define HARNESS_ENGINE_CUSTODY_ZONING_ZONING_H
 
-#include "harness/engine/custody/ward.h"
+#include "harness/engine/custody/dut.h"
 #include "harness/engine/custody/zoning/keyring.h"
-#include "harness/engine/custody/zoning/read.h"
-#include "harness/engine/custody/zoning/repairs.h"
+#include "harness/engine/custody/zoning/marks.h"
 #include "harness/engine/custody/zoning/request.h"
+#include "harness/engine/device/read.h"
 
-extern const struct keeper zoning_keeper;
+extern const struct restorer zoning_restorer;
 
 enum {
     ZONING_MOST_MANAGER_NAMES = 2 * TRANSPORT_MAX_INITIATORS
@@ -38,54 +38,50 @@ struct zoning_credentials {
     bool tried_saved; /* to prove the saved password */
 };
 
-/* A ward's state. */
+/* A dut's state. */
 struct zoning {
     struct zoning_state found; /* the snapshot */
     struct zoning_state seen;  /* the latest reading */
     struct table_access access;
     bool list_agrees[PHY_LIST_FORMATS]; /* DISCOVER LIST has not contradicted DISCOVER */
-    struct request_roles roles;
 
     struct zoning_lock lock;
     struct zoning_credentials credentials;
     bool presence; /* as last set */
     bool presence_is_deaf;
 
-    /* Sets of enum zoning_part that requests may have changed, refused or not. */
+    /* Sets of enum smp_part that requests may have changed, refused or not. */
     unsigned ever_touched;
     unsigned touched;      /* since the last restore */
     bool was_power_cycled; /* since then, too */
     struct repairs due;    /* for the requests that were accepted */
     unsigned sample_phy;   /* the one that was loaded last */
-    bool controlled_phys[ZONING_MOST_PHYS];
+    bool controlled_phys[MOST_PHYS];
 };
 
 /* snapshot.c, trial.c */
-void zoning_snapshot(struct ward *ward);
-void zoning_try_access(struct ward *ward);
+void zoning_snapshot(struct dut *dut);
+void zoning_try_access(struct dut *dut);
 
 /* watch.c */
-void zoning_look_before_writing(struct ward *ward);
-bool zoning_admit(struct ward *ward, const struct session_action *action, struct problem *refusal);
-void zoning_conclude(struct ward *ward, const struct session_action *action);
-void zoning_touch(struct ward *ward, unsigned parts);
+void zoning_look_before_writing(struct dut *dut);
+bool zoning_admit(struct dut *dut, const struct session_action *action, struct problem *refusal);
+void zoning_conclude(struct dut *dut, const struct session_action *action);
 /* Custody's own power cycle, with the checks and the journal entry of a case's. */
-bool zoning_cycle_power(struct ward *ward);
+bool zoning_cycle_power(struct dut *dut);
 
 /* hazards.c: false, with the reason, for what could not be undone or would lock the harness out */
-bool zoning_request_is_safe(const struct ward *ward, const struct zoning_request *request,
+bool zoning_request_is_safe(const struct dut *dut, const struct zoning_request *request,
                             struct problem *refusal);
-bool zoning_power_cycle_is_safe(const struct ward *ward, struct problem *refusal);
+bool zoning_power_cycle_is_safe(const struct dut *dut, struct problem *refusal);
 
 /* cut_off.c: `request` is NULL for a power cycle */
-void zoning_warn_of_cut_off(struct ward *ward, const struct zoning_request *request);
+void zoning_warn_of_cut_off(struct dut *dut, const struct zoning_request *request);
 
 /* restore.c */
-void zoning_restore(struct ward *ward, struct restore_effort effort, json_t *differences);
+void zoning_restore(struct dut *dut, struct restore_effort effort, json_t *differences);
 
-/* stored.c, export.c */
-json_t *zoning_save(const struct ward *ward);
-bool zoning_load(struct ward *ward, json_t *state, struct problem *problem);
-bool zoning_export(const struct ward *ward, struct problem *problem);
+/* export.c */
+bool zoning_export(const struct dut *dut, struct problem *problem);
 
 #endif

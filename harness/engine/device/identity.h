@@ -1,0 +1,40 @@
+/* Who an expander is. Reading it changes nothing, and works on SAS-1.1 devices too. */
+#ifndef HARNESS_ENGINE_DEVICE_IDENTITY_H
+#define HARNESS_ENGINE_DEVICE_IDENTITY_H
+
+#include <jansson.h>
+
+#include "harness/engine/device/channel.h"
+
+struct identity {
+    uint64_t address; /* 0 if no DISCOVER told it */
+    /* Printable, or empty if unknown. */
+    char vendor[40];
+    char product[72];
+    char revision[24];
+
+    bool answers; /* REPORT GENERAL was accepted; the rest comes from it */
+    bool long_response;
+    bool zoning_is_stated; /* the profile's REPORT GENERAL has the zoning fields of SAS-2 */
+    bool zoning_supported;
+    bool zoning_enabled;
+    unsigned phys;
+    unsigned zone_groups;
+};
+
+/* False if the channel failed. */
+bool identity_read(struct channel *channel, struct identity *identity);
+
+/* Whether the device knows functions that only the ratified standard has. */
+bool identity_looks_ratified(struct channel *channel, const struct smp_profile *sas2);
+
+/* For an expander that answers and does not support zoning. */
+const char *identity_why_no_zoning(const struct identity *identity);
+
+/* The record's "device" object, as a new reference. */
+json_t *identity_describe(const struct identity *identity);
+
+/* A SAS address as a new JSON string. */
+json_t *identity_address_json(uint64_t address);
+
+#endif

@@ -1,0 +1,126 @@
+#include "harness/model/record/monitor.h"
+
+#include <stdlib.h>
+
+#include "harness/model/model.h"
+#include "reports/member.h"
+#include "reports/verdict/findings.h"
+#include "reports/verdict/record.h"
+#include "transports/base/memory.h"
+
+struct monitor {
+    struct dialect *dialect;
+    json_t *requirements; /* by id */
+    struct model *model;
+    struct model_finding *found;
+    size_t count, capacity;
+};
+
+static void keep_finding(void *context, const struct model_finding *finding) {
+    struct monitor *monitor = context;
+    if (!monitor->dialect->levels[finding->rule])
+        return;
+    if (monitor->count == monitor->capacity) {
+        monitor->capacity = 2 * monitor->capacity + 16;
+        monitor->found = memory_resized(monitor->found, monitor->capacity, sizeof *monitor->found);
+    }
+    monitor->found[monitor->count++] = *finding;
+}
+
+struct monitor *monitor_new(const struct smp_profile *profile, const json_t *requirements) {
+    struct monitor *monitor = memory_zeroed(1, sizeof *monitor);
+    monitor->dialect = dialect_new(profile, requirements);
+    monitor->requirements = member_index(requirements);
+    monitor->model = model_new(monitor->dialect, keep_finding, monitor);
+    return monitor;
+}
+
+void monitor_free(struct monitor *monitor) {
+    model_free(monitor->model);
+    json_decref(monitor->requirements);
+    free(monitor->dialect);
+    free(monitor->found);
+    free(monitor);
+}
+
+void monitor_observe(void *monitor, const struct smp_event *event) {
+    model_observe(((struct monitor *)monitor)->model, event);
+}
+
+static bool only_warns(const struct monitor *monitor, const char *requirement) {
+    return member_is(member(monitor->requirements, requirement), "level", "warn");
+}
+
+/* The case knows what it was trying, so it is the better judge of which rule those bytes break. */
+static bool is_told_by(const struct monitor *monitor, const struct smp_violation *violation,
+                       const json_t *own) {
+    const json_t *bytes = member(own, "bytes");
+    bool same_bytes =
+        json_integer_value(json_array_get(bytes, 0)) == (json_int_t)violation->first_byte &&
+        (bytes != NULL) == (violation->byte_count > 0);
+    bool is_milder = only_warns(monitor, member_text(own, "requirement")) &&
+                     !only_warns(monitor, violation->requirement);
+    if (member_flag(own, "resend") && !violation->may_be_resend)
+        return false;
+    return member_is(own, "requirement", violation->requirement) || (same_bytes && !is_milder);
+}
+
+/* The array for a packet, in an object that has one for each. */
+static json_t *at_packet(json_t *by_packet, long long packet) {
+    char key[24];
+    snprintf(key, sizeof key, "%lld", packet);
+    return member_array(by_packet, key);
+}
+
+static bool is_known(const struct monitor *monitor, const struct smp_violation *violation,
+                     json_t *own_by_packet) {
+    EACH (own, at_packet(own_by_packet, (long long)violation->packet))
+        if (is_told_by(monitor, violation, own))
+            return true;
+    return false;
+}
+
+void monitor_report(void *context, json_t *result) {
+    struct monitor *monitor = context;
+    json_t *findings = json_array(), *own_by_packet = json_object();
+    EACH (own, member(result, "findings")) {
+        json_array_append(at_packet(own_by_packet, member_number(own, "packet")), own);
+        findings_add(findings, json_incref(own));
+    }
+    json_int_t last_packet = json_integer_value(json_array_get(member(result, "packets"), 1));
+    for (size_t i = 0; i < monitor->count; i++) {
+        const struct smp_violation *violation = &monitor->found[i].violation;
+        if (is_known(monitor, violation, own_by_packet))
+            continue;
+        json_t *finding = record_finding(monitor->dialect->profile, violation);
+        member_set_text(finding, "seen_in",
+                        (json_int_t)violation->packet > last_packet ? "restore" : "passing");
+        for (size_t k = 0; k < MODEL_MOST_RIVALS; k++)
+            if (monitor->found[i].rivals[k] &&
+                monitor->found[i].rivals[k] != monitor->found[i].rule &&
+                !dialect_is_advisory(monitor->dialect, monitor->found[i].rivals[k]))
+                member_append_once(member_array(finding, "rivals"),
+                                   rule_requirement(monitor->found[i].rivals[k]));
+        findings_add(findings, finding);
+    }
+    monitor->count = 0;
+    json_object_set_new(result, "findings", findings);
+    json_decref(own_by_packet);
+}
+
+void monitor_settle_blame(json_t *record) {
+    json_t *proven = json_array();
+    EACH (result, member(record, "cases"))
+        EACH (finding, member(result, "findings"))
+            if (!member(finding, "seen_in") && !member_flag(finding, "resend"))
+                member_append_once(proven, member_text(finding, "requirement"));
+    EACH (result, member(record, "cases"))
+        EACH (finding, member(result, "findings")) {
+            EACH (rival, member(finding, "rivals"))
+                if (!member_lists(proven, member_text(finding, "requirement")) &&
+                    member_lists(proven, member_string(rival)))
+                    json_object_set(finding, "requirement", rival);
+            json_object_del(finding, "rivals");
+        }
+    json_decref(proven);
+}

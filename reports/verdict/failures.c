@@ -1,0 +1,74 @@
+#include "reports/verdict/failures.h"
+
+#include <limits.h>
+
+#include "reports/member.h"
+#include "transports/base/memory.h"
+
+static int aptness(const json_t *requirement, const json_t *hit) {
+    const json_t *result = member(hit, "case");
+    const json_t *checked = member(result, "requirements");
+    if (!member_is(member(hit, "finding"), "severity", member_text(requirement, "verdict")))
+        return 0;
+    bool is_about_it = json_equal(json_array_get(checked, 0), member(requirement, "id"));
+    return 1 + 2 * is_about_it + !member(member(hit, "finding"), "seen_in");
+}
+
+static long long packets_before(const json_t *hit) {
+    long long packet = member_number(member(hit, "finding"), "packet");
+    long long first = json_integer_value(json_array_get(member(member(hit, "case"), "packets"), 0));
+    return first > 0 && packet >= first ? packet - first : LLONG_MAX;
+}
+
+static void lead_with_best(json_t *group) {
+    const json_t *requirement = member(group, "requirement");
+    json_t *hits = member(group, "hits");
+    size_t best = 0;
+    EACH (hit, hits) {
+        const json_t *rival = json_array_get(hits, best);
+        int lead = aptness(requirement, hit) - aptness(requirement, rival);
+        if (lead > 0 || (lead == 0 && packets_before(hit) < packets_before(rival)))
+            best = hit_index;
+    }
+    if (best) {
+        json_array_insert(hits, 0, json_array_get(hits, best));
+        json_array_remove(hits, best + 1);
+    }
+}
+
+static void add_hit(json_t *group, json_t *result, json_t *finding) {
+    json_t *hits = member(group, "hits");
+    if (group && member(json_array_get(hits, json_array_size(hits) - 1), "case") != result)
+        json_array_append_new(hits, json_pack("{sO sO}", "case", result, "finding", finding));
+}
+
+json_t *failures_group(const json_t *record) {
+    static const char *const order[] = {"fail", "warn", "waived"};
+    json_t *groups = json_array();
+    for (size_t i = 0; i < COUNT_OF(order); i++)
+        EACH (requirement, member(record, "requirements"))
+            if (member_is(requirement, "verdict", order[i]))
+                json_array_append_new(
+                    groups, json_pack("{ss sO s[] s[]}", "id", member_text(requirement, "id"),
+                                      "requirement", requirement, "hits", "blocked"));
+    json_t *index = member_index(groups);
+    EACH (result, member(record, "cases")) {
+        EACH (finding, member(result, "findings"))
+            add_hit(member(index, member_text(finding, "requirement")), result, finding);
+        json_array_append(member(member(index, member_text(result, "blocked_by")), "blocked"),
+                          member(result, "id"));
+    }
+    json_decref(index);
+    EACH (group, groups)
+        lead_with_best(group);
+    return groups;
+}
+
+json_t *failures_case_ids(const json_t *group, size_t first) {
+    json_t *ids = json_array();
+    EACH (hit, member(group, "hits"))
+        if (hit_index >= first &&
+            !member_is(member(hit, "case"), "blocked_by", member_text(group, "id")))
+            json_array_append(ids, member(member(hit, "case"), "id"));
+    return ids;
+}
