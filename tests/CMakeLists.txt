@@ -19,7 +19,7 @@ foreach(file IN LISTS e2e_files)
   add_test(NAME e2e/${name} COMMAND bash ${file})
   set_tests_properties(e2e/${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
 endforeach()
-set_tests_properties(e2e/selftest PROPERTIES TIMEOUT 3600 PROCESSORS 2)
+set_tests_properties(e2e/selftest PROPERTIES TIMEOUT 3600 PROCESSORS 2 COST 1000)
 set_tests_properties(e2e/install PROPERTIES TIMEOUT 1800 PROCESSORS 2)
 
 # Folders that build programs of their own.

@@ -276,8 +276,8 @@ struct framing_outcome framing_check(const struct smp_profile *profile,
                                      void *context) {
     if (!framing_is_sound(request->bytes, request->length, request->crc_is_real))
         return (struct framing_outcome){0};
-    /* Member by member: clearing the violation's text on every exchange would be most of the cost.
-     */
+    /* Member by member: clearing the violation's text on every exchange would be most of the
+     * cost. */
     struct check check;
     check.request = request;
     check.response = outcome;
@@ -299,8 +299,8 @@ struct framing_outcome framing_check(const struct smp_profile *profile,
         check_lengths(&check);
     else if (check.function)
         check_whole_layout(&check);
-    /* After an allocation of 00h the header may stand alone, with a driver's leftovers behind it.
-     */
+    /* After an allocation of 00h the header may stand alone, with a driver's leftovers
+     * behind it. */
     bool body_is_certain = outcome->length_is_real || request->bytes[SMP_AT_ALLOCATION] != 0 ||
                            outcome->bytes[SMP_AT_LENGTH] == 0;
     if (check.function && body_is_certain)

@@ -5,7 +5,6 @@
 
 #include "harness/smp/event.h"
 #include "harness/smp/profile.h"
-#include "harness/smp/violation.h"
 
 enum framing_rule {
     FRAMING_ANSWERED,

@@ -24,8 +24,8 @@ static bool allows(const struct session *session, unsigned needed) {
     return (session->consent & needed) == needed;
 }
 
-/* What would be refused is not announced, so that a client skips its cases before it starts them.
- */
+/* What would be refused is not announced, so that a client skips its cases before it starts
+ * them. */
 void service_start(struct service *service, struct session *session, bool shared) {
     *service = (struct service){.session = session, .announced = *session->transport};
     struct transport *facts = &service->announced;

@@ -6,7 +6,6 @@
 #include "harness/engine/consent.h"
 #include "harness/smp/event.h"
 #include "harness/smp/frame.h"
-#include "harness/smp/violation.h"
 #include "transports/transport.h"
 
 enum session_status {

@@ -286,11 +286,11 @@ static void add_unsent_writes(const struct explorer *explorer, json_t *record) {
         explorer->generator.may_lock)
         return;
     json_array_append_new(member_array(record, "cases"),
-                          json_pack("{ss ss so ss ss ss* s[]}", "id", "explore/writes", "verdict",
-                                    "skip", "message", member_format("%s", terms->obstacle),
-                                    "remedy", terms->remedy, "cause",
-                                    custody_cause_name(terms->cause), "blocked_by",
-                                    terms->blocked_by, "requirements"));
+                          json_pack("{ss ss so ss ss ss* s[] s[]}", "id", "explore/writes",
+                                    "verdict", "skip", "message",
+                                    member_format("%s", terms->obstacle), "remedy", terms->remedy,
+                                    "cause", custody_cause_name(terms->cause), "blocked_by",
+                                    terms->blocked_by, "requirements", "findings"));
 }
 
 void explorer_work(void *context, struct session *session, struct custody *custody,

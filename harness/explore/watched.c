@@ -20,7 +20,7 @@ struct watched *watched_new(const struct dialect *dialect, struct event_buffer *
 }
 
 void watched_free(struct watched *device) {
-    model_free(device->model);
+    free(device->model);
     free(device);
 }
 

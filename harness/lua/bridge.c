@@ -2,7 +2,6 @@
 
 #include "transports/base/clock.h"
 #include "transports/base/hex.h"
-#include "transports/base/memory.h"
 
 enum {
     MOST_CASE_PACKETS = 400000,

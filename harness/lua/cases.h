@@ -1,5 +1,5 @@
-/* Running the cases of a plan: each one as often as it takes, with a restore after every attempt.
- */
+/* Running the cases of a plan: each one as often as it takes, with a restore after every
+ * attempt. */
 #ifndef HARNESS_LUA_CASES_H
 #define HARNESS_LUA_CASES_H
 

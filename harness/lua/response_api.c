@@ -2,7 +2,6 @@
  * runner/response.lua adds the methods that judge, and explains what cannot be read. */
 #include "harness/lua/bridge.h"
 #include "harness/smp/decode.h"
-#include "harness/smp/describe.h"
 #include "harness/smp/frame.h"
 #include "transports/base/memory.h"
 

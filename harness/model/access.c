@@ -1,7 +1,6 @@
 /* What zoning lets a sender reach. */
 #include <string.h>
 
-#include "harness/engine/device/state.h"
 #include "harness/model/transaction.h"
 #include "transports/base/memory.h"
 

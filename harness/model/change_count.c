@@ -1,7 +1,6 @@
 /* The expander change count. It may move by itself at any time, so a result that rests on it is
  * judged only once the next REPORT GENERAL has shown how far it had got. */
 #include <stdio.h>
-#include <string.h>
 
 #include "harness/model/transaction.h"
 
@@ -81,7 +80,7 @@ static void judge_movement(struct transaction *txn, int shown) {
     struct change_count *count = &txn->model->count;
     if (count->must_move && txn_breaks(txn, RULE_COUNT_MOVES, shown != count->before_lock)) {
         struct model_finding finding = finding_start(txn, RULE_COUNT_MOVES);
-        struct part whole = txn_whole(txn);
+        struct section whole = txn_whole(txn);
         finding_of_field(&finding, txn, &whole, FIELD_change_count, DUE_NEW_COUNT, (uint64_t)shown);
         finding_send(txn->model, &finding);
     }
@@ -90,7 +89,7 @@ static void judge_movement(struct transaction *txn, int shown) {
 
 static void note_reported(struct transaction *txn, int shown) {
     struct change_count *count = &txn->model->count;
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     if (count->last < 0 || count->reported)
         return;
     count->reported = txn_breaks(txn, RULE_PERMISSION_COUNT, shown == count->last);
@@ -117,7 +116,7 @@ void count_witness(struct transaction *txn) {
         count->epoch += txn->role == ROLE_DISCOVER;
         return;
     }
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     if (txn->model->sas2 == YES)
         finding_expect_in(txn, &whole, FIELD_change_count, RULE_COUNT_NEVER_ZERO, DUE_UNEQUAL, 0);
     /* Beside a run that only reads, a zone manager may do all its work between two reports. */

@@ -2,43 +2,23 @@
 
 #include <string.h>
 
+#include "harness/engine/retry.h"
 #include "harness/smp/build.h"
 #include "reports/member.h"
 #include "transports/base/memory.h"
 
 #define AS_NAME(name) #name,
+#define AS_NAMES(result, ...) {__VA_ARGS__},
+#define AS_ID(name, id) id,
 static const char *const field_names[FIELD_FIRST_SETTING] = {DIALECT_FIELDS(AS_NAME)};
 
-/* Each goes by the first of its names that the profile has. */
-static const struct {
-    enum result result;
-    const char *names[2];
-} result_names[] = {
-    {RESULT_ACCEPTED, {"SMP_FUNCTION_ACCEPTED"}},
-    {RESULT_UNKNOWN_FUNCTION, {"UNKNOWN_SMP_FUNCTION"}},
-    {RESULT_FAILED, {"SMP_FUNCTION_FAILED"}},
-    {RESULT_FRAME_LENGTH, {"INVALID_REQUEST_FRAME_LENGTH"}},
-    {RESULT_CHANGE_COUNT, {"INVALID_EXPANDER_CHANGE_COUNT"}},
-    {RESULT_BUSY, {"BUSY"}},
-    {RESULT_INCOMPLETE_LIST, {"INCOMPLETE_DESCRIPTOR_LIST"}},
-    {RESULT_NO_SUCH_PHY, {"PHY_DOES_NOT_EXIST"}},
-    {RESULT_NO_SUCH_INDEX, {"INDEX_DOES_NOT_EXIST", "ZONE_ROUTE_INDEX_DOES_NOT_EXIST"}},
-    {RESULT_UNKNOWN_OPERATION, {"UNKNOWN_PHY_OPERATION"}},
-    {RESULT_VACANT, {"PHY_VACANT"}},
-    {RESULT_UNKNOWN_TYPE, {"UNKNOWN_DESCRIPTOR_TYPE"}},
-    {RESULT_UNKNOWN_FILTER, {"UNKNOWN_PHY_FILTER"}},
-    {RESULT_ZONE_VIOLATION, {"SMP_ZONE_VIOLATION"}},
-    {RESULT_NO_RIGHTS, {"NO_MANAGEMENT_ACCESS_RIGHTS", "SMP_FUNCTION_FAILED"}},
-    {RESULT_UNKNOWN_VALUE, {"UNKNOWN_ENABLE_DISABLE_ZONING_VALUE"}},
-    {RESULT_LOCK_VIOLATION, {"ZONE_LOCK_VIOLATION"}},
-    {RESULT_NOT_ACTIVATED, {"NOT_ACTIVATED"}},
-    {RESULT_GROUP_RANGE, {"ZONE_GROUP_OUT_OF_RANGE"}},
-    {RESULT_NO_PRESENCE, {"NO_PHYSICAL_PRESENCE"}},
-    {RESULT_NO_SAVING, {"SAVING_NOT_SUPPORTED"}},
-    {RESULT_NO_SUCH_SOURCE, {"SOURCE_ZONE_GROUP_DOES_NOT_EXIST", "SOURCE_INDEX_DOES_NOT_EXIST"}},
-    {RESULT_NO_DISABLING, {"DISABLED_PASSWORD_NOT_SUPPORTED"}},
-    {RESULT_INVALID_FIELD, {"INVALID_FIELD_IN_SMP_REQUEST"}},
-};
+static const char *const result_names[RESULT_KINDS][2] = {DIALECT_RESULTS(AS_NAMES)};
+
+const char *rule_requirement(enum model_rule rule) {
+    static const char *const ids[] = {MODEL_RULES(AS_ID)};
+    return rule < RULE_FRAMING ? ids[rule]
+                               : framing_requirement((enum framing_rule)(rule - RULE_FRAMING));
+}
 
 static void map_fields(field_map map, const struct smp_field *fields) {
     for (size_t i = 0; i < FIELD_FIRST_SETTING; i++)
@@ -76,11 +56,11 @@ static void resolve_function(struct dialect *dialect, const struct smp_function 
 static void resolve_results(struct dialect *dialect) {
     for (size_t i = 0; i < COUNT_OF(result_names); i++) {
         const struct smp_result *result = NULL;
-        for (size_t k = 0; !result && k < 2 && result_names[i].names[k]; k++)
-            result = smp_result_named(dialect->profile, result_names[i].names[k]);
-        dialect->codes[__builtin_ctz(result_names[i].result)] = result ? result->code : -1;
+        for (size_t k = 0; !result && k < 2 && result_names[i][k]; k++)
+            result = smp_result_named(dialect->profile, result_names[i][k]);
+        dialect->codes[i] = result ? result->code : -1;
         if (result)
-            dialect->results[result->code] |= result_names[i].result;
+            dialect->results[result->code] |= 1U << i;
     }
     for (size_t code = 0; code < COUNT_OF(dialect->results); code++)
         if (!dialect->results[code])
@@ -90,6 +70,7 @@ static void resolve_results(struct dialect *dialect) {
 struct dialect *dialect_new(const struct smp_profile *profile, const json_t *requirements) {
     struct dialect *dialect = memory_zeroed(1, sizeof *dialect);
     dialect->profile = profile;
+    dialect->patience_s = RETRY_DEFAULT_PATIENCE_S;
     resolve_results(dialect);
     for (size_t i = 0; i < profile->function_count; i++)
         if (profile->functions[i].role != ROLE_OTHER)

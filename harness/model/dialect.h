@@ -45,39 +45,38 @@ enum field {
     ZONE_FIELD_COUNT = FIELD_shadow_zone_group - FIELD_zone_group,
     LINK_FIELD_COUNT = FIELD_FIRST_SETTING - FIELD_attached_device_type,
 };
-// clang-format on
+
+/* Each goes by the first of its names that the profile has. */
+#define DIALECT_RESULTS(X) \
+    X(ACCEPTED, "SMP_FUNCTION_ACCEPTED") X(UNKNOWN_FUNCTION, "UNKNOWN_SMP_FUNCTION") \
+    X(FAILED, "SMP_FUNCTION_FAILED") X(FRAME_LENGTH, "INVALID_REQUEST_FRAME_LENGTH") \
+    X(CHANGE_COUNT, "INVALID_EXPANDER_CHANGE_COUNT") X(BUSY, "BUSY") \
+    X(INCOMPLETE_LIST, "INCOMPLETE_DESCRIPTOR_LIST") X(NO_SUCH_PHY, "PHY_DOES_NOT_EXIST") \
+    X(NO_SUCH_INDEX, "INDEX_DOES_NOT_EXIST", "ZONE_ROUTE_INDEX_DOES_NOT_EXIST") \
+    X(UNKNOWN_OPERATION, "UNKNOWN_PHY_OPERATION") X(VACANT, "PHY_VACANT") \
+    X(UNKNOWN_TYPE, "UNKNOWN_DESCRIPTOR_TYPE") X(UNKNOWN_FILTER, "UNKNOWN_PHY_FILTER") \
+    X(ZONE_VIOLATION, "SMP_ZONE_VIOLATION") \
+    X(NO_RIGHTS, "NO_MANAGEMENT_ACCESS_RIGHTS", "SMP_FUNCTION_FAILED") \
+    X(UNKNOWN_VALUE, "UNKNOWN_ENABLE_DISABLE_ZONING_VALUE") \
+    X(LOCK_VIOLATION, "ZONE_LOCK_VIOLATION") X(NOT_ACTIVATED, "NOT_ACTIVATED") \
+    X(GROUP_RANGE, "ZONE_GROUP_OUT_OF_RANGE") X(NO_PRESENCE, "NO_PHYSICAL_PRESENCE") \
+    X(NO_SAVING, "SAVING_NOT_SUPPORTED") \
+    X(NO_SUCH_SOURCE, "SOURCE_ZONE_GROUP_DOES_NOT_EXIST", "SOURCE_INDEX_DOES_NOT_EXIST") \
+    X(NO_DISABLING, "DISABLED_PASSWORD_NOT_SUPPORTED") \
+    X(INVALID_FIELD, "INVALID_FIELD_IN_SMP_REQUEST")
+
+#define AS_POSITION(result, ...) RESULT_BIT_##result,
+#define AS_MEMBER(result, ...) RESULT_##result = 1 << RESULT_BIT_##result,
+enum { DIALECT_RESULTS(AS_POSITION) RESULT_KINDS };
 
 /* Results, as members of a set. */
 enum result {
-    RESULT_ACCEPTED = 1 << 0,
-    RESULT_UNKNOWN_FUNCTION = 1 << 1,
-    RESULT_FAILED = 1 << 2,
-    RESULT_FRAME_LENGTH = 1 << 3,
-    RESULT_CHANGE_COUNT = 1 << 4,
-    RESULT_BUSY = 1 << 5,
-    RESULT_INCOMPLETE_LIST = 1 << 6,
-    RESULT_NO_SUCH_PHY = 1 << 7,
-    RESULT_NO_SUCH_INDEX = 1 << 8,
-    RESULT_UNKNOWN_OPERATION = 1 << 9,
-    RESULT_VACANT = 1 << 10,
-    RESULT_UNKNOWN_TYPE = 1 << 11,
-    RESULT_UNKNOWN_FILTER = 1 << 12,
-    RESULT_ZONE_VIOLATION = 1 << 13,
-    RESULT_NO_RIGHTS = 1 << 14,
-    RESULT_UNKNOWN_VALUE = 1 << 15,
-    RESULT_LOCK_VIOLATION = 1 << 16,
-    RESULT_NOT_ACTIVATED = 1 << 17,
-    RESULT_GROUP_RANGE = 1 << 18,
-    RESULT_NO_PRESENCE = 1 << 19,
-    RESULT_NO_SAVING = 1 << 20,
-    RESULT_NO_SUCH_SOURCE = 1 << 21,
-    RESULT_NO_DISABLING = 1 << 22,
-    RESULT_INVALID_FIELD = 1 << 23,
-    RESULT_UNRELATED = 1 << 24, /* any other code */
-    RESULT_KINDS = 24,
-    RESULT_ANY = (1 << 25) - 1,
+    DIALECT_RESULTS(AS_MEMBER)
+    RESULT_UNRELATED = 1 << RESULT_KINDS, /* any other code */
+    RESULT_ANY = 2 * RESULT_UNRELATED - 1,
     RESULT_OBJECTION = RESULT_FAILED | RESULT_INVALID_FIELD, /* to something that is left free */
 };
+// clang-format on
 
 /* NULL for each field that a layout lacks. */
 typedef const struct smp_field *field_map[FIELD_COUNT];
@@ -102,6 +101,7 @@ enum level {
 struct dialect {
     const struct smp_profile *profile;
     uint8_t levels[RULE_COUNT];
+    unsigned patience_s; /* with BUSY, unless the events ask for more */
     struct dialect_function functions[ROLE_COUNT];
     uint8_t roles[256];      /* by function code */
     uint32_t results[256];   /* by result code */

@@ -83,15 +83,15 @@ static const char *relation(enum model_due_kind kind) {
 }
 
 void finding_of_field(struct model_finding *finding, const struct transaction *txn,
-                      const struct part *part, enum field field, enum model_due_kind kind,
+                      const struct section *section, enum field field, enum model_due_kind kind,
                       uint64_t value) {
-    const struct smp_field *layout = part->fields[field];
+    const struct smp_field *layout = section->fields[field];
     struct smp_violation *violation = &finding->violation;
     finding->due = (struct model_due){
-        .kind = kind, .field = layout, .descriptor = part->descriptor, .value = value};
+        .kind = kind, .field = layout, .descriptor = section->descriptor, .value = value};
 
     char title[SMP_TITLE_SIZE];
-    int phy = field == FIELD_phy ? ABSENT : part_read(part, FIELD_phy);
+    int phy = field == FIELD_phy ? ABSENT : section_read(section, FIELD_phy);
     smp_title(layout->name, title);
     if (phy == ABSENT)
         snprintf(violation->subject, sizeof violation->subject, "%s", title);
@@ -99,22 +99,22 @@ void finding_of_field(struct model_finding *finding, const struct transaction *t
         snprintf(violation->subject, sizeof violation->subject, "%s of phy %d", title, phy);
     snprintf(violation->expected, sizeof violation->expected,
              layout->kind == SMP_ADDRESS ? "%s%016" PRIx64 : "%s%" PRIu64, relation(kind), value);
-    smp_format_field(part->view, layout, violation->got);
-    if (smp_view_holds(part->view, layout)) {
-        violation->first_byte = (size_t)(part->view.bytes - txn->outcome->bytes) + layout->byte;
+    smp_format_field(section->view, layout, violation->got);
+    if (smp_view_holds(section->view, layout)) {
+        violation->first_byte = (size_t)(section->view.bytes - txn->outcome->bytes) + layout->byte;
         violation->byte_count = smp_field_end(layout) - layout->byte;
     }
 }
 
-bool finding_expect_in(struct transaction *txn, const struct part *part, enum field field,
+bool finding_expect_in(struct transaction *txn, const struct section *section, enum field field,
                        enum model_rule rule, enum model_due_kind kind, uint64_t value) {
-    if (!smp_view_holds(part->view, part->fields[field]))
+    if (!smp_view_holds(section->view, section->fields[field]))
         return true;
-    uint64_t got = dialect_read(part->view, part->fields[field], 0);
+    uint64_t got = dialect_read(section->view, section->fields[field], 0);
     bool kept = kind == DUE_AT_MOST ? got <= value : (got == value) == (kind == DUE_EQUAL);
     if (txn_breaks(txn, rule, kept)) {
         struct model_finding finding = finding_start(txn, rule);
-        finding_of_field(&finding, txn, part, field, kind, value);
+        finding_of_field(&finding, txn, section, field, kind, value);
         finding_send(txn->model, &finding);
     }
     return kept;
@@ -122,6 +122,6 @@ bool finding_expect_in(struct transaction *txn, const struct part *part, enum fi
 
 bool finding_expect(struct transaction *txn, enum field field, enum model_rule rule,
                     uint64_t value) {
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     return finding_expect_in(txn, &whole, field, rule, DUE_EQUAL, value);
 }

@@ -49,19 +49,11 @@ struct model *model_new(const struct dialect *dialect, model_sink *sink, void *c
     struct model *model = memory_zeroed(1, sizeof *model);
     model->dialect = dialect;
     model->settings.dropping_is_advisory = dialect_is_advisory(dialect, RULE_UNACTIVATED_DROPPED);
-    model->patience_s = RETRY_DEFAULT_PATIENCE_S;
+    model->patience_s = dialect->patience_s;
     model->sink = sink;
     model->context = context;
     state_reset(model);
     return model;
-}
-
-void model_free(struct model *model) {
-    free(model);
-}
-
-void model_set_patience(struct model *model, unsigned seconds) {
-    model->patience_s = seconds;
 }
 
 void model_lose_track(struct model *model) {

@@ -7,7 +7,6 @@
 #include "harness/model/tristate.h"
 #include "harness/smp/event.h"
 #include "harness/smp/profile.h"
-#include "harness/smp/violation.h"
 
 /* A NOTE with this text says that events are missing before it. */
 #define MODEL_GAP_NOTE "gap: events were left out here"
@@ -60,15 +59,12 @@ struct model;
 /* False, with the reason, for a profile whose rules the model does not state. */
 bool model_covers(const struct smp_profile *profile, struct problem *problem);
 
-/* `dialect` outlives the model. A profile that is not covered is held to the framing rules only. */
+/* `dialect` outlives the model, which the caller frees. A profile that is not covered is held to
+ * the framing rules only. */
 struct model *model_new(const struct dialect *dialect, model_sink *sink, void *context);
-void model_free(struct model *model);
 
 /* A session observer. A finding may concern an earlier packet than this one. */
 void model_observe(void *model, const struct smp_event *event);
-
-/* How long a function may be BUSY, unless the events say so themselves. */
-void model_set_patience(struct model *model, unsigned seconds);
 
 /* Events are missing here: forgets everything. */
 void model_lose_track(struct model *model);

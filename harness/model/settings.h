@@ -3,9 +3,9 @@
 #ifndef HARNESS_MODEL_SETTINGS_H
 #define HARNESS_MODEL_SETTINGS_H
 
+#include "harness/engine/device/state.h"
 #include "harness/model/rules.h"
 #include "harness/model/tristate.h"
-#include "harness/smp/codes.h"
 
 /* The first four are numbered as REPORT TYPE numbers them. */
 enum bank {

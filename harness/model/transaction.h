@@ -95,18 +95,18 @@ static inline bool txn_breaks(struct transaction *txn, enum model_rule rule, boo
 }
 
 /* The response, or one of its descriptors. */
-struct part {
+struct section {
     struct smp_view view;
     const struct smp_field *const *fields; /* a field_map */
     int descriptor;
 };
 
-static inline struct part txn_whole(const struct transaction *txn) {
-    return (struct part){txn->told, txn->function->response, MODEL_NO_DESCRIPTOR};
+static inline struct section txn_whole(const struct transaction *txn) {
+    return (struct section){txn->told, txn->function->response, MODEL_NO_DESCRIPTOR};
 }
 
-static inline int part_read(const struct part *part, enum field field) {
-    return (int)dialect_read(part->view, part->fields[field], (uint64_t)ABSENT);
+static inline int section_read(const struct section *section, enum field field) {
+    return (int)dialect_read(section->view, section->fields[field], (uint64_t)ABSENT);
 }
 
 /* finding.c */
@@ -114,7 +114,7 @@ struct model_finding finding_start(const struct transaction *txn, enum model_rul
 void finding_of_result(struct model_finding *finding, const struct model *model, uint32_t due,
                        uint8_t got);
 void finding_of_field(struct model_finding *finding, const struct transaction *txn,
-                      const struct part *part, enum field field, enum model_due_kind kind,
+                      const struct section *section, enum field field, enum model_due_kind kind,
                       uint64_t value);
 /* Sets the rivals for a wrong value of a bank. `agreement` is the rule that holds this report to a
  * surer one, or RULE_NONE. */
@@ -124,7 +124,7 @@ void finding_send(struct model *model, const struct model_finding *finding);
 void finding_report_result(struct transaction *txn, enum model_rule rule, uint32_t due);
 
 /* Each reports a field that is there and wrong, and returns false only then. */
-bool finding_expect_in(struct transaction *txn, const struct part *part, enum field field,
+bool finding_expect_in(struct transaction *txn, const struct section *section, enum field field,
                        enum model_rule rule, enum model_due_kind kind, uint64_t value);
 bool finding_expect(struct transaction *txn, enum field field, enum model_rule rule,
                     uint64_t value);
@@ -183,7 +183,7 @@ bool load_bank_is_judged(const struct transaction *txn, enum bank bank, enum set
 void load_resynchronise(struct model *model, enum model_rule broken);
 void enabled_faults(struct transaction *txn);
 void enabled_loaded(struct transaction *txn);
-void enabled_witness(struct transaction *txn, const struct part *part, enum bank bank);
+void enabled_witness(struct transaction *txn, const struct section *section, enum bank bank);
 
 /* permissions.c */
 void permissions_report_faults(struct transaction *txn);
@@ -199,7 +199,7 @@ void phys_loaded(struct transaction *txn);
 void phys_refused(struct transaction *txn);
 void phys_control_faults(struct transaction *txn);
 void phys_controlled(struct transaction *txn);
-void phys_witness(struct transaction *txn, const struct part *part, unsigned phy);
+void phys_witness(struct transaction *txn, const struct section *section, unsigned phy);
 
 /* discover.c */
 void discover_faults(struct transaction *txn);

@@ -3,6 +3,7 @@
 #define HARNESS_SMP_DECODE_H
 
 #include "harness/smp/layout.h"
+#include "harness/smp/profile.h"
 
 /* A frame without its CRC, or one descriptor. */
 struct smp_view {
@@ -44,5 +45,14 @@ enum {
 };
 char *smp_format_field(struct smp_view view, const struct smp_field *field,
                        char text[SMP_VALUE_SIZE]);
+
+enum {
+    SMP_DESCRIPTION_SIZE = 200
+};
+
+/* How the frame is malformed, if it is, and its fields that are not zero, but for passwords:
+ * "20 bytes with REQUEST LENGTH 2, phy=36". Empty if there is nothing to tell. Returns `text`. */
+char *smp_describe_request(const struct smp_profile *profile, const uint8_t *bytes, size_t length,
+                           char text[SMP_DESCRIPTION_SIZE]);
 
 #endif

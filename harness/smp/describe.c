@@ -1,11 +1,10 @@
-#include "harness/smp/describe.h"
+#include "harness/smp/decode.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "harness/smp/decode.h"
 #include "harness/smp/frame.h"
 
 __attribute__((format(printf, 2, 3))) static void add(char *text, const char *format, ...) {

@@ -8,8 +8,8 @@
 #include "reports/capture/mask.h"
 #include "transports/base/memory.h"
 
-/* Each kind has its own history, so that a flood of reads or log lines cannot push out the writes.
- */
+/* Each kind has its own history, so that a flood of reads or log lines cannot push out the
+ * writes. */
 enum history_kind {
     CHANGES,
     READS,

@@ -2,7 +2,6 @@
  * open a gate. */
 #include <fnmatch.h>
 #include <stdarg.h>
-#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 

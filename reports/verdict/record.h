@@ -5,8 +5,8 @@
 
 #include <jansson.h>
 
+#include "harness/smp/event.h"
 #include "harness/smp/profile.h"
-#include "harness/smp/violation.h"
 #include "reports/verdict/exit_status.h"
 
 enum {

@@ -2,6 +2,7 @@
 
 #include "tests/custody/mischief.h"
 #include "tests/support/unit.h"
+#include "transports/base/memory.h"
 
 static const uint8_t other[SMP_PASSWORD_BYTES] = {7};
 
@@ -106,13 +107,39 @@ START_TEST(our_own_phys_and_vacant_ones_are_left_alone) {
     finish(fixture);
 }
 
-START_TEST(settings_outside_our_layouts_are_refused) {
+static const struct {
+    const char *function;
+    size_t byte;
+    uint8_t bits;
+} unknown_bits[] = {
+    {"phy_control", 35, 0xc0}, /* drive power disable */
+    {"configure_general", 8, 0xe0}, {"phy_control", 7, 0x01},
+    {"phy_control", 37, 0x01},      {"zone_activate", 8, 0x01}, /* in a longer frame */
+};
+
+START_TEST(a_bit_that_is_not_known_to_be_harmless_is_refused) {
     struct fixture *fixture = start("", CONSENT_ALL);
     struct query query;
-    query_start(&query, &fixture->channel, 0, _i ? "configure_general" : "phy_control");
-    query.exchange.request.bytes[_i ? 8 : 33] = 0x90;
+    query_start(&query, &fixture->channel, 0, unknown_bits[_i].function);
+    query.exchange.request.bytes[unknown_bits[_i].byte] = unknown_bits[_i].bits;
+    query.exchange.request.length += 4;
     query_send(&query);
     expect_refusal(fixture, query.status, "cannot put back");
+    finish(fixture);
+}
+
+START_TEST(a_write_with_no_more_than_a_layout_needs_all_consent_and_is_refused) {
+    static const struct smp_function bare = {"write_gpio_register_enhanced", 0x83, .request = {2}};
+    struct fixture *fixture = start("", CONSENT_ALL);
+    struct problem problem;
+    struct query query;
+    ck_assert(smp_profile_add(&fixture->profile, &bare, &problem));
+    query_start(&query, &fixture->channel, 0, bare.name);
+    const struct smp_frame *request = &query.exchange.request;
+    ck_assert_uint_eq(consent_needed(&fixture->profile, request->bytes, request->length, false),
+                      CONSENT_ALL);
+    query_send(&query);
+    expect_refusal(fixture, query.status, "cannot put back what WRITE GPIO");
     finish(fixture);
 }
 
@@ -156,7 +183,7 @@ START_TEST(a_restore_reads_little_and_saves_nothing_needlessly) {
     fixture_send(fixture, 0, "zone_activate", NULL);
     before = fixture->steps;
     ck_assert_int_eq(custody_restore(fixture->custody), CUSTODY_RESTORED);
-    ck_assert_uint_le(fixture->steps - before, 21);
+    ck_assert_uint_le(fixture->steps - before, 22);
     ck_assert_uint_eq(fixture->saves, 0);
     finish(fixture);
 }
@@ -200,7 +227,9 @@ void unit_tests(TCase *tests) {
     tcase_add_test(tests, a_password_that_a_power_cycle_replaces_is_put_back);
     tcase_add_test(tests, access_is_kept_while_it_is_the_only_way_in);
     tcase_add_test(tests, our_own_phys_and_vacant_ones_are_left_alone);
-    tcase_add_loop_test(tests, settings_outside_our_layouts_are_refused, 0, 2);
+    tcase_add_loop_test(tests, a_bit_that_is_not_known_to_be_harmless_is_refused, 0,
+                        COUNT_OF(unknown_bits));
+    tcase_add_test(tests, a_write_with_no_more_than_a_layout_needs_all_consent_and_is_refused);
     tcase_add_test(tests, a_malformed_read_goes_where_no_write_may);
     tcase_add_test(tests, a_cut_off_is_announced_once_and_beforehand);
     tcase_add_loop_test(tests, a_restore_reads_little_and_saves_nothing_needlessly, 0, 2);

@@ -55,7 +55,7 @@ test_a_missing_capability_or_topology_is_named() {
 
 test_an_initiator_that_is_not_the_supervisor_writes_nothing() {
     expect_exit 3 smpcheck run sim:topology=cascade "${PROFILE[@]}"
-    expect_skip permission/single-diagonal "only the active supervisor may write"
+    expect_skip permission/single-diagonal "the active supervisor"
     expect_json '.restore.outcome == "untouched"'
 }
 

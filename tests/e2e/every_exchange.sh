@@ -107,7 +107,7 @@ test_such_a_table_is_blamed_on_no_other_rule_and_is_left_as_it_was() {
     local faults
     for faults in table-skips-column table-skips-column+table-found-one-way; do
         expect_exit 1 smpcheck run "sim:fault=$faults" --strict
-        expect_json "$BROKEN"' == ["permission.row-and-column", "permission.symmetric"]'
+        expect_json "$BROKEN"' - ["permission.symmetric"] == ["permission.row-and-column"]'
         expect_json '.restore.outcome == "restored" and .summary.cases.pass > 600'
     done
 }

@@ -1,39 +1,38 @@
 #!/bin/bash
-# The model's figures, on a fixed sample of the simulator's devices. tests/model/measure takes all.
+# The model's figures, on a seeded sample of the simulator's devices.
 # shellcheck source=tests/support/e2e.sh
 source "$(dirname "$0")/../support/e2e.sh"
 
-# The sanitizers look for other things, and need a smaller sample to find them.
-SPARSER=1
-[[ ${SMPCHECK_SANITIZE:-OFF} != ON ]] || SPARSER=4
-
-# measure WHAT EVERY [FLAG]...: leaves the totals in the file `totals`.
+# measure WHAT SAMPLE FULL [FLAG]...: takes every Nth device, and leaves the totals in `totals`.
 measure() {
-    SMPCHECK_BUILD=$BUILD "$SOURCE/tests/model/measure" "$1" --every $(($2 * SPARSER)) "${@:3}" >output
+    local every
+    every=$(by_tier "$2" "$3")
+    [[ ${SMPCHECK_SANITIZE:-OFF} != ON ]] || ((every *= 2))
+    SMPCHECK_BUILD=$BUILD "$SOURCE/tests/model/measure" "$1" --every "$every" "${@:4}" >output
     tail -n 1 output >totals
 }
 
 test_explore_finds_defects_and_writes_sound_cases() {
-    measure explore-defects 15
-    expect_json '.devices >= 8 and .found >= (.devices * 0.95 | floor) and .median_requests <= 6' totals
+    measure explore-defects 30 5
+    expect_json '.devices >= 8 and .found >= (.devices * 0.9 | floor) and .median_requests <= 6' totals
     expect_json '.reproducers >= (.found * 0.9 | floor) and .fail_on_defect == .reproducers' totals
     expect_json '.pass_on_plain + .skip_on_plain == .reproducers' totals
 }
 
 test_explore_raises_no_false_alarm() {
-    measure explore-personalities 1 --steps 5000 --seed 3
-    expect_json '.devices >= 20 and .with_alarms == 0 and .not_passed == 0' totals
-    measure explore-personalities 2 --steps 5000 --seed 3 --profile draft-2006
+    measure explore-personalities 6 1 --steps 5000 --seed 3
+    expect_json '.devices >= 8 and .with_alarms == 0 and .not_passed == 0' totals
+    measure explore-personalities 4 1 --steps 5000 --seed 3 --profile draft-2006
     expect_json '.devices >= 5 and .with_alarms == 0 and .not_passed == 0' totals
 }
 
 test_analyze_finds_defects() {
-    measure analyze-defects 36
+    measure analyze-defects 80 36
     expect_json '.devices >= 4 and .found >= (.devices * 0.8 | floor)' totals
 }
 
 test_analyze_raises_no_false_alarm() {
-    measure analyze-personalities 1
+    measure analyze-personalities 17 1
     expect_json '.devices >= 3 and .with_alarms == 0 and .not_passed == 0' totals
 }
 

@@ -101,7 +101,7 @@ kill_a_run() {
 test_a_run_leaves_the_device_as_it_was() {
     start_device
     expect_exit 0 havoc unix:socket --allow all
-    expect_json '.restore == {outcome: "restored", differences: [], retries: []} and .cases[0].verdict == "pass"'
+    expect_json '.restore == {outcome: "restored", differences: [], retries: [], unknown_effects: []} and .cases[0].verdict == "pass"'
     refute_text "can cut off devices"
     expect_as_before
     [[ ! -e $JOURNAL ]] || fail "the journal is still there"

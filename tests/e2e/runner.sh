@@ -218,4 +218,83 @@ LUA
     expect_case wide.lua error 'must lie within bytes 4 to 7'
 }
 
+test_a_users_case_cannot_set_what_is_not_put_back() {
+    mkdir own
+    cat >own/raw.lua <<'END'
+for id, change in pairs { power = { "phy_control", 35, 0xc0 }, code = { "phy_control", 1, 0x83 } } do
+  case("own/" .. id) {
+    checks = { "function.accepted" },
+    run = function(t)
+      local frame = t:initiators():build(change[1], { phy = 30 }):sub(1, -5)
+      frame = frame:sub(1, change[2]) .. string.char(change[3]) .. frame:sub(change[2] + 2)
+      t:initiators():send_raw(frame .. smp.crc(frame)):expect "ACCEPTED"
+    end,
+  }
+end
+smp_function "acme_set_fan" { code = 0xc1 }
+case "own/fan" {
+  checks = { "function.accepted" },
+  run = function(t) t:initiators():acme_set_fan():expect "ACCEPTED" end,
+}
+END
+    expect_exit 0 smpcheck run sim:personality=more-functions --cases own --case own
+    expect_case power skip 'byte 35 of PHY CONTROL'
+    expect_case code skip 'cannot put back'
+    expect_text 'restored and verified, except for the unknown effect of ACME SET FAN'
+}
+
+test_cases_are_repeated_under_a_condition() {
+    mkdir own
+    cat >own/again.lua <<'END'
+repeat_cases "present/" {
+  cases = { "^lock/unlock$", "^own$" },
+  needs = { "presence" },
+  prepare = function(t) t:set_presence(true) end,
+}
+case "own" {
+  checks = { "function.accepted" },
+  run = function(t) t:initiators():report_general():expect { physical_presence_asserted = true } end,
+}
+END
+    expect_exit 1 smpcheck run sim --cases own --case present --case own
+    expect_json '[.cases[] | [.id, .verdict]] ==
+        [["present/lock/unlock", "pass"], ["present/own", "pass"], ["own", "fail"]]'
+    sed -i 's/own[$]/nothing/' own/again.lua
+    expect_exit 3 smpcheck run sim --cases own --case own
+    expect_text "no case matches '^nothing'"
+}
+
+many_cases() {
+    mkdir -p own
+    cat >own/many.lua <<END
+print "the file runs"
+local count, shared = 0, { list = {} }
+for number = 1, $1 do
+  case("many/" .. number) {
+    checks = { "function.accepted" },
+    run = function(t)
+      count, shared.list[#shared.list + 1] = count + 1, number
+      local alone = count == 1 and #shared.list == 1 and not LEFT and not string.left
+      LEFT, string.left = true, true
+      t:check(alone, { subject = "what other cases left", expected = "nothing", got = count })
+    end,
+  }
+end
+END
+}
+
+test_a_file_of_many_cases_runs_once_and_each_case_starts_afresh() {
+    many_cases 8430
+    expect_exit 0 smpcheck run sim --cases own --case many
+    expect_json '.summary.cases.pass == 8430'
+    [[ $(grep -ao 'the file runs' smpcheck-results/capture.pcap | wc -l) == 1 ]] || fail "it ran again"
+}
+
+test_a_suite_over_the_limit_is_refused_before_anything_is_sent() {
+    many_cases 20000
+    expect_exit 2 smpcheck run 'exec:touch started' --cases own --case lock
+    expect_text 'over the limit of 20000 cases'
+    [[ ! -e started ]] || fail "the target was opened"
+}
+
 run_tests

@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
-# The proof that the suite catches bad firmware and passes good firmware. It takes minutes, so the
-# sanitizer build, which is several times slower, takes a sample.
+# The proof that the suite catches bad firmware and passes good firmware.
 # shellcheck source=tests/support/e2e.sh
 source "$(dirname "$0")/../support/e2e.sh"
 
@@ -13,14 +12,18 @@ expect_selftest_holds() {
 }
 
 test_every_defect_is_caught_and_every_personality_passes() {
-    if [[ ${SMPCHECK_SANITIZE:-OFF} == ON ]]; then
-        expect_selftest_holds --only '*-8-bit' --only 'zoned-with*' --only plain
-        return
-    fi
-    expect_selftest_holds --profile sas2 --mixtures 200
+    local flags=(--quick --one-offs 0)
+    [[ $(by_tier sample full) == sample ]] || flags=(--one-offs 2)
+    [[ ${SMPCHECK_SANITIZE:-OFF} != ON ]] || flags+=(--only '*-8-bit' --only 'zoned-with*' --only plain)
+    expect_selftest_holds --profile sas2 --mixtures "$(by_tier 10 100)" "${flags[@]}"
     for profile in draft-2006 draft-lock-release draft-2005; do
-        expect_selftest_holds --profile "$profile" --mixtures 20
+        expect_selftest_holds --profile "$profile" --mixtures "$(by_tier 4 20)" "${flags[@]}"
     done
+}
+
+test_defects_that_show_once_are_caught() {
+    expect_selftest_holds --profile sas2 --quick --only activate-is-lost --only unlock-keeps-lock
+    expect_text "4 of 4 one-off defects caught"
 }
 
 run_tests

@@ -89,7 +89,7 @@ build_image() {
 boot() {
     timeout --foreground 1800 qemu-system-x86_64 -accel tcg -nic none -nodefaults -display none \
         -no-reboot -m 1024 -serial stdio -kernel "$KERNEL"/boot/vmlinuz-* -initrd "$WORK/initramfs" \
-        -append "console=ttyS0 quiet panic=-1 mitigations=off no_timer_check ONLY=${ONLY:-}" \
+        -append "console=ttyS0 quiet panic=-1 mitigations=off no_timer_check ONLY=${ONLY:-} SMPCHECK_FULL=${SMPCHECK_FULL:-}" \
         </dev/null | tee "$WORK/console"
 }
 

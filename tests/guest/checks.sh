@@ -64,7 +64,10 @@ test_host_node_and_missing_privilege() {
 
 test_suite_passes_with_two_initiators() {
     attach sim:controls=none
-    expect_exit 0 smpcheck run $NODE --second "$(second_node)" --allow all "${PATIENT[@]}"
+    local cases=(--case lock --case framing --case sas11 --case 'request/zone-*')
+    [[ $(by_tier sample full) == sample ]] || cases=()
+    expect_exit 0 smpcheck run $NODE --second "$(second_node)" --allow all "${cases[@]}" \
+        "${PATIENT[@]}"
     jq -Mc '.summary | {cases, requirements, exchanges, waited_ms}' smpcheck-results/results.json
     expect_json ".path | .initiators == [\"$FIRST\", \"$SECOND\"] and .length and (.crc | not)"
     expect_json ".path | .driver == \"guest_hba\" and .kernel == \"$(uname -r)\""

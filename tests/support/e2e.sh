@@ -9,6 +9,12 @@ SCRATCH=$(mktemp -d)
 export SOURCE BUILD PATH=$BUILD:$PATH
 trap 'rm -rf "$SCRATCH"' EXIT
 
+# by_tier SAMPLE FULL: prints the one that this run is to take. The sanitizers look for other things
+# than a sweep does, so they always get the sample.
+by_tier() {
+    if [[ ${SMPCHECK_FULL:-} && ${SMPCHECK_SANITIZE:-OFF} != ON ]]; then echo "$2"; else echo "$1"; fi
+}
+
 fail() {
     printf 'FAILED: %s\n' "$*" >&2
     [[ ! -f output ]] || tail -n 40 output >&2

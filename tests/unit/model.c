@@ -122,7 +122,7 @@ static void set_up(void) {
 }
 
 static void tear_down(void) {
-    model_free(model);
+    free(model);
     free(dialect);
 }
 

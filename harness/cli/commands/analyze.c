@@ -85,8 +85,8 @@ static enum exit_status judge(const struct arguments *arguments, struct capture_
 
     json_t *record = record_new("analyze", path, profile, plan);
     struct tally *tally = tally_new("analyze", profile, member(plan, "requirements"));
+    tally->dialect->patience_s = patience_s;
     struct model *model = model_new(tally->dialect, tally_add, tally);
-    model_set_patience(model, patience_s);
     struct overview overview = {.profile = profile};
     interrupt_catch();
     struct duties duties = {tally->dialect};
@@ -94,7 +94,7 @@ static enum exit_status judge(const struct arguments *arguments, struct capture_
     duties_add_notices(&duties, member(plan, "requirements"), member_array(record, "notices"));
     tally_fill_record(tally, model, record);
     overview_fill_record(&overview, record);
-    model_free(model);
+    free(model);
     tally_free(tally);
 
     enum exit_status status = evidence_finish(evidence, record);

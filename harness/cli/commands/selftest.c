@@ -4,7 +4,6 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "harness/cli/device/connection.h"
 #include "harness/cli/device/suite_visit.h"
 #include "harness/cli/parallel.h"
 #include "harness/cli/selftest/scorecard.h"
@@ -65,7 +64,8 @@ static void add_trial(struct selftest *selftest, const char *key, const char *na
 
 static void add_conforming(struct selftest *selftest, const char *key, const char *name,
                            bool testable) {
-    add_trial(selftest, key, name, (struct trial){.testable = testable});
+    if (!arguments_given(selftest->arguments, "quick"))
+        add_trial(selftest, key, name, (struct trial){.testable = testable});
     add_trial(selftest, key, name, (struct trial){.testable = testable, .shuffled = true});
 }
 
@@ -119,32 +119,45 @@ static void note_occasions(void *occasions, const struct smp_event *event) {
         *(long long *)occasions = strtoll(number, NULL, 10);
 }
 
-/* Prints the digest as its last line. */
-static enum exit_status run_trial(void *context, size_t index) {
-    struct selftest *selftest = context;
-    const struct trial *trial = &selftest->trials[selftest->trials_done + index];
-    struct problem problem;
-    struct suite_selection selection = {.shuffled = trial->shuffled,
-                                        .seed = seed_of(trial->target)};
-    if (trial->defect && arguments_given(selftest->arguments, "quick")) {
-        selection.patterns = &trial->defect->requirement;
-        selection.pattern_count = 1;
-    }
-    if (!suite_select(selftest->suite, &selection, &problem))
-        return command_fail(&problem);
+static bool until_a_quarter(void *context, json_t *result, size_t done, size_t total) {
+    (void)context, (void)result;
+    return 4 * done < total;
+}
 
+static json_t *digest_of(struct selftest *selftest, const struct trial *trial, bool quick,
+                         struct problem *problem) {
+    struct suite_selection selection = {.patterns =
+                                            trial->defect ? &trial->defect->requirement : NULL,
+                                        .pattern_count = quick && trial->defect,
+                                        .shuffled = trial->shuffled,
+                                        .seed = seed_of(trial->target)};
+    struct suite_options options = {.finished = quick && trial->shuffled ? until_a_quarter : NULL};
+    if (!suite_select(selftest->suite, &selection, problem))
+        return NULL;
     long long occasions = 0;
     json_t *record =
         record_new("run", trial->target, &selftest->profile, suite_plan(selftest->suite));
     struct visit visit = {
         selftest->arguments, trial->target, &selftest->profile, {note_occasions, &occasions}};
-    if (!suite_visit(visit, selftest->suite, (struct suite_options){0}, record, &problem))
-        return command_fail(&problem);
+    if (!suite_visit(visit, selftest->suite, options, record, problem))
+        return NULL;
     record_judge(record, false, NULL);
     json_t *digest = scorecard_digest(record, selftest->scorecard.plan);
     member_add(digest, "occasions", occasions);
-    json_dumpf(digest, stdout, JSON_COMPACT);
-    return EXIT_PASSED;
+    /* Some defects show only in the cases of another rule. */
+    return selection.pattern_count && !member(member(digest, "catchers"), *selection.patterns)
+               ? digest_of(selftest, trial, false, problem)
+               : digest;
+}
+
+/* Prints the digest as its last line. */
+static enum exit_status run_trial(void *context, size_t index) {
+    struct selftest *selftest = context;
+    struct problem problem;
+    json_t *digest = digest_of(selftest, &selftest->trials[selftest->trials_done + index],
+                               arguments_given(selftest->arguments, "quick"), &problem);
+    return digest && json_dumpf(digest, stdout, JSON_COMPACT) == 0 ? EXIT_PASSED
+                                                                   : command_fail(&problem);
 }
 
 static json_t *read_digest(enum exit_status status, FILE *output) {
@@ -246,7 +259,7 @@ static enum exit_status selftest_command(const struct arguments *arguments) {
 static const struct command_option options[] = {
     {"profile", "NAME", "only this profile, not all of them"},
     {"only", "GLOB", "only the defects and personalities whose names match", true},
-    {"quick", NULL, "on a defect, run only the cases that check the requirement it breaks"},
+    {"quick", NULL, "give a defect only its own rule's cases, and other devices a seeded quarter"},
     {"mixtures", "N", "also run N seeded mixtures of personalities"},
     {"one-offs", "N", "let each one-off defect show at N seeded moments on each path (default: 1)"},
     {0},

@@ -1,5 +1,5 @@
-/* One run of a suite on one device, with the monitor beside it from the first exchange to the last.
- */
+/* One run of a suite on one device, with the monitor beside it from the first exchange to
+ * the last. */
 #ifndef HARNESS_CLI_DEVICE_SUITE_VISIT_H
 #define HARNESS_CLI_DEVICE_SUITE_VISIT_H
 

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "harness/cli/device/sim_target.h"
-#include "harness/engine/device/identify.h"
+#include "harness/engine/device/identity.h"
 #include "reports/capture/secrets.h"
 #include "transports/base/memory.h"
 #include "transports/base/prefix.h"
@@ -111,7 +111,7 @@ static struct transport *open_path(const char *target, const struct path_setting
 static enum transport_status identify(void *context, struct transport *path, uint64_t *expander,
                                       struct problem *problem) {
     const struct path_settings *settings = context;
-    return identify_expander(path, settings->profile, expander, problem);
+    return identity_find_address(path, settings->profile, expander, problem);
 }
 
 static struct transport *reopen(void *context, const char *target, struct problem *problem) {

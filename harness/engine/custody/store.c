@@ -13,8 +13,8 @@
 
 #include "transports/base/clock.h"
 
-/* `probe` holds a run lock for an instant, and a process that was just killed for a little longer.
- */
+/* `probe` holds a run lock for an instant, and a process that was just killed for a little
+ * longer. */
 enum {
     LOCK_TRIES = 10,
     LOCK_PAUSE_US = 20000

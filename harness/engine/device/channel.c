@@ -46,6 +46,11 @@ void query_set_password(struct query *query, const char *field, const uint8_t *p
                         SMP_PASSWORD_BYTES);
 }
 
+uint8_t *query_add_list(struct query *query, size_t count, size_t stride) {
+    return smp_build_list(&query->exchange.request, query->channel->session->profile,
+                          query->function, count, stride);
+}
+
 static bool send_until_answered(struct query *query) {
     struct channel *channel = query->channel;
     struct exchange *exchange = &query->exchange;

@@ -33,6 +33,8 @@ void query_start_role(struct query *query, struct channel *channel, unsigned ini
 void query_set(struct query *query, const char *field, uint64_t value);
 void query_set_password(struct query *query, const char *field, const uint8_t *password);
 
+uint8_t *query_add_list(struct query *query, size_t count, size_t stride);
+
 /* True if accepted. Tries again after BUSY, silence, or a complaint about the change count. */
 bool query_send(struct query *query);
 

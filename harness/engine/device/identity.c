@@ -4,57 +4,50 @@
 
 #include "transports/base/printable.h"
 
+static void copy_text(struct smp_view report, const char *name, char text[SMP_VALUE_SIZE]) {
+    const struct smp_field *field = smp_field_named(report.fields, name);
+    if (smp_view_holds(report, field))
+        smp_format_field(report, field, text);
+}
+
+void identity_take_report(struct identity *identity, struct smp_view report) {
+    copy_text(report, "vendor", identity->vendor);
+    copy_text(report, "product", identity->product);
+    copy_text(report, "revision", identity->revision);
+    smp_read_named(report, "address", &identity->address);
+    if (!smp_view_holds(report, smp_field_named(report.fields, "number_of_phys")))
+        return;
+    identity->answers = true;
+    identity->phys = (unsigned)view_value(report, "number_of_phys");
+    identity->long_response = view_value(report, "long_response");
+    identity->zoning_is_stated = smp_field_named(report.fields, "zoning_supported");
+    identity->zoning_supported = view_value(report, "zoning_supported");
+    identity->zoning_enabled = view_value(report, "zoning_enabled");
+    identity->zone_groups =
+        view_value(report, "number_of_zone_groups") == 1 ? MOST_GROUPS : FEWEST_GROUPS;
+}
+
 /* False if that initiator cannot send, as when an exerciser has detached it. */
 static bool read_general(struct channel *channel, unsigned initiator, struct identity *identity) {
     struct query query;
     query_start(&query, channel, initiator, "report_general");
-    identity->answers = query_send_in_any_form(&query);
-    if (!identity->answers)
-        return query.status != SESSION_UNSUPPORTED;
-    struct smp_view general = query.response;
-    identity->phys = (unsigned)view_value(general, "number_of_phys");
-    identity->long_response = view_value(general, "long_response");
-    identity->zoning_is_stated = smp_field_named(general.fields, "zoning_supported");
-    identity->zoning_supported = view_value(general, "zoning_supported");
-    identity->zoning_enabled = view_value(general, "zoning_enabled");
-    identity->zone_groups = view_value(general, "number_of_zone_groups") == 1 ? 256 : 128;
-    return true;
-}
-
-static void copy_text(struct smp_view view, const char *name, char *text, size_t capacity) {
-    const struct smp_field *field = smp_field_named(view.fields, name);
-    const uint8_t *bytes = smp_read_bytes(view, field);
-    size_t length = bytes ? field->bits / 8U : 0;
-    while (length > 0 && (bytes[length - 1] == ' ' || bytes[length - 1] == '\0'))
-        length--;
-    if (length > 0)
-        printable_copy(text, capacity, bytes, length);
-}
-
-static void read_manufacturer(struct channel *channel, unsigned initiator,
-                              struct identity *identity) {
-    struct query query;
-    query_start(&query, channel, initiator, "report_manufacturer_information");
-    if (!query_send_in_any_form(&query))
-        return;
-    copy_text(query.response, "vendor", identity->vendor, sizeof identity->vendor);
-    copy_text(query.response, "product", identity->product, sizeof identity->product);
-    copy_text(query.response, "revision", identity->revision, sizeof identity->revision);
+    query_send_in_any_form(&query);
+    identity_take_report(identity, query.response);
+    return identity->answers || query.status != SESSION_UNSUPPORTED;
 }
 
 /* Any phy tells the expander's own address, but many may be vacant or hidden. */
-static uint64_t read_address(struct channel *channel, unsigned initiator, unsigned phys) {
+static uint64_t read_address(struct query *query, struct channel *channel, unsigned initiator,
+                             unsigned phys) {
     for (unsigned phy = 0; phy < phys; phy++) {
-        struct query query;
-        query_start(&query, channel, initiator, "discover");
-        query_set(&query, "phy", phy);
-        query_set(&query, "ignore_zone_group", 1);
-        if (query_send_in_any_form(&query))
-            return view_value(query.response, "address");
-        if (query.result < 0)
+        query_start(query, channel, initiator, "discover");
+        query_set(query, "phy", phy);
+        query_set(query, "ignore_zone_group", 1);
+        if (query_send_in_any_form(query) || query->result < 0 ||
+            query_got(query, "PHY_DOES_NOT_EXIST"))
             break;
     }
-    return 0;
+    return view_value(query->response, "address");
 }
 
 bool identity_read(struct channel *channel, struct identity *identity) {
@@ -63,11 +56,35 @@ bool identity_read(struct channel *channel, struct identity *identity) {
     while (!read_general(channel, initiator, identity) &&
            initiator + 1 < channel->session->transport->initiator_count)
         initiator++;
-    read_manufacturer(channel, initiator, identity);
+    struct query query;
+    query_start(&query, channel, initiator, "report_manufacturer_information");
+    query_send_in_any_form(&query);
+    identity_take_report(identity, query.response);
     identity->address = channel->expander;
     if (!identity->address)
-        identity->address = read_address(channel, initiator, identity->phys ? identity->phys : 1);
+        identity->address =
+            read_address(&query, channel, initiator, identity->phys ? identity->phys : 1);
     return channel->failure == SESSION_OK;
+}
+
+enum transport_status identity_find_address(struct transport *path,
+                                            const struct smp_profile *profile, uint64_t *address,
+                                            struct problem *problem) {
+    struct transport before = *path;
+    struct session session;
+    session_start(&session, path, profile, 0);
+    session.restoring = true; /* after a power cycle, the restore needs this path back */
+    path->log = before.log;
+    path->log_context = before.log_context;
+    struct query query;
+    *address = read_address(&query, &(struct channel){&session}, 0, UINT8_MAX);
+    *problem = session.problem;
+    if (query.status == SESSION_OK)
+        problem_set(problem, "DISCOVER gives no SAS address");
+    if (query.status != SESSION_NO_RESPONSE)
+        return query.status == SESSION_OK ? TRANSPORT_OK : TRANSPORT_FAILED;
+    problem_set_path(problem, "the expander does not answer DISCOVER");
+    return TRANSPORT_NO_RESPONSE;
 }
 
 static bool knows(struct channel *channel, const char *function) {

@@ -9,9 +9,7 @@
 struct identity {
     uint64_t address; /* 0 if no DISCOVER told it */
     /* Printable, or empty if unknown. */
-    char vendor[40];
-    char product[72];
-    char revision[24];
+    char vendor[SMP_VALUE_SIZE], product[SMP_VALUE_SIZE], revision[SMP_VALUE_SIZE];
 
     bool answers; /* REPORT GENERAL was accepted; the rest comes from it */
     bool long_response;
@@ -24,6 +22,15 @@ struct identity {
 
 /* False if the channel failed. */
 bool identity_read(struct channel *channel, struct identity *identity);
+
+/* Learns what an accepted REPORT GENERAL, REPORT MANUFACTURER INFORMATION or DISCOVER tells. */
+void identity_take_report(struct identity *identity, struct smp_view report);
+
+/* For a path that no session is on yet. If the expander answers but gives no address, the status is
+ * TRANSPORT_OK, `address` is 0, and `problem` says so. */
+enum transport_status identity_find_address(struct transport *path,
+                                            const struct smp_profile *profile, uint64_t *address,
+                                            struct problem *problem);
 
 /* Whether the device knows functions that only the ratified standard has. */
 bool identity_looks_ratified(struct channel *channel, const struct smp_profile *sas2);

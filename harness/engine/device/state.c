@@ -1,4 +1,5 @@
 #include "harness/engine/device/state.h"
+#include <stdio.h>
 
 const struct phy_flag zoning_phy_flags[ZONING_PHY_FLAGS] = {{"inside_zpsds_persistent", 0x20},
                                                             {"requested_inside_zpsds", 0x10},
@@ -6,10 +7,6 @@ const struct phy_flag zoning_phy_flags[ZONING_PHY_FLAGS] = {{"inside_zpsds_persi
 
 bool zoning_row_permits(const uint8_t *row, size_t row_bytes, unsigned group) {
     return group / 8 < row_bytes && (row[row_bytes - 1 - group / 8] >> group % 8 & 1);
-}
-
-bool zoning_group_is_fixed(unsigned group) {
-    return group <= GROUP_ALL || (group >= FIRST_RESERVED_GROUP && group < FIRST_ORDINARY_GROUP);
 }
 
 unsigned zoning_find_one_way(const struct zoning_state *state, enum value_set set,
@@ -79,4 +76,21 @@ bool zoning_password_is(const uint8_t *password, uint8_t every_byte) {
 
 bool zoning_password_is_disabled(const struct zoning_password *password) {
     return password->known && zoning_password_is(password->bytes, UINT8_MAX);
+}
+
+char *zoning_format_ranges(const bool marked[MOST_GROUPS], char text[RANGES_SIZE]) {
+    size_t used = 0;
+    text[0] = '\0';
+    for (unsigned first = 0; first < MOST_GROUPS; first++) {
+        if (!marked[first])
+            continue;
+        unsigned last = first;
+        while (last + 1 < MOST_GROUPS && marked[last + 1])
+            last++;
+        used += (size_t)snprintf(text + used, RANGES_SIZE - used, "%s%u", used ? ", " : "", first);
+        if (last > first)
+            used += (size_t)snprintf(text + used, RANGES_SIZE - used, "-%u", last);
+        first = last;
+    }
+    return text;
 }

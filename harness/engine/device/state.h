@@ -93,7 +93,9 @@ extern const struct phy_flag zoning_phy_flags[ZONING_PHY_FLAGS];
 bool zoning_row_permits(const uint8_t *row, size_t row_bytes, unsigned group);
 
 /* Groups 0, 1 and 4 to 7, whose entries no load changes. */
-bool zoning_group_is_fixed(unsigned group);
+static inline bool zoning_group_is_fixed(unsigned group) {
+    return group <= GROUP_ALL || (group >= FIRST_RESERVED_GROUP && group < FIRST_ORDINARY_GROUP);
+}
 
 /* Two groups, of which the first reaches the second but not the other way round. */
 struct one_way_pair {
@@ -123,5 +125,11 @@ int zoning_group_of(const struct zoning_state *state, uint64_t initiator);
 
 bool zoning_password_is(const uint8_t *password, uint8_t every_byte);
 bool zoning_password_is_disabled(const struct zoning_password *password);
+
+/* "8, 10-12". Returns `text`. */
+enum {
+    RANGES_SIZE = 5 * MOST_GROUPS
+};
+char *zoning_format_ranges(const bool marked[MOST_GROUPS], char text[RANGES_SIZE]);
 
 #endif

@@ -52,23 +52,6 @@ static void put_place(const char *path, unsigned line, FILE *stream) {
     fprintf(stream, ":%u: ", line);
 }
 
-/* "2-3, 8, 12-127" */
-static void put_groups(const uint8_t *departures, unsigned departure, FILE *stream) {
-    const char *separator = "";
-    for (unsigned first = 0; first < MOST_GROUPS; first++) {
-        if (departures[first] != departure)
-            continue;
-        unsigned last = first;
-        while (last + 1 < MOST_GROUPS && departures[last + 1] == departure)
-            last++;
-        fprintf(stream, "%s%u", separator, first);
-        if (last > first)
-            fprintf(stream, "-%u", last);
-        separator = ", ";
-        first = last;
-    }
-}
-
 static void put_departures(const struct comparison *comparison, unsigned row,
                            const uint8_t *departures) {
     static const char *const directions[] = {NULL, "to", "from", "to and from"};
@@ -81,8 +64,11 @@ static void put_departures(const struct comparison *comparison, unsigned row,
         put_place(wanted->permission_path, wanted->permissions.lines[row], stream);
         fprintf(stream, "group %u %s access %s ", wanted->permissions.first_group + row,
                 departure & ACCESS_WANTED ? "lacks" : "has unwanted", direction);
-        put_groups(departures, departure, stream);
-        fputc('\n', stream);
+        bool marked[MOST_GROUPS];
+        char ranges[RANGES_SIZE];
+        for (unsigned group = 0; group < MOST_GROUPS; group++)
+            marked[group] = departures[group] == departure;
+        fprintf(stream, "%s\n", zoning_format_ranges(marked, ranges));
     }
 }
 

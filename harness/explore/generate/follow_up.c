@@ -111,8 +111,10 @@ static void follow_phy_load(struct generator *generator, const struct step *step
 static void try_access(struct generator *generator) {
     struct moves *moves = &generator->moves;
     unsigned sender = generator_anyone(generator);
-    enum role role = DICE_ONE_OF(&moves->dice, ROLE_DISCOVER, ROLE_DISCOVER, ROLE_DISCOVER_LIST,
-                                 ROLE_CONFIGURE_GENERAL, ROLE_BROADCAST, ROLE_PHY_CONTROL);
+    enum role role = ROLE_OTHER;
+    while (role != ROLE_DISCOVER && role != ROLE_DISCOVER_LIST &&
+           !moves->dialect->functions[role].ranks[RESULT_BIT_ZONE_VIOLATION])
+        role = chance(generator, 5) ? ROLE_DISCOVER : dice_below(&moves->dice, ROLE_COUNT);
     struct step step;
     if (!generator_can(generator, role))
         return;

@@ -38,8 +38,8 @@ void generator_begin_episode(struct generator *generator);
 /* Plays a few steps that belong together. False if the device should be restored first. */
 bool generator_advance(struct generator *generator);
 
-/* sending.c. The first gives 0 for a read, and else the parts that may change, the lock among them.
- */
+/* sending.c. The first gives 0 for a read, and else the parts that may change, the lock
+ * among them. */
 unsigned generator_changes(const struct generator *generator, enum role role);
 bool generator_permits(struct generator *generator, const struct step *step);
 struct situation generator_situation(struct generator *generator, unsigned sender);

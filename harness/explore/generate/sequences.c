@@ -329,9 +329,6 @@ static void disable_password(struct generator *generator) {
 
 /* Whatever needs a right, from each initiator, without the password. */
 void sequence_rights(struct generator *generator) {
-    static const enum role roles[] = {
-        ROLE_LOCK,      ROLE_CONFIGURE_PASSWORD, ROLE_REPORT_PASSWORD, ROLE_CONFIGURE_GENERAL,
-        ROLE_BROADCAST, ROLE_PHY_CONTROL};
     struct picture *picture = &generator->player->picture;
     if (chance(generator, 12))
         disable_password(generator);
@@ -342,9 +339,13 @@ void sequence_rights(struct generator *generator) {
         set_presence(generator, false);
     }
     for (unsigned sender = 0; sender < generator->moves.transport->initiator_count; sender++)
-        for (size_t i = 0; i < COUNT_OF(roles); i++)
-            if (chance(generator, roles[i] == ROLE_LOCK ? 80 : 40))
-                play_checked(generator, sender, roles[i], FLAW_WRONG_PASSWORD);
+        for (enum role role = 0; role < ROLE_COUNT; role++) {
+            const struct dialect_function *entry = &generator->moves.dialect->functions[role];
+            if ((entry->request[FIELD_password] || entry->response[FIELD_password] ||
+                 entry->ranks[RESULT_BIT_ZONE_VIOLATION]) &&
+                chance(generator, role == ROLE_LOCK ? 80 : 40))
+                play_checked(generator, sender, role, FLAW_WRONG_PASSWORD);
+        }
     if (picture->password == SECRET_ONES) {
         play_checked(generator, generator_anyone(generator), ROLE_LOCK, FLAW_NONE);
         play_checked(generator, generator_anyone(generator), ROLE_CONFIGURE_PASSWORD, FLAW_NONE);

@@ -236,8 +236,8 @@ static size_t place_of_reference(const struct writer *writer) {
     return place;
 }
 
-/* A case is skipped on a device that lacks what its steps name, or has what they take as missing.
- */
+/* A case is skipped on a device that lacks what its steps name, or has what they take as
+ * missing. */
 static void put_preconditions(const struct writer *writer) {
     const struct inventory *inventory = &writer->device->inventory;
     const struct sequence *sequence = &writer->reproducer->sequence;

@@ -1,7 +1,5 @@
 #include "harness/explore/reproduce/reproducer.h"
 
-#include <stdlib.h>
-
 #include "harness/engine/interrupt.h"
 #include "transports/base/memory.h"
 

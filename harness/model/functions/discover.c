@@ -38,7 +38,7 @@ static bool link_is_fresh(const struct transaction *txn, const struct phy *phy) 
 }
 
 /* A link event moves the change count, so under one count a link must read the same every time. */
-static void witness_link(struct transaction *txn, const struct part *part, struct phy *phy) {
+static void witness_link(struct transaction *txn, const struct section *section, struct phy *phy) {
     struct model *model = txn->model;
     bool fresh = link_is_fresh(txn, phy), agrees = true;
     bool listed = txn->role == ROLE_DISCOVER_LIST, compared = fresh && (listed || phy->listed);
@@ -47,20 +47,21 @@ static void witness_link(struct transaction *txn, const struct part *part, struc
     uint32_t shown = 0;
     for (unsigned i = 0; i < LINK_FIELD_COUNT; i++) {
         enum field field = FIELD_attached_device_type + i;
-        const struct smp_field *layout = part->fields[field];
+        const struct smp_field *layout = section->fields[field];
         /* What a phy without a device says of one is left over from before. */
         if (field >= FIELD_attached_address && phy_link(phy, FIELD_attached_device_type) == 0)
             break;
-        if (!layout || layout->byte + (layout->bits + 7U) / 8 > part->view.length)
+        if (!layout || layout->byte + (layout->bits + 7U) / 8 > section->view.length)
             continue;
-        uint64_t value = dialect_read(part->view, layout, 0);
+        uint64_t value = dialect_read(section->view, layout, 0);
         if (compared && agrees && (phy->link_shown >> i & 1) &&
             txn_breaks(txn, RULE_LIST_AGREES, value == phy->link[i]))
-            agrees = finding_expect_in(txn, part, field, RULE_LIST_AGREES, DUE_EQUAL, phy->link[i]);
+            agrees =
+                finding_expect_in(txn, section, field, RULE_LIST_AGREES, DUE_EQUAL, phy->link[i]);
         phy->link[i] = value;
         shown |= 1U << i;
     }
-    bool known = smp_view_holds(part->view, part->fields[FIELD_attached_address]);
+    bool known = smp_view_holds(section->view, section->fields[FIELD_attached_address]);
     model->settings.version += (known && !phy->link_known) ||
                                type != phy_link(phy, FIELD_attached_device_type) ||
                                address != phy_link(phy, FIELD_attached_address);
@@ -70,13 +71,13 @@ static void witness_link(struct transaction *txn, const struct part *part, struc
     phy->listed = listed;
 }
 
-static void witness_phy(struct transaction *txn, const struct part *part, unsigned phy) {
+static void witness_phy(struct transaction *txn, const struct section *section, unsigned phy) {
     struct model *model = txn->model;
     model->settings.version += model->phys[phy].present == NO;
     model->phys[phy].present = YES;
-    smp_read(part->view, part->fields[FIELD_address], &model->address);
-    witness_link(txn, part, &model->phys[phy]);
-    phys_witness(txn, part, phy);
+    smp_read(section->view, section->fields[FIELD_address], &model->address);
+    witness_link(txn, section, &model->phys[phy]);
+    phys_witness(txn, section, phy);
 }
 
 static void witness_vacancy(struct transaction *txn, unsigned phy) {
@@ -101,7 +102,7 @@ void discover_faults(struct transaction *txn) {
 
 void discover_reported(struct transaction *txn) {
     int phy = txn_asked(txn, FIELD_phy);
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     if (finding_expect(txn, FIELD_phy, RULE_DISCOVER_ECHO, (uint64_t)phy) &&
         phys_lack(txn->model, phy) == NO)
         witness_phy(txn, &whole, (unsigned)phy);
@@ -210,12 +211,12 @@ static bool judge_refusals(const struct walk *walk, unsigned end, bool list_goes
     return report_refusals(walk, rule, walk->refusals < least ? least : most);
 }
 
-static bool judge_shown(struct walk *walk, const struct part *part) {
+static bool judge_shown(struct walk *walk, const struct section *section) {
     struct transaction *txn = walk->txn;
-    unsigned phy = (unsigned)part_read(part, FIELD_phy);
+    unsigned phy = (unsigned)section_read(section, FIELD_phy);
     if (phy < walk->next)
-        return finding_expect_in(txn, part, FIELD_phy, RULE_LIST_AGREES, DUE_UNEQUAL, phy);
-    if (!finding_expect_in(txn, part, FIELD_phy, RULE_LIST_AGREES, DUE_AT_MOST,
+        return finding_expect_in(txn, section, FIELD_phy, RULE_LIST_AGREES, DUE_UNEQUAL, phy);
+    if (!finding_expect_in(txn, section, FIELD_phy, RULE_LIST_AGREES, DUE_AT_MOST,
                            txn->model->settings.phys - 1) ||
         !judge_omissions(walk, phy) || !judge_refusals(walk, phy, true))
         return false;
@@ -226,21 +227,21 @@ static bool judge_shown(struct walk *walk, const struct part *part) {
     if (is_hidden(txn, phy) == YES)
         return report_phy(walk, RULE_ACCESS_LIST, phy, false, "hidden, as it is out of reach",
                           "a descriptor that describes it");
-    if (!passes(walk->filter, (uint64_t)part_read(part, FIELD_attached_device_type)))
+    if (!passes(walk->filter, (uint64_t)section_read(section, FIELD_attached_device_type)))
         return report_phy(walk, RULE_LIST_AGREES, phy, false, "left out by the phy filter",
                           "a descriptor that describes it");
-    witness_phy(txn, part, phy);
+    witness_phy(txn, section, phy);
     walk->next = phy + 1;
     walk->refusals = 0;
     return true;
 }
 
-static bool judge_refused(struct walk *walk, const struct part *part) {
+static bool judge_refused(struct walk *walk, const struct section *section) {
     const struct dialect *dialect = walk->txn->model->dialect;
     walk->refusals++;
     walk->all_refusals++;
-    return finding_expect_in(walk->txn, part, FIELD_function_result, RULE_ACCESS_LIST, DUE_EQUAL,
-                             (uint64_t)dialect->codes[__builtin_ctz(RESULT_VACANT)]);
+    return finding_expect_in(walk->txn, section, FIELD_function_result, RULE_ACCESS_LIST, DUE_EQUAL,
+                             (uint64_t)dialect->codes[RESULT_BIT_VACANT]);
 }
 
 static void judge_end(struct walk *walk, const struct smp_descriptors *list) {
@@ -254,7 +255,7 @@ static void judge_end(struct walk *walk, const struct smp_descriptors *list) {
     unsigned end = walk->next + (walk->filter == FILTER_ALL ? walk->refusals : 0);
     if (!judge_refusals(walk, phys, false) || !judge_omissions(walk, end))
         return;
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     for (unsigned phy = walk->next; stalled && phy < phys; phy++)
         if (must_be_listed(walk, phy))
             stalled = finding_expect_in(txn, &whole, FIELD_descriptor_count, rule_of_omission(txn),
@@ -266,17 +267,17 @@ static void walk_list(struct transaction *txn, const struct smp_descriptors *lis
                         (unsigned)txn_asked(txn, FIELD_first_phy)};
     int type = txn_asked(txn, FIELD_descriptor_type);
     for (; (size_t)walk.descriptor < list->whole; walk.descriptor++) {
-        struct part part = {smp_descriptor_at(list, (size_t)walk.descriptor),
-                            txn->function->response_descriptors[type], walk.descriptor};
-        bool shown = part_read(&part, FIELD_function_result) == SMP_ACCEPTED;
-        if (!(shown ? judge_shown(&walk, &part) : judge_refused(&walk, &part)))
+        struct section section = {smp_descriptor_at(list, (size_t)walk.descriptor),
+                                  txn->function->response_descriptors[type], walk.descriptor};
+        bool shown = section_read(&section, FIELD_function_result) == SMP_ACCEPTED;
+        if (!(shown ? judge_shown(&walk, &section) : judge_refused(&walk, &section)))
             return;
     }
     judge_end(&walk, list);
 }
 
 void discover_list_reported(struct transaction *txn) {
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     struct smp_descriptors list;
     int most = txn_asked(txn, FIELD_most_descriptors);
     if (phys_lack(txn->model, txn_asked(txn, FIELD_first_phy)) != NO)

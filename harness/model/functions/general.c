@@ -67,7 +67,7 @@ static void witness_settings(struct transaction *txn) {
 }
 
 void general_reported(struct transaction *txn) {
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     witness_abilities(txn);
     if (txn->model->sas2 != YES)
         return;

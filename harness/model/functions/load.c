@@ -92,9 +92,9 @@ void enabled_loaded(struct transaction *txn) {
               value != ENABLE_NO_CHANGE);
 }
 
-void enabled_witness(struct transaction *txn, const struct part *part, enum bank bank) {
+void enabled_witness(struct transaction *txn, const struct section *section, enum bank bank) {
     enum field field = FIELD_zoning_enabled + bank * ZONE_FIELD_COUNT;
-    int shown = part_read(part, field);
+    int shown = section_read(section, field);
     if (shown == ABSENT || !load_bank_is_judged(txn, bank, SETTING_ENABLED))
         return;
     struct settings *settings = &txn->model->settings;
@@ -111,7 +111,7 @@ void enabled_witness(struct transaction *txn, const struct part *part, enum bank
         return;
     *doubted |= !is_surest;
     finding_consider_bank(txn, bank, is_surest ? RULE_NONE : RULE_ENABLE_VALUES);
-    finding_expect_in(txn, part, field, difference.rule, DUE_EQUAL, !shown);
+    finding_expect_in(txn, section, field, difference.rule, DUE_EQUAL, !shown);
     if (!is_surest)
         settings_forget_cell(settings, bank, CELL_ENABLED);
     load_resynchronise(txn->model, difference.rule);

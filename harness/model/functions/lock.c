@@ -1,6 +1,5 @@
 /* The zone lock: who holds it, and what was done under it. */
 #include <stdio.h>
-#include <string.h>
 
 #include "harness/model/transaction.h"
 
@@ -248,7 +247,7 @@ static void judge_named_holder(struct transaction *txn) {
         finding_expect(txn, FIELD_active_zone_manager, RULE_NAMES_HOLDER, lock->holder_address);
     } else if (txn->outcome->length_is_real) {
         struct model_finding finding = finding_start(txn, RULE_NAMES_HOLDER);
-        struct part whole = txn_whole(txn);
+        struct section whole = txn_whole(txn);
         finding_of_field(&finding, txn, &whole, FIELD_active_zone_manager, DUE_EQUAL,
                          lock->holder_address);
         finding_send(txn->model, &finding);
@@ -358,7 +357,7 @@ static void learn_sender(struct transaction *txn) {
     if (!cannot_be_the_sender(model, manager))
         return;
     struct model_finding finding = finding_start(txn, RULE_LOCK_REPORTED);
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     finding_of_field(&finding, txn, &whole, FIELD_active_zone_manager, DUE_UNEQUAL, manager);
     snprintf(finding.violation.expected, sizeof finding.violation.expected,
              "the sender's address; by DISCOVER, no initiator has this one");

@@ -9,12 +9,8 @@ enum {
     TYPE_RESERVED = BANK_SHADOW,
 };
 
-static bool is_filled_with(const uint8_t *password, uint8_t byte) {
-    return password[0] == byte && memcmp(password, password + 1, SMP_PASSWORD_BYTES - 1) == 0;
-}
-
 static bool is_disabled(const uint8_t *password) {
-    return is_filled_with(password, UINT8_MAX);
+    return zoning_password_is(password, UINT8_MAX);
 }
 
 static bool is_same(const struct password *known, const uint8_t *bytes) {
@@ -32,7 +28,7 @@ enum tristate password_matches(const struct transaction *txn) {
         return MAYBE;
     if (is_same(stored, offered))
         return tri_of(!is_disabled(offered));
-    return is_filled_with(stored->bytes, 0) ? MAYBE : NO;
+    return zoning_password_is(stored->bytes, 0) ? MAYBE : NO;
 }
 
 /* The rule that is broken if a password that does not match is taken. */
@@ -72,7 +68,7 @@ static void report_password(struct transaction *txn, enum model_rule rule,
                             const struct password *due) {
     struct model_finding finding = finding_start(txn, rule);
     struct smp_violation *violation = &finding.violation;
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     finding_of_field(&finding, txn, &whole, FIELD_password, DUE_PASSWORD, 0);
     memcpy(finding.due.password, due->bytes, SMP_PASSWORD_BYTES);
     snprintf(violation->expected, sizeof violation->expected, "the password last set or reported");

@@ -10,10 +10,6 @@ enum {
     MANAGEMENT_COLUMNS = 0x0c,
 };
 
-static bool is_fixed(unsigned group) {
-    return group < FIRST_ORDINARY_GROUP && (FIXED_COLUMNS >> group & 1);
-}
-
 static uint64_t word_from_wire(const uint8_t *bytes) {
     uint64_t word = 0;
     memcpy(&word, bytes, sizeof word);
@@ -90,7 +86,7 @@ static void report_entry(struct transaction *txn, enum model_rule rule,
 static int wrong_fixed_entry(unsigned source, const struct bits *row, unsigned groups) {
     uint64_t all = source == GROUP_ALL ? UINT64_MAX : 0;
     uint64_t wrong = row->words[0] ^ (all | 1U << GROUP_ALL);
-    if (!is_fixed(source))
+    if (!zoning_group_is_fixed(source))
         return wrong & FIXED_COLUMNS ? __builtin_ctzll(wrong & FIXED_COLUMNS) : -1;
     for (unsigned w = 0; w < groups / 64; w++) {
         wrong = w == 0 ? wrong : row->words[w] ^ all;
@@ -148,7 +144,7 @@ static void witness_rows(struct transaction *txn, const struct smp_descriptors *
                          (unsigned)wrong, access_fixed_entry(source, (unsigned)wrong) == YES);
             fixed_kept = false;
         }
-        if (is_fixed(source))
+        if (zoning_group_is_fixed(source))
             continue;
         struct difference difference =
             settings_witness(&model->settings, bank, CELL_FIRST_ROW + source, &row, &writable);
@@ -176,7 +172,7 @@ static void witness_rows(struct transaction *txn, const struct smp_descriptors *
 
 static bool expect_count(struct transaction *txn, enum model_rule rule, enum model_due_kind kind,
                          int value) {
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     return finding_expect_in(txn, &whole, FIELD_descriptor_count, rule, kind, (uint64_t)value);
 }
 
@@ -287,10 +283,10 @@ static void write_list(struct transaction *txn, bool refused) {
     unsigned end = first + list.whole < groups ? first + (unsigned)list.whole : groups;
     struct bits writable = writable_columns(groups), columns = {0};
     for (unsigned source = first; source < end; source++)
-        columns.words[source / 64] |= (uint64_t)!is_fixed(source) << source % 64;
+        columns.words[source / 64] |= (uint64_t)!zoning_group_is_fixed(source) << source % 64;
 
     for (unsigned group = 0; first < end && group < groups; group++) {
-        if (is_fixed(group))
+        if (zoning_group_is_fixed(group))
             continue;
         bool listed = group >= first && group < end;
         struct bits value = {0};

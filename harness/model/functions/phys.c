@@ -15,11 +15,11 @@ enum tristate phys_lack(const struct model *model, int phy) {
 }
 
 /* The group and flags of a bank as a cell holds them. Returns the bits that are there. */
-static uint64_t read_cell(const struct part *part, enum bank bank, uint64_t *value) {
+static uint64_t read_cell(const struct section *section, enum bank bank, uint64_t *value) {
     uint64_t mask = 0;
     *value = 0;
     for (unsigned i = 0; i <= PHY_FLAG_COUNT; i++) {
-        int shown = part_read(part, FIELD_zone_group + bank * ZONE_FIELD_COUNT + i);
+        int shown = section_read(section, FIELD_zone_group + bank * ZONE_FIELD_COUNT + i);
         unsigned shift = i ? PHY_FIRST_FLAG + i - 1 : 0;
         if (shown == ABSENT)
             continue;
@@ -29,8 +29,8 @@ static uint64_t read_cell(const struct part *part, enum bank bank, uint64_t *val
     return mask;
 }
 
-static void report_difference(struct transaction *txn, const struct part *part, enum bank bank,
-                              struct difference difference) {
+static void report_difference(struct transaction *txn, const struct section *section,
+                              enum bank bank, struct difference difference) {
     bool group = difference.bit < PHY_FIRST_FLAG;
     unsigned offset = group ? 0 : (unsigned)difference.bit - PHY_FIRST_FLAG + 1;
     enum model_rule rule = difference.rule ? difference.rule : RULE_LIST_AGREES;
@@ -38,21 +38,21 @@ static void report_difference(struct transaction *txn, const struct part *part, 
     txn->model->doubts_listed_zones |= listed;
     finding_consider_bank(txn, bank, listed ? RULE_LIST_AGREES : RULE_NONE);
     finding_expect_in(
-        txn, part, FIELD_zone_group + bank * ZONE_FIELD_COUNT + offset, rule, DUE_EQUAL,
+        txn, section, FIELD_zone_group + bank * ZONE_FIELD_COUNT + offset, rule, DUE_EQUAL,
         group ? difference.due & PHY_GROUP_BITS : difference.due >> difference.bit & 1);
     load_resynchronise(txn->model, rule);
 }
 
-void phys_witness(struct transaction *txn, const struct part *part, unsigned phy) {
+void phys_witness(struct transaction *txn, const struct section *section, unsigned phy) {
     struct settings *settings = &txn->model->settings;
     for (enum bank bank = BANK_CURRENT; bank <= BANK_DEFAULT; bank++) {
         struct bits shown = {0}, mask = {0};
-        enabled_witness(txn, part, bank);
-        mask.words[0] = read_cell(part, bank, &shown.words[0]);
+        enabled_witness(txn, section, bank);
+        mask.words[0] = read_cell(section, bank, &shown.words[0]);
         if (!mask.words[0] || !load_bank_is_judged(txn, bank, SETTING_PHYS))
             continue;
         /* Inside a zoned portion, a phy shows a group of the expander's choosing. */
-        if (bank <= BANK_SHADOW && part_read(part, FIELD_inside_zpsds) == 1) {
+        if (bank <= BANK_SHADOW && section_read(section, FIELD_inside_zpsds) == 1) {
             settings_forget_cell(settings, bank, CELL_FIRST_PHY + phy);
             continue;
         }
@@ -60,7 +60,7 @@ void phys_witness(struct transaction *txn, const struct part *part, unsigned phy
         struct difference difference = (is_believed ? settings_witness : settings_compare)(
             settings, bank, CELL_FIRST_PHY + phy, &shown, &mask);
         if (txn_breaks(txn, difference.rule, difference.bit < 0))
-            report_difference(txn, part, bank, difference);
+            report_difference(txn, section, bank, difference);
     }
 }
 
@@ -71,9 +71,9 @@ struct phy_load {
 
 static struct phy_load load_at(const struct transaction *txn, const struct smp_descriptors *list,
                                size_t index) {
-    struct part part = {smp_descriptor_at(list, index), txn->function->request_descriptor};
-    struct phy_load load = {(unsigned)part_read(&part, FIELD_phy)};
-    read_cell(&part, BANK_CURRENT, &load.value.words[0]);
+    struct section section = {smp_descriptor_at(list, index), txn->function->request_descriptor};
+    struct phy_load load = {(unsigned)section_read(&section, FIELD_phy)};
+    read_cell(&section, BANK_CURRENT, &load.value.words[0]);
     return load;
 }
 

@@ -14,7 +14,7 @@ void routes_list_faults(struct transaction *txn) {
 }
 
 void routes_list_reported(struct transaction *txn) {
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     enabled_witness(txn, &whole, BANK_CURRENT);
 }
 
@@ -46,7 +46,7 @@ void routes_zone_faults(struct transaction *txn) {
 }
 
 void routes_zone_reported(struct transaction *txn) {
-    struct part whole = txn_whole(txn);
+    struct section whole = txn_whole(txn);
     int first = txn_asked(txn, FIELD_first_index), most = txn_asked(txn, FIELD_most_descriptors);
     int left = txn->model->route_indexes - first;
     finding_expect(txn, FIELD_phy, RULE_ROUTE_ECHO, (uint64_t)txn_asked(txn, FIELD_phy));

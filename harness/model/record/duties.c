@@ -1,11 +1,9 @@
 #include "harness/model/record/duties.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "harness/smp/frame.h"
 #include "reports/member.h"
-#include "transports/base/memory.h"
 
 static void depart(struct duties *duties, enum duty duty, const struct smp_event *event) {
     if (duties->departures[duty]++ == 0)

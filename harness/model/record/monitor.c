@@ -36,7 +36,7 @@ struct monitor *monitor_new(const struct smp_profile *profile, const json_t *req
 }
 
 void monitor_free(struct monitor *monitor) {
-    model_free(monitor->model);
+    free(monitor->model);
     json_decref(monitor->requirements);
     free(monitor->dialect);
     free(monitor->found);

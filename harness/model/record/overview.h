@@ -4,14 +4,10 @@
 
 #include <jansson.h>
 
+#include "harness/engine/device/identity.h"
 #include "harness/smp/event.h"
 #include "harness/smp/profile.h"
 #include "transports/transport.h"
-
-enum {
-    OVERVIEW_SOURCES = 3,
-    OVERVIEW_KEPT_BYTES = 64,
-};
 
 /* The caller sets `profile` and counts the gaps. */
 struct overview {
@@ -21,9 +17,8 @@ struct overview {
     bool crc, length;
     uint64_t initiators[TRANSPORT_MAX_INITIATORS];
     unsigned initiator_count;
-    /* The start of the first long enough answer to each function that describes the device. */
-    size_t kept_lengths[OVERVIEW_SOURCES];
-    uint8_t kept[OVERVIEW_SOURCES][OVERVIEW_KEPT_BYTES];
+    struct identity device;
+    size_t longest[ROLE_COUNT];
 };
 
 void overview_observe(struct overview *overview, const struct smp_event *event);

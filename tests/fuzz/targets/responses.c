@@ -6,6 +6,7 @@
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/simulator.h"
 #include "tests/support/catalogue.h"
+#include <stdlib.h>
 #include <string.h>
 
 static const struct transport_ops *simulator;
@@ -115,7 +116,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         fuzz_step(&input, &session);
     simulator->close(session.transport);
     if (judges.model)
-        model_free(judges.model);
+        free(judges.model);
     mask_free(judges.mask);
     free(judges.request_bytes);
     return 0;

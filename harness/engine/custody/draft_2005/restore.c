@@ -71,18 +71,13 @@ static bool send_change(struct dut *dut, struct query *query) {
     return false;
 }
 
-static uint8_t *add_list(struct query *query, size_t count, size_t stride) {
-    return smp_build_list(&query->exchange.request, query->channel->session->profile,
-                          query->function, count, stride);
-}
-
 bool subsystem_write_phys(struct dut *dut, size_t index, unsigned first, unsigned count,
                           const struct member_phy *phys) {
     struct query query;
     subsystem_query(&query, dut, index, 0, "configure_phy_zone");
     query_set(&query, "first_phy", first);
     const struct smp_descriptor *format = &query.function->request.list->formats[0];
-    uint8_t *descriptor = add_list(&query, count, format->bytes);
+    uint8_t *descriptor = query_add_list(&query, count, format->bytes);
     for (unsigned i = first; i < first + count; i++, descriptor += format->bytes) {
         smp_write_named(descriptor, format->fields, "group", phys[i].zone.group);
         smp_write_named(descriptor, format->fields, "supervising_priority", phys[i].zone.priority);
@@ -145,8 +140,8 @@ static void write_rows(struct dut *dut, size_t index, unsigned first, unsigned c
     query_set(&query, "batch", 1);
     query_set(&query, "first_group", first);
     query_set(&query, "update_complete", last);
-    memcpy(add_list(&query, count, SUBSYSTEM_ROW_BYTES), kept(dut)->members[index].rows[first],
-           (size_t)count * SUBSYSTEM_ROW_BYTES);
+    memcpy(query_add_list(&query, count, SUBSYSTEM_ROW_BYTES),
+           kept(dut)->members[index].rows[first], (size_t)count * SUBSYSTEM_ROW_BYTES);
     send_change(dut, &query);
 }
 

@@ -11,6 +11,7 @@ enum {
      * adds to it. */
     WORKING_LIMIT = 255,
     PACED_READS = 300,
+    MOST_SPELLS_OF_PATIENCE = 4, /* a restore waits out a BUSY that has already failed a case */
     EXPIRY_SLACK_MS = 300,
     UNLIMITED_PATIENCE_MS = 3000,
     LONGEST_REAL_WAIT_MS = 70000,
@@ -162,7 +163,10 @@ static bool send_bare(struct dut *dut, struct query *query, unsigned initiator, 
 bool lock_activate(struct dut *dut) {
     struct zoning *zoning = dut->state;
     struct query query;
-    return send_bare(dut, &query, zoning->lock.holder, ROLE_ACTIVATE);
+    for (unsigned i = 1; !send_bare(dut, &query, zoning->lock.holder, ROLE_ACTIVATE); i++)
+        if (i == MOST_SPELLS_OF_PATIENCE || !query_got(&query, "BUSY"))
+            return false;
+    return true;
 }
 
 static bool unlock_from(struct dut *dut, unsigned initiator) {

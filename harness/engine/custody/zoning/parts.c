@@ -52,11 +52,12 @@ json_t *parts_describe(const struct dut *dut, const struct repairs *repairs) {
 }
 
 bool parts_write(struct writer writer, const struct marks *marks, unsigned wanted) {
+    writer.marks = marks;
     writer.values = &((const struct zoning *)writer.dut->state)->found;
     for (const struct part *const *part = parts; *part; part++) {
         writer.hopeless = false;
         if ((*part)->write && ((*part)->bits & wanted & marks->parts))
-            (*part)->write(&writer, marks);
+            (*part)->write(&writer);
     }
     return !writer.refused;
 }

@@ -5,7 +5,6 @@
 #include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/lock.h"
 #include "harness/engine/custody/zoning/parts.h"
-#include "harness/engine/device/read.h"
 
 static bool is_same(const uint8_t *a, const uint8_t *b) {
     return memcmp(a, b, SMP_PASSWORD_BYTES) == 0;
@@ -198,8 +197,8 @@ void proof_conclude(struct dut *dut) {
     explain_limit(dut);
 }
 
-/* Offers `old` in a change to the original password, which is right only if nothing else lets it.
- */
+/* Offers `old` in a change to the original password, which is right only if nothing else
+ * lets it. */
 static bool changes_with(struct dut *dut, const uint8_t *old) {
     struct query query;
     query_start(&query, &dut->channel, 0, "configure_zone_manager_password");

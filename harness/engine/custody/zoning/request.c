@@ -1,7 +1,5 @@
 #include "harness/engine/custody/zoning/request.h"
 
-#include "transports/base/memory.h"
-
 /* Firmware that overlooks a descriptor length that is too small steps by the usual one. */
 static struct smp_descriptors read_list(const struct smp_layout *layout, struct smp_view view) {
     struct smp_descriptors list;

@@ -117,8 +117,8 @@ static void check_symmetry(struct dut *dut) {
 
 static void try_writing(struct dut *dut) {
     struct zoning *zoning = dut->state;
-    /* Somebody may have left shadow values behind, which the first activation would make current.
-     */
+    /* Somebody may have left shadow values behind, which the first activation would make
+     * current. */
     zoning->touched |= PARTS_LOADED;
     if (!dut->channel.session->transport->initiators[0])
         block(dut, "lock.reported", "",

@@ -1,6 +1,66 @@
 #include "harness/engine/custody/zoning/zoning.h"
+
+#include "harness/engine/custody/zoning/lock.h"
 #include "harness/engine/custody/zoning/parts.h"
 #include "harness/engine/custody/zoning/proof.h"
+
+static bool has_zoning(struct dut *dut) {
+    const struct identity *identity = &dut->identity;
+    if (!identity->answers || identity->zoning_supported)
+        return true;
+    dut_obstruct(dut, CUSTODY_NOT_ASKED, "", "%s", identity_why_no_zoning(identity));
+    return false;
+}
+
+/* A snapshot is only good if nobody was at work when it began or ended. */
+static bool is_unlocked(struct dut *dut) {
+    struct zoning *zoning = dut->state;
+    char description[LOCK_DESCRIPTION_SIZE];
+    zoning_read_general(&dut->channel, &zoning->seen.general);
+    if (!zoning->seen.general.locked)
+        return true;
+    dut_obstruct(
+        dut, CUSTODY_OBSTACLE, "have its holder unlock it; smpcheck never takes over a lock", "%s",
+        lock_describe_foreign(&zoning->seen.general, dut->channel.session->transport, description));
+    return false;
+}
+
+static void read_passwords(struct dut *dut) {
+    struct zoning *zoning = dut->state;
+    bool *reported = zoning->credentials.reported;
+    struct zoning_password *passwords = zoning->found.passwords;
+    reported[VALUES_CURRENT] =
+        zoning_read_password(&dut->channel, VALUES_CURRENT, &passwords[VALUES_CURRENT]);
+    reported[VALUES_SAVED] =
+        reported[VALUES_CURRENT] &&
+        zoning_read_password(&dut->channel, VALUES_SAVED, &passwords[VALUES_SAVED]);
+}
+
+static void snapshot(struct dut *dut) {
+    struct zoning *zoning = dut->state;
+    const struct session *session = dut->channel.session;
+    struct problem problem;
+    if (!has_zoning(dut) || !is_unlocked(dut))
+        return;
+    if (!zoning_read_all(&dut->channel, &zoning->found, &zoning->access, &problem)) {
+        dut_obstruct(dut, CUSTODY_MISBEHAVIOUR, "", "a change could not be undone, because %s",
+                     problem.text);
+        return;
+    }
+    read_passwords(dut);
+    zoning->seen = zoning->found;
+    zoning->list_agrees[PHY_LIST_LONG] = zoning->list_agrees[PHY_LIST_SHORT] = true;
+    phys_check_lists(dut);
+    if (!is_unlocked(dut))
+        return;
+
+    keyring_add(&zoning->credentials.keyring, dut->terms.password);
+    zoning->presence = zoning->found.general.presence;
+    zoning->ever_touched = PART_LOCK;
+    for (unsigned i = 0; i < session->transport->initiator_count; i++)
+        if (session->transport->initiators[i])
+            lock_add_name(&zoning->lock, session->transport->initiators[i]);
+}
 
 static void release(struct dut *dut) {
     struct zoning *zoning = dut->state;
@@ -9,7 +69,7 @@ static void release(struct dut *dut) {
 
 const struct restorer zoning_restorer = {
     .state_size = sizeof(struct zoning),
-    .snapshot = zoning_snapshot,
+    .snapshot = snapshot,
     .try_access = zoning_try_access,
     .prove_saved_password = proof_of_saved_password,
     .look_before_writing = zoning_look_before_writing,

@@ -5,7 +5,6 @@
 
 #include "harness/engine/custody/dut.h"
 #include "harness/engine/custody/zoning/keyring.h"
-#include "harness/engine/custody/zoning/marks.h"
 #include "harness/engine/custody/zoning/request.h"
 #include "harness/engine/device/read.h"
 
@@ -13,6 +12,19 @@ extern const struct restorer zoning_restorer;
 
 enum {
     ZONING_MOST_MANAGER_NAMES = 2 * TRANSPORT_MAX_INITIATORS
+};
+
+/* What has to be written to put one set of values back. */
+struct marks {
+    unsigned parts; /* enum smp_part: those that have a mark */
+    bool rows[MOST_GROUPS];
+    bool phys[MOST_PHYS];
+};
+
+struct repairs {
+    struct marks current;
+    struct marks saved;
+    bool activate; /* current values differ, not only shadow values */
 };
 
 struct zoning_lock {
@@ -59,8 +71,7 @@ struct zoning {
     bool controlled_phys[MOST_PHYS];
 };
 
-/* snapshot.c, trial.c */
-void zoning_snapshot(struct dut *dut);
+/* trial.c */
 void zoning_try_access(struct dut *dut);
 
 /* watch.c */

@@ -43,8 +43,7 @@ void enabled_load(struct writer *writer, bool enabled) {
     query_send(&query);
 }
 
-static void write_part(struct writer *writer, const struct marks *marks) {
-    (void)marks;
+static void write_part(struct writer *writer) {
     enabled_load(writer, zoning_is_enabled(writer->values, writer->set));
 }
 

@@ -38,8 +38,7 @@ static void compare(const struct comparison *comparison) {
                          comparison->found->general.settings.values[i]);
 }
 
-static void write_part(struct writer *writer, const struct marks *marks) {
-    (void)marks;
+static void write_part(struct writer *writer) {
     const struct zoning *zoning = writer->dut->state;
     const struct smp_profile *profile = writer->dut->channel.session->profile;
     for (size_t i = 0; i < profile->setting_count; i++) {

@@ -21,8 +21,7 @@ static void compare(const struct comparison *comparison) {
                          comparison->seen->phys[phy].disabled ? "still" : "no longer");
 }
 
-static void write_part(struct writer *writer, const struct marks *marks) {
-    (void)marks;
+static void write_part(struct writer *writer) {
     const struct zoning *zoning = writer->dut->state;
     unsigned reset = writer->style == WRITE_WHOLE ? PHY_HARD_RESET : PHY_LINK_RESET;
     for (unsigned phy = 0; phy < zoning->found.general.phys; phy++) {

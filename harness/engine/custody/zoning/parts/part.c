@@ -20,37 +20,10 @@ const char *part_set_name(enum value_set set) {
     return set == VALUES_CURRENT ? "current" : "saved";
 }
 
-char *part_format_ranges(const bool marked[MOST_GROUPS], char text[PART_RANGES_SIZE]) {
-    size_t used = 0;
-    text[0] = '\0';
-    for (unsigned first = 0; first < MOST_GROUPS; first++) {
-        if (!marked[first])
-            continue;
-        unsigned last = first;
-        while (last + 1 < MOST_GROUPS && marked[last + 1])
-            last++;
-        if (used + sizeof ", 255-255, ..." > PART_RANGES_SIZE) {
-            snprintf(text + used, PART_RANGES_SIZE - used, ", ...");
-            break;
-        }
-        used +=
-            (size_t)snprintf(text + used, PART_RANGES_SIZE - used, "%s%u", used ? ", " : "", first);
-        if (last > first)
-            used += (size_t)snprintf(text + used, PART_RANGES_SIZE - used, "-%u", last);
-        first = last;
-    }
-    return text;
-}
-
 void writer_start_load(struct writer *writer, struct query *query, enum role role) {
     const struct zoning *zoning = writer->dut->state;
     query_start_role(query, &writer->dut->channel, zoning->lock.holder, role);
     query_set(query, "save", writer->save);
-}
-
-uint8_t *writer_start_list(struct query *query, size_t count, size_t stride) {
-    return smp_build_list(&query->exchange.request, query->channel->session->profile,
-                          query->function, count, stride);
 }
 
 bool writer_send_load(struct writer *writer, struct query *query) {

@@ -33,6 +33,7 @@ struct writer {
     enum value_set set;
     enum save_field save;
     enum write_style style;
+    const struct marks *marks;
     bool refused, hopeless; /* a smaller frame would be refused as well */
 };
 
@@ -41,7 +42,7 @@ struct part {
     const char *title;                                     /* for a damaged journal */
     void (*read)(struct dut *dut, struct reading reading); /* into `seen` */
     void (*compare)(const struct comparison *comparison);
-    void (*write)(struct writer *writer, const struct marks *marks);
+    void (*write)(struct writer *writer);
     void (*store)(const struct dut *dut, json_t *journal);
     bool (*load)(struct dut *dut, json_t *journal);
 
@@ -61,15 +62,8 @@ void part_differs(const struct comparison *comparison, enum smp_part part, const
     __attribute__((format(printf, 3, 4)));
 const char *part_set_name(enum value_set set);
 
-/* "8, 10-12", cut short with "...". Returns `text`. */
-enum {
-    PART_RANGES_SIZE = 120
-};
-char *part_format_ranges(const bool marked[MOST_GROUPS], char text[PART_RANGES_SIZE]);
-
-/* A load under the lock; room for its descriptors; and whether it was accepted. */
+/* A load under the lock, and whether it was accepted. */
 void writer_start_load(struct writer *writer, struct query *query, enum role role);
-uint8_t *writer_start_list(struct query *query, size_t count, size_t stride);
 bool writer_send_load(struct writer *writer, struct query *query);
 
 /* After a refusal it goes on with frames of half the size. */

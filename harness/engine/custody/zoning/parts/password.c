@@ -39,8 +39,7 @@ static void compare(const struct comparison *comparison) {
                                  : "could not be shown to be the original one");
 }
 
-static void write_part(struct writer *writer, const struct marks *marks) {
-    (void)marks;
+static void write_part(struct writer *writer) {
     writer->refused = !password_put_back(writer->dut, writer->set, writer->save);
 }
 

@@ -82,17 +82,17 @@ static void compare(const struct comparison *comparison) {
                          "phy %u has %s zone group %u and flags %02Xh; it had group %u and %02Xh",
                          phy, which, is.group, is.flags, was.group, was.flags);
     }
-    char ranges[PART_RANGES_SIZE];
+    char ranges[RANGES_SIZE];
     if (count > PHYS_DETAILED)
         part_differs(comparison, PART_PHYS, "the %s zone information of phys %s differs too", which,
-                     part_format_ranges(others, ranges));
+                     zoning_format_ranges(others, ranges));
 }
 
 static bool send_phys(struct writer *writer, const uint8_t *phys, size_t count) {
     struct query query;
     writer_start_load(writer, &query, ROLE_LOAD_PHYS);
     const struct smp_descriptor *format = &query.function->request.list->formats[0];
-    uint8_t *descriptor = writer_start_list(&query, count, format->bytes);
+    uint8_t *descriptor = query_add_list(&query, count, format->bytes);
     for (size_t i = 0; i < count; i++, descriptor += format->bytes) {
         struct phy_zone zone = writer->values->phys[phys[i]].zone[writer->set];
         smp_write_named(descriptor, format->fields, "phy", phys[i]);
@@ -104,13 +104,14 @@ static bool send_phys(struct writer *writer, const uint8_t *phys, size_t count) 
     return writer_send_load(writer, &query);
 }
 
-static void write_part(struct writer *writer, const struct marks *marks) {
+static void write_part(struct writer *writer) {
     enum write_style style = writer->style;
     uint8_t phys[MOST_PHYS + 1];
     size_t count = 0;
     for (unsigned phy = 0; phy < writer->values->general.phys; phy++) {
         const struct zoning_phy *facts = &writer->values->phys[phy];
-        if (marks->phys[phy] || (style == WRITE_WHOLE && facts->has_copies && !facts->is_virtual))
+        if (writer->marks->phys[phy] ||
+            (style == WRITE_WHOLE && facts->has_copies && !facts->is_virtual))
             phys[count++] = (uint8_t)phy;
     }
     /* For firmware that drops the first or last descriptor. */
@@ -130,7 +131,7 @@ void phys_load_group_of(struct dut *dut, uint64_t initiator, uint8_t group, stru
         own.phys[phy] = changed->phys[phy] = true;
         changed->parts |= PART_PHYS;
     }
-    write_part(&(struct writer){dut, &zoning->seen}, &own);
+    write_part(&(struct writer){dut, &zoning->seen, .marks = &own});
 }
 
 static json_t *store_zone(struct phy_zone zone) {

@@ -31,12 +31,12 @@ static void compare(const struct comparison *comparison) {
             !seen->read || memcmp(found->rows[group], seen->rows[group], groups / 8) != 0;
         differs |= rows[group];
     }
-    char ranges[PART_RANGES_SIZE];
+    char ranges[RANGES_SIZE];
     if (differs)
         part_differs(comparison, PART_TABLE, "the %s permission table %s%s",
                      part_set_name(comparison->set),
                      seen->read ? "differs in rows " : "can no longer be read",
-                     seen->read ? part_format_ranges(rows, ranges) : "");
+                     seen->read ? zoning_format_ranges(rows, ranges) : "");
 }
 
 static bool send_rows(struct writer *writer, const uint8_t *groups, size_t count) {
@@ -45,7 +45,7 @@ static bool send_rows(struct writer *writer, const uint8_t *groups, size_t count
     writer_start_load(writer, &query, ROLE_LOAD_PERMISSIONS);
     query_set(&query, "first_group", groups[0]);
     query_set(&query, "number_of_zone_groups", row_bytes == ZONING_MOST_ROW_BYTES);
-    uint8_t *rows = writer_start_list(&query, count, row_bytes);
+    uint8_t *rows = query_add_list(&query, count, row_bytes);
     for (size_t i = 0; i < count; i++)
         memcpy(rows + i * row_bytes, writer->values->tables[writer->set].rows[groups[i]],
                row_bytes);
@@ -53,7 +53,7 @@ static bool send_rows(struct writer *writer, const uint8_t *groups, size_t count
 }
 
 /* The unmarked rows between marked ones go along: that is cheaper than another frame. */
-static void write_part(struct writer *writer, const struct marks *marks) {
+static void write_part(struct writer *writer) {
     enum write_style style = writer->style;
     unsigned groups = writer->values->general.groups;
     unsigned most = style == WRITE_ONE_BY_ONE ? 1 : (LONGEST_FRAME - 20) / (groups / 8);
@@ -68,10 +68,10 @@ static void write_part(struct writer *writer, const struct marks *marks) {
                               most);
     }
     for (unsigned first = 0; style != WRITE_WHOLE && first < groups; first++) {
-        if (!marks->rows[first])
+        if (!writer->marks->rows[first])
             continue;
         unsigned last = first + most - 1 < groups ? first + most - 1 : groups - 1;
-        while (!marks->rows[last])
+        while (!writer->marks->rows[last])
             last--;
         writer_send_in_frames(writer, send_rows, numbers + first, last - first + 1, most);
         first = last;
