@@ -2,7 +2,11 @@ std = "lua54"
 max_line_length = 100
 exclude_files = { "build*/" }
 
-local case_globals = { read_globals = { "case", "family", "include", "requirement", "smp_function", "smp" } }
+local case_globals = {
+  read_globals = {
+    "case", "family", "include", "repeat_cases", "requirement", "smp_function", "smp",
+  },
+}
 files["cases"] = case_globals
 files["docs/examples"] = case_globals
 files["tests"] = case_globals

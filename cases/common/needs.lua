@@ -51,7 +51,8 @@ end
 -- Presence is the way back in if an unknown saved password comes up.
 needs["power-cycle"] = function(t)
   local terms = t.terms
-  if terms.current_password_changeable and not terms.password_changeable and not t.path.presence then
+  local only_current = terms.current_password_changeable and not terms.password_changeable
+  if only_current and not t.path.presence then
     return "a power cycle might bring in a saved password that is unknown or disabled",
       t.device.presence_supported and "--presence-command" or ""
   end

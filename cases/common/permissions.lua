@@ -134,7 +134,8 @@ function permissions.differ_one_way(expected, got)
     local a, b = permissions.row(expected, source), permissions.row(got, source)
     for target = a == b and groups or 0, groups - 1 do
       local due = permissions.in_row(a, target)
-      if permissions.in_row(b, target) ~= due and permissions.reaches(got, target, source) ~= due then
+      local is_wrong = permissions.in_row(b, target) ~= due
+      if is_wrong and permissions.reaches(got, target, source) ~= due then
         return false
       end
     end

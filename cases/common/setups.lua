@@ -220,7 +220,8 @@ end
 ---@return smpcheck.Setup
 function setups.prepare(t, subject, twist)
   local setup = subject.prepare(t, twist or {})
-  local is_absent = subject.optional and twist and twist.refusable and if_unknown or subject.optional
+  local is_absent = subject.optional and twist and twist.refusable and if_unknown
+    or subject.optional
   if is_absent and is_absent(t, setups.send(subject, setup)) then
     t:inapplicable(
       "the expander does not offer " .. smp.functions[subject.name].title .. " here, as it need not"

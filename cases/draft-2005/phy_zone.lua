@@ -121,7 +121,8 @@ case "phy-zone/past-the-last-phy" {
     end
     local moved = zoning.zone(zones[last.id], { group = zoning.groups(t, 1) })
     local response =
-      zoning.supervisor(t):configure_phy_zone { first_phy = last.id, descriptors = { moved, moved } }
+      zoning.supervisor(t)
+        :configure_phy_zone { first_phy = last.id, descriptors = { moved, moved } }
     t:choice("phy-zone.past-the-end", "result of a phy list that runs past the last phy", response)
     if not response:is "REFUSED" then
       t:inapplicable("the expander did not refuse a list that runs past its last phy, and need not")

@@ -31,12 +31,14 @@ local function plug_in(t, port)
   zoning.absent[port.address] = nil
 end
 
----Leaves the target as the supervisor, with one pair granted and one revoked that no other expander has so.
+---Leaves the target as the supervisor, with one pair granted and one revoked that no other
+---expander has so.
 local function enthrone(t, before_stepping_down)
   local target, a, b = zoning.target(t), zoning.groups(t, 2)
   tables.arrange(t, { a, b }, { { a, a } })
   tables.arrange(t, { a, b }, { { a, b } }, { target })
-  local standby = supervision.nominate(t, { [target.address] = supervision.HIGHEST_BY_OPERATION }, 1)
+  local standby =
+    supervision.nominate(t, { [target.address] = supervision.HIGHEST_BY_OPERATION }, 1)
   before_stepping_down()
   supervision.step_down(t)
   supervision.expect(t, target.address, "election.expander", standby)

@@ -6,7 +6,8 @@ local permissions = require "common.permissions"
 local tables = require "draft-2005.lib.tables"
 
 local function report(t, first, most)
-  return zoning.supervisor(t):report_zone_permission { first_group = first, most_descriptors = most }
+  return zoning.supervisor(t)
+    :report_zone_permission { first_group = first, most_descriptors = most }
 end
 
 local function expect_count(t, page, least, most, rule)

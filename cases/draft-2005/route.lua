@@ -131,7 +131,8 @@ case "route/disabled-entry-routes-nothing" {
       t,
       function(candidate) return domain.is_exercised(t, candidate.upper) end
     )
-    local from, departed = devices.in_group(t, zoning.ALL, link.upper.expander), come_and_go(t, link)
+    local from = devices.in_group(t, zoning.ALL, link.upper.expander)
+    local departed = come_and_go(t, link)
     expect_gone(t, link.upper, departed.address)
     open.expect_not_sent(t, open.send(t, from, departed), link.upper)
   end,

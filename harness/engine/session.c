@@ -202,9 +202,8 @@ int exchange_result(const struct exchange *exchange) {
 }
 
 bool session_got_busy(const struct session *session, const struct exchange *exchange) {
-    if (exchange_result(exchange) <= SMP_ACCEPTED)
-        return false;
-    const struct smp_result *busy = smp_result_named(session->profile, "BUSY");
+    bool is_refused = exchange_result(exchange) > SMP_ACCEPTED;
+    const struct smp_result *busy = is_refused ? smp_result_named(session->profile, "BUSY") : NULL;
     return busy && exchange_result(exchange) == busy->code;
 }
 

@@ -123,12 +123,6 @@ static inline enum field dialect_bank_field(const struct dialect *dialect) {
                : FIELD_report_shadow;
 }
 
-/* One catalogue may have a rule of its own where another has only a wider one. */
-static inline enum model_rule dialect_rule_or(const struct dialect *dialect, enum model_rule own,
-                                              enum model_rule wider) {
-    return dialect->levels[own] ? own : wider;
-}
-
 const char *dialect_role_title(const struct dialect *dialect, enum role role,
                                char title[SMP_TITLE_SIZE]);
 

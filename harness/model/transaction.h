@@ -75,9 +75,10 @@ static inline bool txn_is_advisory(const struct transaction *txn, enum model_rul
     return dialect_is_advisory(txn->model->dialect, rule);
 }
 
+/* One catalogue may have a rule of its own where another has only a wider one. */
 static inline enum model_rule txn_rule_or(const struct transaction *txn, enum model_rule own,
                                           enum model_rule wider) {
-    return dialect_rule_or(txn->model->dialect, own, wider);
+    return txn->model->dialect->levels[own] ? own : wider;
 }
 
 /* An overdue lock stays in question until a response shows it, so that its rule gets judged. */

@@ -214,7 +214,8 @@ local function declare_all(id, name, all_faults, left_out)
     checks = {
       "priority.one-of",
       "refusal.no-effect",
-      left_out.length and pair_rule(table.unpack(smp.functions[name].priority, 1, 2)) or "priority.length-first",
+      left_out.length and pair_rule(table.unpack(smp.functions[name].priority, 1, 2))
+        or "priority.length-first",
     },
     needs = setups.of[name].needs,
     run = function(t)
@@ -251,7 +252,8 @@ local function declare_at_once(prefix, name, faults)
   for _, slug in ipairs(rivals) do
     local suffix = slug and "-" .. slug or ""
     if count >= 3 then
-      declare_all(prefix .. (slug and "all-but" or "all") .. suffix, name, faults, { [slug] = true })
+      local id = prefix .. (slug and "all-but" or "all") .. suffix
+      declare_all(id, name, faults, { [slug] = true })
     end
     if count >= 4 then
       declare_all(

@@ -90,11 +90,10 @@ void out_folder_clear_for(struct argument_list words) {
     bool given = false;
     for (size_t i = 0; i < words.count; i++) {
         const char *out = after_prefix("--out=", words.values[i]);
-        if (strcmp(words.values[i], "--out") == 0)
-            out = i + 1 < words.count ? words.values[i + 1] : "";
-        if (out && *out)
-            clear_with_targets(out, words);
-        given |= out != NULL;
+        bool is_apart = strcmp(words.values[i], "--out") == 0;
+        given |= out || is_apart;
+        if (is_apart ? i + 1 < words.count && *words.values[i + 1] : out && *out)
+            clear_with_targets(is_apart ? words.values[i + 1] : out, words);
     }
     if (!given)
         clear_with_targets(COMMAND_DEFAULT_OUT, words);

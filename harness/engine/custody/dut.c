@@ -109,7 +109,6 @@ static bool take_snapshot(struct dut *dut) {
 
 static bool open_journal(struct dut *dut) {
     clock_stamp(dut->started);
-
     struct problem problem;
     bool exports = dut->store.locked && dut->restorer->export;
     if ((!exports || dut->restorer->export(dut, &problem)) && dut_record(dut, &problem))

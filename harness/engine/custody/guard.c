@@ -5,11 +5,9 @@
 
 /* A malformed read needs consent, but leaves nothing to undo. */
 static bool only_reads(const struct session_action *action) {
-    if (action->kind != SESSION_SEND)
-        return false;
-    const struct smp_frame *request = &action->exchange->request;
-    return request->length <= SMP_AT_FUNCTION ||
-           request->bytes[SMP_AT_FUNCTION] < SMP_FIRST_WRITE_CODE;
+    const struct smp_frame *request = action->exchange ? &action->exchange->request : NULL;
+    return request && (request->length <= SMP_AT_FUNCTION ||
+                       request->bytes[SMP_AT_FUNCTION] < SMP_FIRST_WRITE_CODE);
 }
 
 /* A power cycle or a changed link may show on any expander. */
@@ -65,7 +63,7 @@ static enum session_status admit_everywhere(struct duts *duts,
 }
 
 static enum session_status admit(struct duts *duts, const struct session_action *action) {
-    if (!find_dut(duts, action)) {
+    if (action->exchange && !find_dut(duts, action)) {
         enum session_status status = adopt(duts, action->exchange->expander);
         if (status != SESSION_OK)
             return status;

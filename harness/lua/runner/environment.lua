@@ -14,7 +14,8 @@ for _, source in ipairs(core.sources) do
 end
 
 -- Earlier names, which users' cases may still require.
-modules["common.scenes"], modules["common.survey"] = modules["common.setups"], modules["common.device"]
+modules["common.scenes"] = modules["common.setups"]
+modules["common.survey"] = modules["common.device"]
 
 getmetatable("").__metatable = "string"
 

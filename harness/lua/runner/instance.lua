@@ -3,7 +3,7 @@
 local checkpoint = require "runner.checkpoint"
 local environment = require "runner.environment"
 
--- To run a file again for each of its cases takes a time that grows with the square of their number.
+-- Running a file again for each of its cases takes a time that grows as their number squared.
 local MOST_CASES_TO_DECLARE_AGAIN = 500
 
 local function do_nothing() end
@@ -25,7 +25,8 @@ local function declare(source, id)
     requirement = skip_declaration,
     smp_function = skip_declaration,
     case = function(name)
-      return id and name ~= id and do_nothing or function(given) file.runs[name] = file.runs[name] or given.run end
+      return id and name ~= id and do_nothing
+        or function(given) file.runs[name] = file.runs[name] or given.run end
     end,
     repeat_cases = function()
       return function(given) table.insert(file.prepares, given.prepare) end
@@ -53,7 +54,8 @@ return function(entry, print)
     source.declared = source.declared or declare(source, false)
   end
   local file = source.declared or declare(source, id)
-  local run = file.runs[id] or error(entry.location .. ": the file did not declare this case a second time", 0)
+  local run = file.runs[id]
+    or error(entry.location .. ": the file did not declare this case a second time", 0)
   roll_back = source.declared and checkpoint(run, file.loaded) or do_nothing
   local prepare = repeats and declare(repeats.source, "").prepares[repeats.number] or do_nothing
   return function(t)

@@ -7,7 +7,7 @@ local remedies = require "runner.remedies"
 ---Gives nothing if it is met; else the reason, and what would change that: false if nothing could,
 ---because the device lawfully lacks what the case is about. The cause, and the requirement that
 ---is to blame, may follow.
----@alias smpcheck.Need fun(t: smpcheck.Context): string?, string|false|nil, smpcheck.Cause?, string?
+---@alias smpcheck.Need fun(t: smpcheck.Context): string?, (string|false)?, smpcheck.Cause?, string?
 
 ---@param level string
 ---@param reason string

@@ -33,7 +33,8 @@ end
 ---@param reason? string nil if the need is met
 ---@param remedy? string|false
 function observations.capability(name, reason, remedy)
-  table.insert(capabilities, { id = name, met = not reason, reason = reason, remedy = remedy or nil })
+  capabilities[#capabilities + 1] =
+    { id = name, met = not reason, reason = reason, remedy = remedy or nil }
 end
 
 ---@param pair smpcheck.Priority

@@ -121,7 +121,8 @@ function registry.load(source)
   globals.repeat_cases = keyword(function(name, given)
     schema.id("the prefix", name)
     schema.check("repeat_cases " .. name, given, REPEAT_KEYS)
-    local patterns, more = schema.strings("cases", given.cases), schema.strings("needs", given.needs)
+    local patterns = schema.strings("cases", given.cases)
+    local more = schema.strings("needs", given.needs)
     for _, need in ipairs(more) do
       needs.check_name(need)
     end
@@ -136,7 +137,8 @@ function registry.load(source)
     }
   end, unfinished)
 
-  local fine, problem = xpcall(environment.execute, where.explain, source, (environment.new(globals)))
+  local fine, problem =
+    xpcall(environment.execute, where.explain, source, (environment.new(globals)))
   if not fine or next(unfinished) then
     error(not fine and problem or select(2, next(unfinished)), 0)
   end
@@ -166,7 +168,8 @@ local function add_repeats(repetition, declared)
     local count = #registry.list
     for _, entry in ipairs(declared) do
       -- The built-in suite must not depend on what a user adds.
-      local may = entry.source and not entry.patterns and (entry.source.built_in or not repetition.source.built_in)
+      local may = entry.source and not entry.patterns
+        and (entry.source.built_in or not repetition.source.built_in)
       if may and entry.id:find(pattern) then
         local all = table.move(entry.needs, 1, #entry.needs, 1, {})
         add {
@@ -181,7 +184,8 @@ local function add_repeats(repetition, declared)
       end
     end
     if #registry.list == count then
-      registry.load_failed(repetition.source, ("%s: no case matches '%s'"):format(repetition.location, pattern))
+      local message = ("%s: no case matches '%s'"):format(repetition.location, pattern)
+      registry.load_failed(repetition.source, message)
     end
   end
 end

@@ -207,7 +207,6 @@ static void start_afresh(struct dut *dut) {
 
 static void restore_once(struct dut *dut, struct restore_effort effort, json_t *differences) {
     struct zoning *zoning = dut->state;
-
     struct round round = {dut, .repairs = zoning->due, .sure = effort.sure,
                           .suspect = zoning->touched | (effort.sure ? zoning->ever_touched : 0)};
     if (run_rounds(&round, effort)) {
