@@ -2,10 +2,12 @@
 
 #include <ctype.h>
 #include <jansson.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "harness/lua/data_value.h"
 #include "harness/lua/tokens.h"
+#include "transports/base/memory.h"
 
 /* `seen` holds the line of each key so far. A number or an expression as a key could replace
  * another field or a list item unseen, so neither is allowed. */
@@ -21,12 +23,15 @@ static bool check_field(const char *name, json_t *seen, struct scanner field,
     }
     if (key.kind == TOKEN_SIGN || !token_is_sign(token_next(&field), '='))
         return true;
-    json_t *earlier = json_object_getn(seen, key.text, key.length);
+    char *text = memory_format("%.*s", (int)key.length, key.text);
+    json_t *earlier = json_object_get(seen, text);
+    if (!earlier)
+        json_object_set_new_nocheck(seen, text, json_integer(key.line));
+    free(text);
     if (earlier)
         return problem_set(problem, "%s:%u: '%.*s' is given twice in one table, first on line %u",
                            name, key.line, (int)key.length, key.text,
                            (unsigned)json_integer_value(earlier));
-    json_object_setn_new_nocheck(seen, key.text, key.length, json_integer(key.line));
     return true;
 }
 
