@@ -44,7 +44,11 @@ static void *allocate(void *context, void *block, size_t old_size, size_t size) 
 lua_State *sandbox_new(size_t most_bytes) {
     struct budget *budget = memory_zeroed(1, sizeof *budget);
     budget->most = most_bytes;
+#if LUA_VERSION_NUM >= 505
+    lua_State *lua = lua_newstate(allocate, budget, luaL_makeseed(NULL));
+#else
     lua_State *lua = lua_newstate(allocate, budget);
+#endif
     if (!lua)
         abort(); /* it takes a few kilobytes */
     return lua;

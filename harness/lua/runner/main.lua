@@ -88,7 +88,7 @@ end
 
 ---@param problem any
 local function explain(problem)
-  return problem ~= attempt.STOP and where.explain(problem) or nil
+  return problem ~= attempt.STOP and where.explain(problem) -- Lua 5.5 would turn nil into a message
 end
 
 ---@param order { id: string, capabilities: string[]? }
