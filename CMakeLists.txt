@@ -30,8 +30,14 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54 lua>=5.4)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libpcap zlib jansson>=2.14 libxml-2.0 libcrypto)
+pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua54 lua5.5 lua-5.5 lua55 lua>=5.4)
+# Each release of Lua changes the language and the C API.
+if(LUA_VERSION VERSION_GREATER_EQUAL 5.6)
+  unset(LUA_FOUND CACHE) # so that the next run searches again
+  message(FATAL_ERROR "smpcheck needs Lua 5.4 or 5.5, but pkg-config found Lua ${LUA_VERSION}")
+endif()
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET
+                  libpcap>=1.9.1 zlib>=1.2.9 jansson>=2.13 libxml-2.0 libcrypto)
 
 include(harness/cmake/generate.cmake)
 
