@@ -22,6 +22,7 @@ package_names() {
 name_packages() {
     say "This system has no apt-get, so nothing is installed. If a step below fails, you need:"
     echo "    Fedora, RHEL: $(package_names 2 "$@" | paste -sd ' ')"
+    echo "                  (on RHEL 9 and its rebuilds, enable CRB first: see docs/install.md)"
     echo "    openSUSE:     $(package_names 3 "$@" | paste -sd ' ')"
     echo "    Arch:         $(package_names 4 "$@" | paste -sd ' ')"
 }
