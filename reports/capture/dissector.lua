@@ -55,6 +55,8 @@ local registered, kind_of = {}, {}
 
 ---@param field table an entry of a layout, which gets its Wireshark field as `shown`
 local function register(field)
+  -- Wireshark's numbers end at 32 bits, and what is wider here is a bit map.
+  field.kind = field.kind == "number" and field.bits > 32 and "bytes" or field.kind
   kind_of[field.name] = kind_of[field.name] or field.kind
   local name = kind_of[field.name] == field.kind and field.name or field.name .. "_" .. field.kind
   if not registered[name] then
