@@ -47,6 +47,7 @@ enum sim_saveable {
 
 struct sim_phy {
     bool vacant, is_virtual;
+    bool is_slow;      /* its link came up at a lower rate than it could */
     bool inside_zpsds; /* its link lies inside a ZPSDS, whenever zoning is enabled */
     uint8_t routing;
     uint8_t attached_type, initiator_protocols, target_protocols, attached_phy;

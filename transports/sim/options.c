@@ -177,6 +177,14 @@ static bool take_once(struct sim_options *options, const struct setting *setting
     return read_count(setting, 0, INT32_MAX, &options->occasion);
 }
 
+static bool take_link_events(struct sim_options *options, const struct setting *setting) {
+    return read_count(setting, 1, INT32_MAX, &options->link_events.gap);
+}
+
+static bool take_link_seed(struct sim_options *options, const struct setting *setting) {
+    return read_number(setting, 0, UINT64_MAX, &options->link_events.random);
+}
+
 static bool take_zoning(struct sim_options *options, const struct setting *setting) {
     return read_flag(setting, &options->zoning);
 }
@@ -214,6 +222,8 @@ static const struct {
     {"resend", take_resend},
     {"double", take_double},
     {"once", take_once},
+    {"link-events", take_link_events},
+    {"link-seed", take_link_seed},
 };
 
 static bool lacks_value(const struct setting *setting) {

@@ -21,6 +21,7 @@ struct sim_options {
     unsigned initiator_count, controls;
     bool carries_crc, zoning, names_initiators, may_resend;
     unsigned doubled_every;
+    struct link_events link_events;
     bool is_one_off;
     unsigned occasion;
     struct sim_given_bytes password, vendor, product, revision;

@@ -7,14 +7,8 @@
 #include "transports/sim/one_off.h"
 #include "transports/sim/options.h"
 #include "transports/sim/personalities/personalities.h"
+#include "transports/sim/random.h"
 #include "transports/sim/sas2/sas2.h"
-
-static uint64_t next_random(uint64_t *state) {
-    uint64_t value = *state += 0x9E3779B97F4A7C15;
-    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9;
-    value = (value ^ value >> 27) * 0x94D049BB133111EB;
-    return value ^ value >> 31;
-}
 
 /* Draws 2 to 17 times, and passes over what does not go with the draws before it. */
 static void add_mixture(struct sim_options *options) {
@@ -22,9 +16,9 @@ static void add_mixture(struct sim_options *options) {
     while (sim_personality_at(options->profile, count))
         count++;
     uint64_t state = options->seed;
-    for (uint64_t draws = 2 + next_random(&state) % 16; count > 0 && draws > 0; draws--) {
+    for (uint64_t draws = 2 + sim_next_random(&state) % 16; count > 0 && draws > 0; draws--) {
         const struct sim_quirk *drawn =
-            sim_personality_at(options->profile, next_random(&state) % count);
+            sim_personality_at(options->profile, sim_next_random(&state) % count);
         struct sim_options trial = *options;
         struct problem conflict;
         if (!drawn->untestable && sim_options_add(&trial, drawn, &conflict))
@@ -73,7 +67,7 @@ static bool is_hand_cabled(const struct sim_options *options) {
     unsigned topics = 0;
     for (size_t i = 0; i < options->quirk_count; i++)
         topics |= options->quirks[i]->topics;
-    return options->phy_count || options->address != SIM_EXPANDER_ADDRESS ||
+    return options->phy_count || options->link_events.gap || options->address != SIM_EXPANDER_ADDRESS ||
            topics & (SIM_TOPIC_CABLING | SIM_TOPIC_ZONES);
 }
 
@@ -117,6 +111,7 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
     settings->names_initiators = options.names_initiators;
     settings->may_resend = options.may_resend || options.doubled_every;
     settings->doubled_every = options.doubled_every;
+    settings->link_events = options.link_events;
     settings->is_one_off = options.is_one_off;
     settings->occasion = options.occasion;
     settings->hand_cabled = is_hand_cabled(&options);

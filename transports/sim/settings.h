@@ -2,7 +2,7 @@
 #ifndef TRANSPORTS_SIM_SETTINGS_H
 #define TRANSPORTS_SIM_SETTINGS_H
 
-#include "transports/sim/expander.h"
+#include "transports/sim/link_events.h"
 
 struct sim_settings {
     struct sim_config expander; /* cabled, with its firmware and quirks */
@@ -14,6 +14,7 @@ struct sim_settings {
     unsigned doubled_every; /* the path delivers one write in so many twice; 0 for none */
     bool is_one_off;        /* the last quirk, a defect, shows on one occasion only */
     unsigned occasion;      /* from 1 */
+    struct link_events link_events;
     bool hand_cabled;       /* settings or personalities chose its address, phys or zones */
 };
 

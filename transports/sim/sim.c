@@ -15,6 +15,7 @@ struct sim {
     uint64_t opened_us;
     unsigned doubled_every, writes;
     struct one_off *one_off;
+    struct link_events link_events;
     struct sim_expander expander;
 };
 
@@ -65,6 +66,7 @@ static enum transport_status exchange(struct transport *transport,
     }
     if (!(transport->controls & TRANSPORT_WAIT))
         sim_expander_set_time(&sim->expander, clock_now_us() - sim->opened_us);
+    link_events_advance(&sim->link_events, &sim->expander);
     bool is_write = frames->request_length > 1 && frames->request[1] >= 0x80;
     if (sim->doubled_every && is_write && ++sim->writes % sim->doubled_every == 0)
         deliver(sim, frames, problem);
@@ -123,6 +125,7 @@ struct transport *sim_open(const struct sim_settings *settings) {
             settings->names_initiators ? settings->initiators[i].address : 0;
     }
     sim->doubled_every = settings->doubled_every;
+    sim->link_events = settings->link_events;
     if (settings->is_one_off) {
         sim->one_off = memory_zeroed(1, sizeof *sim->one_off);
         sim->one_off->sound_quirks = settings->expander.quirk_count - 1;

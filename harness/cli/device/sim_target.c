@@ -93,10 +93,11 @@ static struct transport *open_domain(struct sim_settings *settings, const char *
                     topology_name);
         return NULL;
     }
-    if (settings->is_one_off || settings->may_resend || !settings->names_initiators) {
+    if (settings->is_one_off || settings->may_resend || !settings->names_initiators ||
+        settings->link_events.gap) {
         problem_set(
             problem,
-            "sim: once, resend, double and named go with one expander, not with the topology '%s'",
+            "sim: link-events, once, resend, double and named go with one expander, not with the topology '%s'",
             topology_name);
         return NULL;
     }

@@ -6,6 +6,6 @@
 const struct sim_quirk *const sas2_personalities[] = {
     sas2_hardware_personalities, sas2_zoned_personalities,
     sas2_locking_personalities,  sas2_storage_personalities,
-    sas2_revision_personalities, sas2_framing_personalities,
+    sas2_revision_personalities, sas2_generation_personalities, sas2_framing_personalities,
     sas2_domain_personalities,   NULL,
 };

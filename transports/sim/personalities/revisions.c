@@ -114,6 +114,8 @@ const struct sim_quirk sas2_revision_personalities[] = {
      .configure = discover_size, .a = 26, .topics = SIM_TOPIC_DISCOVER_SIZE},
     {"discover-27-dwords", NULL, "DISCOVER and its long descriptors have 27 dwords",
      .configure = discover_size, .a = 27, .topics = SIM_TOPIC_DISCOVER_SIZE},
+    {"discover-32-dwords", NULL, "DISCOVER and its long descriptors have 32 dwords",
+     .configure = discover_size, .a = 32, .topics = SIM_TOPIC_DISCOVER_SIZE},
     {"general-18-dwords", NULL, "REPORT GENERAL has 18 dwords", .configure = general_size, .a = 18,
      .topics = SIM_TOPIC_GENERAL_SIZE},
     {"general-24-dwords", NULL, "REPORT GENERAL has 24 dwords", .configure = general_size, .a = 24,

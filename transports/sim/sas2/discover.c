@@ -3,6 +3,7 @@
 
 enum {
     RATE_DISABLED = 0x1,
+    RATE_3G = 0x9,
     RATE_6G = 0xA,
     SHORT_BYTES = 24
 };
@@ -28,7 +29,8 @@ static struct sim_phy link_of(const struct sim_expander *expander, uint8_t id) {
 static uint8_t rate_of(const struct sim_expander *expander, uint8_t id) {
     if (expander->state.phy_disabled[id])
         return RATE_DISABLED;
-    return expander->config.phys[id].attached_type == SIM_NO_DEVICE ? 0 : RATE_6G;
+    const struct sim_phy *phy = &expander->config.phys[id];
+    return phy->attached_type == SIM_NO_DEVICE ? 0 : phy->is_slow ? RATE_3G : RATE_6G;
 }
 
 static uint8_t inside_bit(const struct sim_expander *expander, uint8_t id) {
