@@ -154,7 +154,7 @@ function loads.applied(before, list, kind)
   local after = state.copy(before)
   local values = after[kind or "shadow"]
   for _, load in ipairs(list) do
-    if values[load.part] ~= nil then
+    if values[load.part] ~= nil or load.part == "enabled" and values == after.shadow then
       values[load.part] = load.apply(values[load.part])
     end
   end
@@ -215,7 +215,12 @@ end
 ---@param list smpcheck.Load[]
 ---@return smpcheck.State
 function loads.commit(t, manager, before, list)
-  return loads.activate(t, manager, loads.stage(t, manager, before, list))
+  local staged = loads.stage(t, manager, before, list)
+  -- A device that does not show the shadow value shows only now whether the load took.
+  if staged.shadow.enabled ~= before.shadow.enabled and not readback.has_shadow_enabled(t) then
+    return loads.activate(t, manager, staged, loads.RULES.enabled, "enabled")
+  end
+  return loads.activate(t, manager, staged)
 end
 
 return loads

@@ -128,10 +128,19 @@ local function list_agrees(t, reader)
     end)
 end
 
+---SHADOW ZONING ENABLED came with SPL-2. An older device leaves it zero, so only a device that has
+---set it is known to have it.
+---@param t smpcheck.Context
+---@param is_set? boolean in the report at hand
+---@return boolean
+function readback.has_shadow_enabled(t, is_set)
+  return t:remember("has SHADOW ZONING ENABLED", function() return is_set or nil end) == true
+end
+
 ---@param t smpcheck.Context
 ---@param reader smpcheck.Initiator
 ---@param surely? boolean use DISCOVER, although DISCOVER LIST would take fewer exchanges
----@return table<string, { phys: table<integer, integer>, enabled: boolean }> by kind
+---@return table<string, { phys: table<integer, integer>, enabled: boolean? }> by kind
 ---@return table<integer, smpcheck.Response> responses by phy, if DISCOVER was used
 function readback.phys(t, reader, surely)
   local found, responses = not surely and list_agrees(t, reader) and discover_by_list(t, reader), {}
@@ -145,9 +154,13 @@ function readback.phys(t, reader, surely)
       own.current, own.shadow, own.saved, own.default
   end
   local enabled = unpacked[found[ids[1]]]
+  local shadow_enabled
+  if readback.has_shadow_enabled(t, enabled[2]) then
+    shadow_enabled = enabled[2]
+  end
   return {
     current = { phys = current, enabled = enabled[1] },
-    shadow = { phys = shadow, enabled = enabled[2] },
+    shadow = { phys = shadow, enabled = shadow_enabled },
     saved = { phys = saved, enabled = enabled[3] },
     default = { phys = default, enabled = enabled[4] },
   },

@@ -174,6 +174,9 @@ function state.activated(original)
   for part, value in pairs(original.shadow) do
     copy.current[part] = value
   end
+  if original.lock.zone_locked and original.shadow.enabled == nil then
+    copy.current.enabled = nil
+  end
   return copy
 end
 
@@ -410,6 +413,10 @@ function state.judge(t, wanted, got, blame, after)
   end
   for requirement in pairs(judged) do
     t:check(true, SAME, requirement)
+  end
+  -- Where the device does not show this value, an activation will.
+  if got.lock.zone_locked and got.shadow.enabled == nil then
+    got.shadow.enabled = wanted.shadow.enabled
   end
   return got
 end

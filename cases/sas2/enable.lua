@@ -2,6 +2,7 @@
 
 local access = require "common.access"
 local loads = require "common.loads"
+local readback = require "common.readback"
 local setups = require "common.setups"
 local state = require "common.state"
 
@@ -48,6 +49,11 @@ case "enable/on-and-off" {
       found = loads.activate(t, manager, found, "enable.values")
       expect_reports_agree(t, enabled)
     end
+    t:choice(
+      "discover.shadow-zoning-enabled",
+      "DISCOVER has SHADOW ZONING ENABLED, which came with SPL-2",
+      readback.has_shadow_enabled(t)
+    )
   end,
 }
 

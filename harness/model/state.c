@@ -62,6 +62,7 @@ void state_reset(struct model *model) {
     memset(model->initiators, 0, sizeof model->initiators);
     model->address = 0;
     memset(model->has_accepted, 0, sizeof model->has_accepted);
+    memset(model->has_set, 0, sizeof model->has_set);
     model->sas2 = model->zoning_supported = model->presence_supported = MAYBE;
     state_suspect(model, RULE_NONE);
     model->settings.suspect[BANK_DEFAULT] = RULE_DEFAULTS_FIXED;

@@ -229,9 +229,9 @@ static const struct smp_function functions[] = {
         GENERAL_SETTING("stp_nexus_loss_time", 14, 15, 2),
         UNREAD_SETTING("initial_time_to_reduced_functionality", 16, 16, 3),
         UNREAD_SETTING("stp_reject_to_open_limit", 18, 19, 4),
-        UNREAD_SETTING("power_done_timeout", 17, 17, 5, SINCE(SPL)),
+        UNREAD_SETTING("power_done_timeout", 17, 17, 5, SINCE(SPL_2)),
         UNREAD_SETTING("ssp_connect_time_limit", 6, 7, 6, SINCE(SPL_3)),
-        UNREAD_SETTING("initial_delay_to_forward_open", 9, 9, 7, SINCE(SPL_3)))}},
+        UNREAD_SETTING("initial_delay_to_forward_open", 9, 9, 7, SINCE(SPL_4)))}},
 
     {"enable_disable_zoning", 0x81, ROLE_LOAD_ENABLED, CONFIGURES(PART_ENABLED),
      PRIORITY(NO_LOCK, "UNKNOWN_ENABLE_DISABLE_ZONING_VALUE", STALE_COUNT, NO_SAVING),

@@ -13,7 +13,7 @@ enum filter {
 enum {
     LAST_EXPANDER_TYPE = 3,
     LAST_DESCRIPTOR_TYPE = 1,
-    LONGEST_DESCRIPTOR = 120,
+    LONGEST_DESCRIPTOR = 132, /* as FreeBSD sizes it */
 };
 
 static enum tristate is_hidden(struct transaction *txn, unsigned phy) {
@@ -71,11 +71,25 @@ static void witness_link(struct transaction *txn, const struct section *section,
     phy->listed = listed;
 }
 
+/* Only a persistent group is sure to outlast the device that it was meant for. */
+static void forget_group_after_link_event(struct transaction *txn, const struct section *section,
+                                          unsigned id) {
+    const struct phy *phy = &txn->model->phys[id];
+    int count = section_read(section, FIELD_phy_change_count);
+    if (count == ABSENT || (uint64_t)count == phy_link(phy, FIELD_phy_change_count) ||
+        !phy->link_known || phy->link_epoch == txn->model->count.epoch ||
+        section_read(section, FIELD_zone_group_persistent) == 1)
+        return;
+    settings_forget_cell(&txn->model->settings, BANK_CURRENT, CELL_FIRST_PHY + id);
+    settings_forget_cell(&txn->model->settings, BANK_SHADOW, CELL_FIRST_PHY + id);
+}
+
 static void witness_phy(struct transaction *txn, const struct section *section, unsigned phy) {
     struct model *model = txn->model;
     model->settings.version += model->phys[phy].present == NO;
     model->phys[phy].present = YES;
     smp_read(section->view, section->fields[FIELD_address], &model->address);
+    forget_group_after_link_event(txn, section, phy);
     witness_link(txn, section, &model->phys[phy]);
     phys_witness(txn, section, phy);
 }

@@ -92,9 +92,19 @@ void enabled_loaded(struct transaction *txn) {
               value != ENABLE_NO_CHANGE);
 }
 
+/* An older device leaves a later field zero, so that counts only once it has been seen set. */
+static int read_if_device_has(struct model *model, const struct section *section,
+                              enum field field) {
+    int shown = section_read(section, field);
+    if (shown == ABSENT || section->fields[field]->since <= SMP_SAS_2)
+        return shown;
+    model->has_set[field] |= shown != 0;
+    return model->has_set[field] ? shown : ABSENT;
+}
+
 void enabled_witness(struct transaction *txn, const struct section *section, enum bank bank) {
     enum field field = FIELD_zoning_enabled + bank * ZONE_FIELD_COUNT;
-    int shown = section_read(section, field);
+    int shown = read_if_device_has(txn->model, section, field);
     if (shown == ABSENT || !load_bank_is_judged(txn, bank, SETTING_ENABLED))
         return;
     struct settings *settings = &txn->model->settings;

@@ -29,9 +29,11 @@ static void compare(const struct comparison *comparison) {
         return;
     bool was = zoning_is_enabled(found, comparison->set),
          is = zoning_is_enabled(seen, comparison->seen_set);
+    /* Before SPL-2 the shadow value reads zero, whatever it is. */
+    bool may_be_unshown = comparison->seen_set == VALUES_SHADOW && !is;
     if (is_current && !seen->general.read)
         part_differs(comparison, PART_ENABLED, "REPORT GENERAL can no longer be read");
-    else if (is != was)
+    else if (is != was || may_be_unshown)
         part_differs(comparison, PART_ENABLED, "the %s value of ZONING ENABLED is %d; it was %d",
                      part_set_name(comparison->set), is, was);
 }
