@@ -66,6 +66,7 @@ struct transport {
     bool carries_crc;
     bool shows_length; /* the received length of a response is known */
     bool may_resend;   /* a request can reach the device more than once, unannounced */
+    size_t largest_response; /* that the path holds, without the CRC; 0 for any */
     bool ephemeral;    /* the device ends with this connection: nothing to journal or share */
 
     /* Receives the device's log text, which is untrusted. Set by the user of the transport. */

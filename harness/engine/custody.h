@@ -69,6 +69,12 @@ const struct custody_terms *custody_prepare(struct custody *custody);
  * power cycle, and is done only while the device is as it was found. */
 const struct custody_terms *custody_prove_saved_password(struct custody *custody);
 
+/* NULL, or why nothing more is admitted: a disk behind the expander has come into use. */
+const char *custody_reason_to_stop(const struct custody *custody);
+
+/* Whether it has refused something because the session's budget for that kind was used up. */
+bool custody_has_spent(const struct custody *custody, enum cost_kind kind);
+
 enum custody_outcome {
     CUSTODY_UNTOUCHED,
     CUSTODY_RESTORED,

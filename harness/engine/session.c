@@ -6,12 +6,15 @@
 #include "harness/engine/framing.h"
 #include "harness/engine/interrupt.h"
 #include "harness/engine/retry.h"
+#include "harness/smp/build.h"
 #include "transports/base/clock.h"
 
 enum {
     LONGEST_BUSY_PAUSE_MS = 250,
     SLEEP_SLICE_MS = 50, /* how soon a sleep notices a signal */
 };
+
+#define REQUEST_WAS "; the request was "
 
 static_assert((int)SMP_FRAME_CAPACITY >= (int)TRANSPORT_MAX_FRAME, "transports fill frames");
 
@@ -49,6 +52,7 @@ void session_start(struct session *session, struct transport *transport,
                                 .profile = profile,
                                 .consent = consent,
                                 .patience_s = RETRY_DEFAULT_PATIENCE_S,
+                                .budget = cost_default_budget(transport),
                                 .started_us = clock_now_us()};
     transport->log = publish_log;
     transport->log_context = session;
@@ -57,6 +61,14 @@ void session_start(struct session *session, struct transport *transport,
 void session_observe(struct session *session, struct session_observer observer) {
     if (session->observer_count < SESSION_MAX_OBSERVERS)
         session->observers[session->observer_count++] = observer;
+}
+
+void session_stop_observing(struct session *session, const void *context) {
+    size_t kept = 0;
+    for (size_t i = 0; i < session->observer_count; i++)
+        if (session->observers[i].context != context)
+            session->observers[kept++] = session->observers[i];
+    session->observer_count = kept;
 }
 
 static bool is_interrupted(struct session *session) {
@@ -93,12 +105,22 @@ static enum session_status status_of(enum transport_status status) {
     return statuses[status];
 }
 
+enum cost_kind session_cost_of(const struct session *session, const struct session_action *action) {
+    if (action->exchange)
+        return cost_of_request(session->profile, session->transport, &action->exchange->request);
+    return action->kind == SESSION_POWER_CYCLE ? COST_POWER_CYCLE : COST_NONE;
+}
+
 enum session_status session_conclude(struct session *session, const struct session_action *action,
                                      enum transport_status status) {
     if (status == TRANSPORT_FAILED) {
         session->problem.kind = PROBLEM_PATH;
         session_note(session, SMP_EVENT_PATH_FAILED, session->problem.text);
     }
+    /* Only a refusal shows that it cost nothing. */
+    if (action && status != TRANSPORT_UNSUPPORTED &&
+        !(action->exchange && exchange_result(action->exchange) > SMP_ACCEPTED))
+        session->cost.counts[session_cost_of(session, action)]++;
     if (action && session->guard.after)
         session->guard.after(session->guard.context, action, status_of(status));
     return status_of(status);
@@ -133,6 +155,18 @@ static void take_response(struct session *session, struct exchange *exchange,
         memset(response->bytes + response->length, 0, SMP_MAX_FRAME - response->length);
     response->length = framing_presumed_length(session->profile, exchange->request.bytes,
                                                exchange->request.length, response->bytes);
+    size_t held = session->transport->largest_response + SMP_CRC_BYTES;
+    if (session->transport->largest_response && response->length > held)
+        response->length = held;
+}
+
+/* A served path has done so already. */
+static void name_request(struct session *session, const struct smp_frame *request) {
+    char title[SMP_TITLE_SIZE];
+    if (request->length > SMP_AT_FUNCTION && !strstr(session->problem.text, REQUEST_WAS))
+        problem_set_path(
+            &session->problem, "%s" REQUEST_WAS "%s", session->problem.text,
+            smp_function_title(session->profile, request->bytes[SMP_AT_FUNCTION], title));
 }
 
 static enum transport_status carry(struct session *session, struct exchange *exchange) {
@@ -151,6 +185,8 @@ static enum transport_status carry(struct session *session, struct exchange *exc
     struct transport_exchange carried = {exchange->initiator, exchange->expander, request.bytes,
                                          request.length, exchange->response.bytes};
     enum transport_status status = transport->ops->exchange(transport, &carried, &session->problem);
+    if (status == TRANSPORT_FAILED)
+        name_request(session, &exchange->request);
     if (status == TRANSPORT_UNSUPPORTED)
         session_note(session, SMP_EVENT_NOT_SENT, session->problem.text);
     else
@@ -208,6 +244,9 @@ bool session_got_busy(const struct session *session, const struct exchange *exch
 }
 
 enum session_status session_exchange_patiently(struct session *session, struct exchange *exchange) {
+    if (session->transport->largest_response)
+        smp_build_fit_page(&exchange->request, session->profile,
+                           session->transport->largest_response);
     enum session_status status = session_exchange(session, exchange);
     if (status != SESSION_OK || !session_got_busy(session, exchange))
         return status;

@@ -4,6 +4,7 @@
 #define HARNESS_ENGINE_SESSION_H
 
 #include "harness/engine/consent.h"
+#include "harness/engine/cost.h"
 #include "harness/smp/event.h"
 #include "harness/smp/frame.h"
 #include "transports/transport.h"
@@ -68,6 +69,7 @@ struct session {
     const struct smp_profile *rival_profile;
     uint32_t pace_ms;    /* a real pause before each request */
     unsigned patience_s; /* with BUSY */
+    struct cost budget;  /* the guard holds all but the restore to it */
     bool restoring;      /* signals do not stop the clean-up */
 
     struct session_guard guard;
@@ -81,6 +83,7 @@ struct session {
     unsigned framing_shown;   /* gathers what framing_check() shows; anyone may clear it */
     uint64_t packets;
     uint64_t exchanges;
+    struct cost cost;
     uint64_t busy_retries[UINT8_MAX + 1]; /* by function code */
     uint64_t waited_ms;                   /* all waits, on either clock */
     uint64_t virtual_us;                  /* those that moved a virtual clock */
@@ -92,11 +95,13 @@ void session_start(struct session *session, struct transport *transport,
                    const struct smp_profile *profile, unsigned consent);
 
 void session_observe(struct session *session, struct session_observer observer);
+void session_stop_observing(struct session *session, const void *context);
 
 /* Sends the request's bytes once, as they are. */
 enum session_status session_exchange(struct session *session, struct exchange *exchange);
 
-/* The same, and again while the answer is BUSY, until patience runs out. */
+/* Sends it as a host would: a page of a list is no longer than the path holds, and the request goes
+ * again while the answer is BUSY, until patience runs out. */
 enum session_status session_exchange_patiently(struct session *session, struct exchange *exchange);
 
 /* The function result, or -1 if the response does not reach that far. */
@@ -113,6 +118,8 @@ struct smp_time session_time(const struct session *session);
 
 /* Puts a NOTE or DOMAIN event with this text before the observers. */
 void session_note(struct session *session, enum smp_event_kind kind, const char *text);
+
+enum cost_kind session_cost_of(const struct session *session, const struct session_action *action);
 
 /* The two halves of any action, for those defined outside this file. Admission checks signals,
  * consent and the guard; the conclusion tells the guard and records a path failure. */

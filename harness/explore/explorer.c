@@ -105,6 +105,8 @@ static struct played play(void *context, const struct step *step) {
     explorer->in_step = false;
     if (player_is_stopped(played.status))
         stop(explorer, explorer->device->session->problem.text);
+    if (custody_reason_to_stop(explorer->device->custody))
+        stop(explorer, custody_reason_to_stop(explorer->device->custody));
     if (played.status != SESSION_REFUSED && played.status != SESSION_UNSUPPORTED)
         step_copy(&episode->steps[episode->count++], step);
     explorer->episode_over |= episode->count == MOST_EPISODE_STEPS;
@@ -267,6 +269,13 @@ static void add_notices(const struct explorer *explorer, json_t *notices) {
                                         coverage.possible));
     if (!terms || !explorer->generator.play)
         return;
+    for (enum cost_kind kind = 0; kind < COST_KINDS; kind++)
+        if (custody_has_spent(explorer->device->custody, kind))
+            json_array_append_new(
+                notices, member_format("the budget of %" PRIu64 " %s was used up, and the "
+                                       "exploration went on without them (--budget %s=N)",
+                                       explorer->device->session->budget.counts[kind],
+                                       cost_name(kind), cost_name(kind)));
     if (!explorer->device->inventory.zoning)
         member_append_once(notices, "the device reports no zoning, so this is no zoning pass");
     else if (!explorer->generator.may_lock)

@@ -1,15 +1,22 @@
 #include "harness/lua/cases.h"
 
 #include "harness/engine/interrupt.h"
+#include "harness/lua/disturbance.h"
 #include "reports/member.h"
 #include "reports/verdict/findings.h"
 #include "reports/verdict/record.h"
 #include "transports/base/clock.h"
 
+enum {
+    SETTLING_STEP_MS = 250
+};
+
 struct run {
     struct runner *runner;
     json_t *record;
     const struct suite_options *options;
+    struct link_watch *links;
+    bool survey_is_stale;
 };
 
 static json_t *unrun_result(const json_t *entry, const char *verdict, const char *message) {
@@ -36,10 +43,17 @@ static void restore(struct bridge *bridge, json_t *record) {
         stop_run(record, bridge->session->problem.text);
     if (outcome == CUSTODY_DIFFERS)
         stop_run(record, "the remaining cases were not run");
+    if (custody_reason_to_stop(bridge->custody))
+        stop_run(record, custody_reason_to_stop(bridge->custody));
+}
+
+static void add_findings(const struct run *run, json_t *result) {
+    if (run->options->add_findings)
+        run->options->add_findings(run->options->monitor, result);
 }
 
 /* Runs one case, or the survey, and restores the device however it ends. */
-static json_t *attempt(const struct run *run, const json_t *entry) {
+static json_t *attempt(struct run *run, const json_t *entry) {
     struct runner *runner = run->runner;
     struct bridge *bridge = &runner->bridge;
     bridge->case_first_packet = bridge->session->packets + 1;
@@ -47,8 +61,8 @@ static json_t *attempt(const struct run *run, const json_t *entry) {
     session_note(bridge->session, SMP_EVENT_NOTE, member_text(entry, "id"));
 
     struct problem problem, ignored;
-    json_t *order = json_pack("{sO sO*}", "id", member(entry, "id"), "capabilities",
-                              member(entry, "capabilities"));
+    json_t *order = json_pack("{sO sO* sb}", "id", member(entry, "id"), "capabilities",
+                              member(entry, "capabilities"), "survey_again", run->survey_is_stale);
     enum sandbox_outcome outcome = runner_call(runner, "run", order, NULL, &problem);
     uint64_t last_packet = bridge->session->packets;
     restore(bridge, run->record);
@@ -67,22 +81,55 @@ static json_t *attempt(const struct run *run, const json_t *entry) {
     json_object_set_new(
         result, "packets",
         json_pack("[II]", (json_int_t)bridge->case_first_packet, (json_int_t)last_packet));
-    if (run->options->add_findings)
-        run->options->add_findings(run->options->monitor, result);
+    add_findings(run, result);
     if (member_has(result, "halt"))
         stop_run(run->record, member_text(result, "halt"));
     return result;
 }
 
-/* A driver that delivers a write twice makes good firmware refuse the second one, so a case that
- * meets such a refusal runs again. */
-static json_t *run_case(const struct run *run, const json_t *entry, unsigned repeat) {
-    json_t *attempts = json_array();
-    for (unsigned done = 0, resends = 0; done == 0 || done < repeat;) {
+static struct link_news look_at_links(struct run *run, json_t *result) {
+    struct session *session = run->runner->bridge.session;
+    uint64_t packets = session->packets;
+    if (!has_stopped(run->record) &&
+        !link_watch_look(run->links, disturbance_is_possible(session->profile, result)))
+        stop_run(run->record, session->problem.text);
+    if (session->packets != packets)
+        add_findings(run, result);
+    struct link_news news = link_watch_take_news(run->links);
+    run->survey_is_stale = news.any;
+    return news;
+}
+
+/* Returns the attempt that counts, which is the last of those that it adds. */
+static json_t *attempt_until_settled(struct run *run, const json_t *entry, json_t *attempts,
+                                     const char *reason) {
+    struct session *session = run->runner->bridge.session;
+    bool changed_attachment = false;
+    for (unsigned tries = 1;; tries++, reason = "link-event") {
         json_t *result = attempt(run, entry);
         if (json_array_size(attempts) > 0)
-            member_set_text(result, "reason", resends ? "resend" : "repeat");
+            member_set_text(result, "reason", reason);
         json_array_append_new(attempts, result);
+        struct link_news news = look_at_links(run, result);
+        if (has_stopped(run->record) || !disturbance_weigh(session->profile, result, news))
+            return result;
+        changed_attachment |= news.changed_attachment;
+        if (tries == DISTURBANCE_MOST_ATTEMPTS) {
+            disturbance_give_up(attempts, changed_attachment, news.phy);
+            return result;
+        }
+        json_object_set_new(result, "disturbed", json_true());
+        /* If the path has failed, the next attempt meets that too. */
+        session_wait(session, SETTLING_STEP_MS * tries);
+    }
+}
+
+/* A driver that delivers a write twice makes good firmware refuse the second one, so a case that
+ * meets such a refusal runs again. */
+static json_t *run_case(struct run *run, const json_t *entry, unsigned repeat) {
+    json_t *attempts = json_array();
+    for (unsigned done = 0, resends = 0; done == 0 || done < repeat;) {
+        json_t *result = attempt_until_settled(run, entry, attempts, resends ? "resend" : "repeat");
         resends =
             findings_suggest_resend(result) ? (resends + 1) % FINDINGS_MOST_ATTEMPTS_FOR_RESEND : 0;
         done += resends == 0;
@@ -97,7 +144,7 @@ static json_t *run_case(const struct run *run, const json_t *entry, unsigned rep
 }
 
 /* The survey shows among the cases only if it has something to report. */
-static void survey(const struct run *run) {
+static void survey(struct run *run) {
     json_t *entry = json_pack("{ss s[] sO*}", "id", RECORD_SURVEY_ID, "requirements",
                               "capabilities", run->options->capabilities);
     json_t *result = run_case(run, entry, 1);
@@ -109,7 +156,7 @@ static void survey(const struct run *run) {
     json_decref(entry);
 }
 
-static void add_observations(const struct run *run) {
+static void add_observations(struct run *run) {
     struct problem problem;
     json_t *observations = NULL;
     if (runner_call(run->runner, "observations", NULL, &observations, &problem) !=
@@ -123,7 +170,7 @@ static void add_observations(const struct run *run) {
 
 void cases_run(struct runner *runner, const json_t *cases, json_t *record,
                const struct suite_options *options) {
-    const struct run run = {runner, record, options};
+    struct run run = {runner, record, options, link_watch_open(runner->bridge.session)};
     survey(&run);
     size_t done = 0;
     bool wanted = true;
@@ -136,4 +183,5 @@ void cases_run(struct runner *runner, const json_t *cases, json_t *record,
             wanted = options->finished(options->context, result, ++done, json_array_size(cases));
     }
     add_observations(&run);
+    disturbance_report(run.links, record);
 }

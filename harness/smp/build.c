@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "harness/smp/decode.h"
+
 static void set_size(struct smp_frame *frame, bool length_bytes, size_t bytes_before_crc) {
     frame->length = bytes_before_crc + SMP_CRC_BYTES;
     if (length_bytes)
@@ -41,6 +43,32 @@ uint8_t *smp_build_list(struct smp_frame *frame, const struct smp_profile *profi
     memset(frame->bytes + start, 0, padded + SMP_CRC_BYTES);
     set_size(frame, profile->length_bytes, start + padded);
     return frame->bytes + start;
+}
+
+void smp_build_fit_page(struct smp_frame *frame, const struct smp_profile *profile,
+                        size_t largest_response) {
+    const struct smp_function *function =
+        frame->length >= SMP_MIN_FRAME ? smp_function_coded(profile, frame->bytes[SMP_AT_FUNCTION])
+                                       : NULL;
+    if (!function || !function->response.list || !smp_crc_is_right(frame->bytes, frame->length))
+        return;
+    struct smp_view request = smp_view_frame(&function->request, frame->bytes, frame->length);
+    const struct smp_list *layout = function->response.list;
+    const struct smp_field *most = smp_field_named(request.fields, "most_descriptors");
+    uint64_t format = 0, asked = 0;
+    if (layout->format_field)
+        smp_read_named(request, layout->format_field, &format);
+    size_t fitting = (largest_response - smp_layout_fixed_bytes(&function->response)) /
+                     layout->formats[format == 1].bytes;
+    if (smp_read(request, most, &asked) && asked > fitting)
+        smp_write(frame->bytes, most, fitting);
+
+    /* The device's descriptors may be longer than the least. */
+    size_t dwords = (largest_response - SMP_HEADER_BYTES) / 4;
+    if (profile->length_bytes && !function->never_truncated &&
+        frame->bytes[SMP_AT_ALLOCATION] > dwords)
+        frame->bytes[SMP_AT_ALLOCATION] = (uint8_t)dwords;
+    smp_frame_seal(frame);
 }
 
 bool smp_write(uint8_t *bytes, const struct smp_field *field, uint64_t value) {

@@ -53,4 +53,8 @@ const char *smp_malformation_name(enum smp_malformation malformation);
 bool smp_build_malformed(struct smp_frame *frame, const struct smp_function *function,
                          const struct smp_malformations *malformations, struct problem *problem);
 
+/* Makes a finished request for a list ask for no more than so many bytes, without the CRC. */
+void smp_build_fit_page(struct smp_frame *frame, const struct smp_profile *profile,
+                        size_t largest_response);
+
 #endif

@@ -84,6 +84,13 @@ json_t *wording_device(const json_t *record) {
     return join(text, ", ", labelled("firmware ", device, "revision"));
 }
 
+static json_t *describe_cost(const json_t *cost) {
+    json_t *text = counted(member_number(cost, "activations"), "activation", "");
+    text = join(text, ", ", counted(member_number(cost, "saves"), "save", ""));
+    text = join(text, ", ", counted(member_number(cost, "power_cycles"), "power cycle", ""));
+    return join(text, ", ", counted(member_number(cost, "resets"), "reset", ""));
+}
+
 json_t *wording_effort(const json_t *record) {
     static const char *const outcomes[][2] = {{"untouched", "the device was not changed"},
                                               {"restored", "the device was restored and verified"},
@@ -95,6 +102,7 @@ json_t *wording_effort(const json_t *record) {
         "%lld exchange%s, %.1f s of %swaits", exchanges, wording_plural(exchanges),
         (double)member_number(summary, "waited_ms") / 1000,
         member_lists(member(member(record, "path"), "controls"), "wait") ? "virtual " : "");
+    text = join(text, "; ", describe_cost(member(summary, "cost")));
     json_t *busy = NULL, *count;
     const char *function;
     json_object_foreach (member(record, "busy_retries"), function, count)

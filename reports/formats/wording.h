@@ -20,7 +20,7 @@ json_t *wording_counts(const json_t *record, const char *what);
 /* "VENDOR PRODUCT, firmware 0100"; the target where the device has not said. */
 json_t *wording_device(const json_t *record);
 
-/* The restore outcome, exchanges and waits. */
+/* The restore outcome, exchanges, waits and cost. */
 json_t *wording_effort(const json_t *record);
 
 /* Pairs of label and text that identify device, path, tool and evidence. */

@@ -52,12 +52,15 @@ bool findings_suggest_resend(const json_t *result) {
     return false;
 }
 
-/* An attempt that was skipped for want of something had no chance to show a failure. */
+/* An attempt that was skipped, or disturbed by a link event, had no chance to show a failure. */
 static bool has_tested(const json_t *attempt) {
-    return !member_is(attempt, "verdict", "skip") || member_count(attempt, "findings") > 0;
+    bool has_counted = !member_is(attempt, "verdict", "skip") && !member_flag(attempt, "disturbed");
+    return has_counted || member_count(attempt, "findings") > 0;
 }
 
 static int rank_of(const json_t *attempt) {
+    if (member_flag(attempt, "disturbed"))
+        return -1;
     if (member_is(attempt, "verdict", "error") || member(attempt, "halt"))
         return 4;
     if (member_is(attempt, "cause", "obstacle"))
@@ -96,15 +99,16 @@ json_t *findings_join(const json_t *attempts) {
     size_t tested = 0;
     EACH (attempt, attempts) {
         json_array_append_new(listed,
-                              json_pack("{sO sO* sI}", "packets", member(attempt, "packets"),
+                              json_pack("{sO sO* sI sO*}", "packets", member(attempt, "packets"),
                                         "reason", member(attempt, "reason"), "findings",
-                                        (json_int_t)member_count(attempt, "findings")));
+                                        (json_int_t)member_count(attempt, "findings"), "set_aside", member(attempt, "set_aside")));
         tested += has_tested(attempt);
         best = rank_of(attempt) > rank_of(best) ? attempt : best;
         last = attempt;
     }
     json_t *result = json_copy(best);
     json_object_del(result, "reason");
+    json_object_del(result, "set_aside");
     json_object_set_new(result, "attempts", listed);
     json_object_set_new(result, "packets",
                         json_pack("[OO]", json_array_get(member(first, "packets"), 0),

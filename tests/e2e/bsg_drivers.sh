@@ -51,11 +51,13 @@ expect_failure() {
 
 test_every_driver_carries_a_read_and_a_write() {
     local driver
-    for driver in mpt3sas mptsas mpi3mr smartpqi pm80xx hisi_sas_v3_hw mvsas isci; do
-        attach $driver
+    for driver in "${ALL_DRIVERS[@]}"; do
+        attach "$driver"
         ask "$READ" "$LOCK"
         expect_replies "$GENERAL" "frame 41860003$(zeros 4)$INITIATOR"
-        expect_text "initiators=$INITIATOR"
+        [[ $driver == smartpqi ]] || expect_text "initiators=$INITIATOR"
+        [[ $driver == smartpqi ]] || refute_text largest-response
+        [[ $driver != smartpqi ]] || expect_text largest-response=1020
         expect_text "driver=$driver"
         expect_text "kernel=$(uname -r)"
         refute_text crc=1
@@ -117,7 +119,7 @@ test_other_errors_are_path_failures() {
     expect_failure no-reply "the HBA's firmware gave no reply"
     expect_failure empty 'the driver reported success but wrote no response'
     attach mvsas
-    expect_failure overrun 'the HBA reported a data overrun'
+    expect_failure overrun 'the HBA reported a data overrun .*; the request was REPORT GENERAL'
     expect_failure empty 'the driver reported success but wrote no response'
 }
 
@@ -186,6 +188,17 @@ test_silence_counts_only_on_a_live_link() {
     expect_replies "error $NODE: no answer came"
     HBA_FAULT=firmware HBA_FAULT_ON=41 ask $WRONG_TYPE
     expect_replies 'error not-sent: the HBA does not show whether it sent'
+}
+
+test_an_instant_ecomm_is_no_silence() {
+    local driver
+    for driver in pm80xx mvsas aic94xx; do
+        attach $driver
+        ask $WRONG_TYPE
+        expect_replies none
+        HBA_FAULT=firmware HBA_FAULT_ON=41 ask $WRONG_TYPE
+        expect_replies 'error not-sent: the HBA does not show whether it sent'
+    done
 }
 
 test_hung_ioctl_meets_the_time_limit() {

@@ -67,13 +67,26 @@ test_whole_suite_without_one() {
 
 test_drivers_cause_no_failure() {
     local driver
-    serve socket sim:controls=none
-    for driver in mpi3mr smartpqi isci; do
-        run_behind $driver 0 "${QUICK[@]}" --case 'permission*'
+    serve socket "sim:controls=none,personality=sas-2,link-events=2000,link-seed=$SEED"
+    for driver in "${DRIVERS[@]}"; do
+        run_behind "$driver" 0 "${QUICK[@]}" --case 'permission-report/*' --case 'enable/*' \
+            --case 'discover*'
         expect_no_blame
-        expect_json '.restore.outcome == "restored"'
+        expect_json '.restore.outcome == "restored" and (.link_events | length) > 0'
     done
     expect_verdict not-tested framing.request-length
+}
+
+# A full page of permissions or routes has 1024 bytes, of which smartpqi holds 1020.
+test_pages_fit_the_path() {
+    serve socket sim:controls=none,personality=cascaded+zoned-crowded
+    run_behind smartpqi 0 --case 'permission*' --case 'allocation/*' --case 'discover*'
+    expect_no_blame
+    expect_json '.path.largest_response == 1020 and .restore.outcome == "restored"'
+    HBA_DRIVER=smartpqi expect_exit 0 with_hba smpcheck explore /dev/bsg/expander-0:0 --steps 3000
+    HBA_DRIVER=smartpqi expect_exit 0 with_hba smpcheck run \
+        'exec:smpcheck serve /dev/bsg/expander-0:0' --case 'permission-report/*'
+    expect_json '.path.largest_response == 1020'
 }
 
 test_length_defects_are_caught_or_not_tested() {

@@ -18,17 +18,11 @@ build_system() {
     fake_expander 0:10 5000000e00000010 $EXPANDER 0:2
     fake_expander 0:20 5000000e00000020 5000000b000000ff
     HBA_DRIVER=pm80xx fake_expander 1:0 $EXPANDER $SECOND
-    fake_disk 0:2 sdb 8:16
-    fake_disk 0:2 sdb1 8:17 sdb
+    fake_disk 0:2 9 sdb 8:16
 }
 
 probe() {
     expect_exit 0 with_hba smpcheck probe "$@"
-}
-
-# mounted MAJOR:MINOR PLACE SOURCE
-mounted() {
-    echo "36 25 $1 / $2 rw,relatime shared:1 - ext4 $3 rw" >>root/proc/self/mountinfo
 }
 
 expect_use() {
@@ -82,8 +76,8 @@ test_node_is_known_under_another_name() {
 
 test_idle_disks_and_those_elsewhere_are_no_obstacle() {
     build_system
-    fake_disk 0:1 sda 8:0
-    fake_disk 0:20 sdbb 67:80
+    fake_disk 0:1 9 sda 8:0 5000000f00000001
+    fake_disk 0:20 9 sdbb 67:80 5000000f00000002
     mounted 8:0 / /dev/sda
     mounted 67:80 /srv /dev/sdbb
     mounted 8:160 /var /dev/sdk
@@ -111,21 +105,20 @@ test_swap() {
 
 test_open_in_a_process() {
     build_system
-    mkdir -p root/proc/812/fd
-    ln -s /dev/sdb root/proc/812/fd/7
+    opened 812 /dev/sdb
     expect_use 'sdb is open in process 812'
 }
 
 test_holder_behind_a_cascaded_expander() {
     build_system
-    fake_disk 0:10 sdc 8:32
+    fake_disk 0:10 9 sdc 8:32 5000000f00000003
     touch root/sys/class/block/sdc/holders/md0
     expect_use 'sdc is held by md0'
 }
 
 test_holder_behind_the_other_node() {
     build_system
-    fake_disk 1:0 sdd 8:48
+    fake_disk 1:0 10 sdd 8:48
     touch root/sys/class/block/sdd/holders/dm-3
     expect_use 'sdd is held by dm-3'
 }

@@ -105,7 +105,7 @@ test_a_wrong_password_is_named_and_never_shown() {
 
 test_disks_in_use_are_named() {
     one_expander
-    fake_disk 0:0 sdb 8:16
+    fake_disk 0:0 9 sdb 8:16
     echo '30 1 8:16 / /srv rw - ext4 /dev/sdb rw' >root/proc/self/mountinfo
     expect_exit 0 with_hba smpcheck probe /dev/bsg/expander-0:0
     expect_under "A run would not write" "sdb is mounted on /srv"

@@ -278,7 +278,7 @@ test_an_unusable_state_folder_stops_only_writes() {
 test_disks_in_use_stop_writes_unless_the_user_insists() {
     start_device
     fake_expander 0:0 $ADDRESS 5000000b00000001
-    fake_disk 0:0 sdb 8:16
+    fake_disk 0:0 9 sdb 8:16
     echo '30 1 8:16 / /srv rw - ext4 /dev/sdb rw' >root/proc/self/mountinfo
     local run=(with_hba smpcheck run "sas:$ADDRESS" --cases cases --password-file password)
     HBA_LOG=requests expect_exit 2 "${run[@]}" --case havoc --allow configure

@@ -10,15 +10,18 @@ enum {
     SMP_DATA_OVERRUN = 0x91,
 };
 
+#define LIBSAS "zero", ECOMM, .timer_s = 10, .libsas = true
+
 static const struct imitation imitations[] = {
-    {"mpt3sas", "with-crc", ETIMEDOUT, .reply_bytes = 28, .status_offset = 14},
-    {"mptsas", "with-crc", ETIME, .reply_bytes = 28, .status_offset = 14},
-    {"mpi3mr", "without-crc", EPERM, .reply_bytes = 20, .status_offset = 10},
-    {"smartpqi", "garbage", EIO},
-    {"pm80xx", "zero", ECOMM, .libsas = true},
-    {"hisi_sas_v3_hw", "zero", ECOMM, .libsas = true},
-    {"mvsas", "zero", ECOMM, .libsas = true},
-    {"isci", "zero", ECOMM, .libsas = true},
+    {"mpt3sas", "with-crc", ETIMEDOUT, .timer_s = 10, .reply_bytes = 28, .status_offset = 14},
+    {"mptsas", "with-crc", ETIME, .timer_s = 10, .reply_bytes = 28, .status_offset = 14},
+    {"mpi3mr", "without-crc", EPERM, .timer_s = 60, .reply_bytes = 20, .status_offset = 10},
+    {"smartpqi", "garbage", EIO, .timer_s = 60, .response_bytes = 1020},
+    {"pm80xx", LIBSAS},
+    {"hisi_sas_v3_hw", LIBSAS},
+    {"mvsas", LIBSAS},
+    {"aic94xx", LIBSAS},
+    {"isci", LIBSAS},
 };
 
 void imitation_give_up(const char *why, const char *detail) {
@@ -110,6 +113,9 @@ int imitation_deliver(const struct imitation *driver, const char *residual,
     uint8_t *din = buffer_at(header->din_xferp);
     memset(din, driver->libsas ? 0xa5 : 0, room);
     memcpy(din, response->bytes, overrun ? room : response->length - WIRE_CRC_BYTES);
+    /* The driver copies what lies past its buffer as if it were the response. */
+    if (driver->response_bytes && room > driver->response_bytes)
+        memset(din + driver->response_bytes, 0x5a, room - driver->response_bytes);
     header->din_resid = residual_of(residual, room, received);
     write_reply(driver, overrun ? SMP_DATA_OVERRUN : 0, header);
     return 0;

@@ -1,5 +1,6 @@
 /* An imitation HBA, for LD_PRELOAD: SG_IO on any file named expander-H:N reaches a served device as
  * its initiator H. Removing the file removes the expander. hba.sh lists the settings. */
+#include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
 #include <scsi/sg.h>
@@ -9,6 +10,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "tests/preload/drivers.h"
@@ -20,6 +22,29 @@ struct passage {
     struct sg_io_v4 *header;
     struct wire_frame request;
 };
+
+enum {
+    LIBSAS_TRIES = 3
+};
+
+/* Nobody sleeps: the caller's next look at the clock shows how long the driver would have. */
+static _Thread_local unsigned waited_s;
+
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): libc's are reserved
+__attribute__((visibility("default"))) int clock_gettime(clockid_t clock, struct timespec *now) {
+    static _Thread_local int (*real)(clockid_t, struct timespec *);
+    if (!real)
+        *(void **)&real = dlsym(RTLD_NEXT, "clock_gettime");
+    int status = real(clock, now);
+    now->tv_sec += waited_s;
+    waited_s = 0;
+    return status;
+}
+
+static int time_out(const struct imitation *driver) {
+    waited_s = driver->timer_s * (driver->libsas ? LIBSAS_TRIES : 1);
+    return driver->timeout_error;
+}
 
 static const char *setting(const char *name, const char *otherwise) {
     const char *value = getenv(name);
@@ -39,18 +64,18 @@ static void log_request(const struct wire_frame *request) {
 
 static int pass_on(struct passage *passage) {
     struct wire_frame response;
-    log_request(&passage->request);
-    switch (wire_exchange(setting("HBA_SOCKET", "socket"), passage->initiator, &passage->request,
-                          &response)) {
-    case WIRE_ANSWERED:
-        return imitation_deliver(passage->driver,
-                                 setting("HBA_RESIDUAL", passage->driver->residual), &response,
-                                 passage->header);
-    case WIRE_BAD_CRC:
-        return imitation_fail_in_firmware(passage->driver, passage->header);
-    default:
-        return passage->driver->timeout_error;
+    for (unsigned tries = passage->driver->libsas ? LIBSAS_TRIES : 1; tries > 0; tries--) {
+        log_request(&passage->request);
+        enum wire_outcome outcome = wire_exchange(setting("HBA_SOCKET", "socket"),
+                                                  passage->initiator, &passage->request, &response);
+        if (outcome == WIRE_ANSWERED)
+            return imitation_deliver(passage->driver,
+                                     setting("HBA_RESIDUAL", passage->driver->residual), &response,
+                                     passage->header);
+        if (outcome == WIRE_BAD_CRC)
+            return imitation_fail_in_firmware(passage->driver, passage->header);
     }
+    return time_out(passage->driver);
 }
 
 static bool fault_is_due(const struct wire_frame *request) {
@@ -75,16 +100,24 @@ static int suffer(const char *fault, struct passage *passage) {
             return refusals[i].error;
 
     if (strcmp(fault, "timeout") == 0)
-        return passage->driver->timeout_error;
+        return time_out(passage->driver);
+    if (strcmp(fault, "command") == 0) {
+        // NOLINTNEXTLINE(cert-env33-c): the test's own command
+        if (system(setting("HBA_FAULT_COMMAND", "false")) != 0)
+            imitation_give_up("the command failed", setting("HBA_FAULT_COMMAND", "none"));
+        return pass_on(passage);
+    }
     if (strcmp(fault, "firmware") == 0) {
         /* With a frame in the buffer, so that only the status gives the failure away. */
         pass_on(passage);
+        waited_s = 0;
         return imitation_fail_in_firmware(passage->driver, passage->header);
     }
     if (strcmp(fault, "resend") == 0) {
         pass_on(passage);
-        sleep(10);
-        return pass_on(passage);
+        int error = pass_on(passage);
+        waited_s = passage->driver->timer_s;
+        return error;
     }
     while (strcmp(fault, "hang") == 0)
         pause();

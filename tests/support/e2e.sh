@@ -6,6 +6,7 @@ set -euo pipefail
 SOURCE=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 BUILD=${SMPCHECK_BUILD:-$SOURCE/build}
 SCRATCH=$(mktemp -d)
+export SEED=${SMPCHECK_SEED:-1}
 export SOURCE BUILD PATH=$BUILD:$PATH
 trap 'rm -rf "$SCRATCH"' EXIT
 

@@ -90,6 +90,7 @@ static void describe_path(struct bsg *bsg) {
     transport->initiators[0] = bsg->node.expander.initiator;
     transport->shows_length = bsg->residual != BSG_RESIDUAL_USELESS;
     transport->may_resend = bsg->node.driver->resend_ms != 0;
+    transport->largest_response = bsg->node.driver->largest_response;
     snprintf(transport->driver, sizeof transport->driver, "%s", bsg->node.expander.driver);
 
     struct utsname system;

@@ -1,19 +1,23 @@
-/* The block devices that a zoning change could take away from this machine while it uses them. */
+/* The disks and tapes that a write could take away from this machine while it uses them. */
 #ifndef TRANSPORTS_BSG_DISKS_H
 #define TRANSPORTS_BSG_DISKS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "transports/bsg/at_risk.h"
 
-struct bsg_disk_use {
-    char device[40]; /* "sdb1" */
-    char how[200];   /* untrusted; follows the name: "is mounted on /srv", "is held by dm-0" */
-    bool certain;    /* false: no use was found, but one check could not be made */
+enum bsg_use_kind {
+    BSG_USE_UNCHECKED, /* no use was found, but one check could not be made */
+    BSG_USE_OPEN,      /* which may be over in a moment */
+    BSG_USE_LASTING,   /* a mount, swap or a holder */
 };
 
-/* Disks and partitions behind any node of the expander with this address, and behind expanders
- * cascaded from it. The caller frees the list, which is NULL when empty. */
-struct bsg_disk_use *bsg_disks_in_use(uint64_t expander_address, size_t *count);
+struct bsg_disk_use {
+    char device[40]; /* as under /dev: "sdb1" */
+    char how[200];   /* untrusted; follows the name: "is mounted on /srv", "is held by dm-0" */
+    const char *why; /* follows that: see bsg_risk_of() */
+    enum bsg_use_kind kind;
+};
+
+/* The caller frees the list, which is NULL when empty. */
+struct bsg_disk_use *bsg_disks_in_use(const struct bsg_reach *reach, size_t *count);
 
 #endif

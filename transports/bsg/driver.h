@@ -26,15 +26,18 @@ struct bsg_driver {
     const char *name;
     enum bsg_reply_layout reply;
     uint32_t limit_ms;        /* outlasts its timer, its retries and the reset that follows */
+    uint32_t silence_ms;      /* how long it waits for an answer, in all */
     uint32_t resend_ms;       /* it sends again after about this long; 0 if it never does */
     int silence;              /* the errno for no answer; 0 if not known */
     bool resets_on_silence;   /* and refuses requests with EFAULT meanwhile */
     bool residual_is_useless; /* whatever it may seem to say */
     bool obeys_length_byte;   /* sends what REQUEST LENGTH says, not what it is given */
+    bool has_flat_sysfs;      /* what lies behind an expander is listed beside it, not below */
     size_t largest_request;   /* 0 for any legal frame */
+    size_t largest_response;  /* without the CRC; 0 for any */
 };
 
-/* By the host's proc_name. Any other name, or none, gets a cautious mixture of them all. */
+/* By the name that sysfs gives. Any other name, or none, gets a cautious mixture of them all. */
 const struct bsg_driver *bsg_driver_named(const char *name);
 
 /* False, with the reason, for a frame that would be altered or would endanger the driver. */

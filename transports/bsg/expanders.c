@@ -5,18 +5,15 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
+#include <unistd.h>
 
-#include "transports/base/hex.h"
 #include "transports/base/memory.h"
 #include "transports/bsg/sysfs.h"
 
 static const char name_prefix[] = "expander-";
 
 static uint64_t read_address(const char *class, const char *name) {
-    char text[32];
-    uint64_t address = 0;
-    sysfs_read(sysfs_path("/sys/class/%s/%s", class, name).text, "sas_address", text, sizeof text);
-    return hex_address(text, strlen(text), &address) ? address : 0;
+    return sysfs_read_address(sysfs_path("/sys/class/%s/%s", class, name).text, "sas_address");
 }
 
 /* The first port on the way to an expander is the HBA's own, also in a cascade. */
@@ -36,6 +33,18 @@ static uint64_t read_initiator(const char *name) {
     return address;
 }
 
+/* mvsas and aic94xx set no proc_name, but the adapter above the host is bound to its driver. */
+static void read_driver(unsigned long host, struct bsg_expander *expander) {
+    struct sysfs_path folder = sysfs_path("/sys/class/scsi_host/host%lu", host), bound;
+    sysfs_read(folder.text, "proc_name", expander->driver, sizeof expander->driver);
+    if (expander->driver[0] && strcmp(expander->driver, "(null)") != 0)
+        return;
+    folder = sysfs_path("/sys/class/scsi_host/host%lu/device/../driver", host);
+    ssize_t length = readlink(folder.text, bound.text, sizeof bound.text - 1);
+    bound.text[length > 0 ? length : 0] = '\0';
+    snprintf(expander->driver, sizeof expander->driver, "%s", basename(bound.text));
+}
+
 static void describe(const char *name, struct bsg_expander *expander) {
     snprintf(expander->name, sizeof expander->name, "%s", name);
     snprintf(expander->node, sizeof expander->node, "/dev/bsg/%s", name);
@@ -47,9 +56,8 @@ static void describe(const char *name, struct bsg_expander *expander) {
     sysfs_read(folder.text, "product_id", expander->product, sizeof expander->product);
     sysfs_read(folder.text, "product_rev", expander->firmware, sizeof expander->firmware);
 
-    unsigned long host = strtoul(name + strlen(name_prefix), NULL, 10);
-    folder = sysfs_path("/sys/class/scsi_host/host%lu", host);
-    sysfs_read(folder.text, "proc_name", expander->driver, sizeof expander->driver);
+    expander->host = strtoul(name + strlen(name_prefix), NULL, 10);
+    read_driver(expander->host, expander);
 }
 
 struct bsg_expander *bsg_list_expanders(size_t *count) {

@@ -10,6 +10,7 @@
 struct bsg_expander {
     char name[48]; /* "expander-6:0" */
     char node[64]; /* "/dev/bsg/expander-6:0", which is a TARGET */
+    unsigned long host;
     uint64_t address;
     uint64_t initiator; /* the SAS address of the HBA port that leads to it */
     char vendor[32];

@@ -18,7 +18,7 @@
 enum {
     RETURN_PATIENCE_MS = 30000, /* for an expander to come back under a new number */
     LONGEST_PAUSE_US = 200000,
-    PROMPT_US = 5000000, /* a missing privilege shows at once; no driver's timer is this short */
+    PROMPT_US = 5000000, /* no driver's timer is this short */
 };
 
 /* All that an ioctl touches, apart from the node so that a stuck one can outlive it. */
@@ -116,6 +116,12 @@ static enum bsg_outcome judge_error(const struct bsg_node *node, struct problem 
     int error = node->call->error;
     if (!node->has_answered && !is_usable(node, problem))
         return BSG_BROKEN;
+    /* libsas gives the same error at once if the HBA fails three times, sent or not. */
+    if (error == ECOMM && node->call->took_us < PROMPT_US) {
+        problem_set_path(problem, "%s: the HBA failed the request without waiting for an answer (%s)",
+                         node->name, strerror(error));
+        return BSG_REJECTED;
+    }
     const char *meaning = bsg_driver_explain(node->driver, error);
     /* Once the privilege is proven, the system's words for EPERM would mislead. */
     if (error == EPERM)

@@ -6,7 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "transports/base/hex.h"
 #include "transports/base/memory.h"
+#include "transports/base/prefix.h"
 #include "transports/base/shell.h"
 
 struct sysfs_path sysfs_path(const char *format, ...) {
@@ -32,6 +34,18 @@ void sysfs_read(const char *folder, const char *attribute, char *text, size_t ca
         fclose(file);
     for (size_t end = strlen(text); end > 0 && isspace((unsigned char)text[end - 1]); end--)
         text[end - 1] = '\0';
+}
+
+uint64_t sysfs_read_address(const char *folder, const char *attribute) {
+    char text[32];
+    uint64_t address = 0;
+    sysfs_read(folder, attribute, text, sizeof text);
+    return hex_address(text, strlen(text), &address) ? address : 0;
+}
+
+bool sysfs_lies_below(const char *path, const char *folder) {
+    const char *rest = after_prefix(folder, path);
+    return rest && *rest == '/';
 }
 
 static int by_version(const void *left, const void *right) {

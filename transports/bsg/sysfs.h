@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 struct sysfs_path {
     char text[PATH_MAX];
@@ -17,6 +18,11 @@ struct sysfs_path sysfs_path(const char *format, ...) __attribute__((format(prin
 
 /* The first line of FOLDER/ATTRIBUTE without trailing blanks; empty if it cannot be read. */
 void sysfs_read(const char *folder, const char *attribute, char *text, size_t capacity);
+
+/* An attribute of 16 hex digits; 0 if it is anything else. */
+uint64_t sysfs_read_address(const char *folder, const char *attribute);
+
+bool sysfs_lies_below(const char *path, const char *folder);
 
 /* The paths in a folder whose names match a pattern, in natural order. Release with globfree(). */
 glob_t sysfs_list(const char *folder, const char *pattern);

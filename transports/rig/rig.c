@@ -194,6 +194,9 @@ static void join_facts(struct transport *joint, const struct transport *second) 
     joint->carries_crc = joint->carries_crc && second->carries_crc;
     joint->shows_length = joint->shows_length && second->shows_length;
     joint->may_resend = joint->may_resend || second->may_resend;
+    if (second->largest_response &&
+        (!joint->largest_response || second->largest_response < joint->largest_response))
+        joint->largest_response = second->largest_response;
     if (joint->kernel[0] == '\0') {
         memcpy(joint->driver, second->driver, sizeof joint->driver);
         memcpy(joint->kernel, second->kernel, sizeof joint->kernel);

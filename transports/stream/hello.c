@@ -8,6 +8,10 @@
 #include "transports/base/printable.h"
 #include "transports/stream/domain_text.h"
 
+enum {
+    SMALLEST_LIMIT = 256 /* room for any fixed response, and for a list with one descriptor */
+};
+
 static const struct {
     const char *name;
     enum transport_control bit;
@@ -28,6 +32,23 @@ static bool parse_flag(struct stream_text keys, const char *key, bool if_absent,
     return *flag || stream_text_is(value, "0") ||
            problem_set_path(problem, "the device's hello gives %s='%s', which is neither 0 nor 1",
                             key, stream_quote(value, quote));
+}
+
+static bool parse_largest_response(struct stream_text keys, struct transport *facts,
+                                   struct problem *problem) {
+    struct stream_text value;
+    char quote[STREAM_QUOTE_SIZE];
+    uint32_t bytes = 0;
+    facts->largest_response = 0;
+    if (!stream_find_key(keys, "largest-response", &value))
+        return true;
+    if (!stream_number(value, &bytes) || bytes < SMALLEST_LIMIT || bytes > TRANSPORT_MAX_FRAME)
+        return problem_set_path(problem,
+                                "the device's hello gives largest-response='%s', which is not a "
+                                "number of bytes from %d to %d",
+                                stream_quote(value, quote), SMALLEST_LIMIT, TRANSPORT_MAX_FRAME);
+    facts->largest_response = (size_t)bytes / 4 * 4;
+    return true;
 }
 
 static bool parse_initiators(struct stream_text keys, struct transport *facts,
@@ -90,7 +111,7 @@ bool stream_hello_parse(struct stream_text keys, struct transport *facts, struct
     facts->controls = parse_controls(keys);
     parse_name(keys, "driver", facts->driver, sizeof facts->driver);
     parse_name(keys, "kernel", facts->kernel, sizeof facts->kernel);
-    return parse_initiators(keys, facts, problem) &&
+    return parse_initiators(keys, facts, problem) && parse_largest_response(keys, facts, problem) &&
            parse_flag(keys, "crc", false, &facts->carries_crc, problem) &&
            parse_flag(keys, "length", true, &facts->shows_length, problem) &&
            parse_flag(keys, "resend", false, &facts->may_resend, problem) &&
@@ -120,6 +141,8 @@ void stream_hello_write(const struct transport *facts, FILE *line) {
         fputs(" length=0", line);
     if (facts->may_resend)
         fputs(" resend=1", line);
+    if (facts->largest_response)
+        fprintf(line, " largest-response=%zu", facts->largest_response);
     if (facts->ephemeral)
         fputs(" ephemeral=1", line);
     char domain[DOMAIN_CAPABILITIES_TEXT_SIZE];

@@ -22,6 +22,7 @@ static const struct command_option explore_options[] = {
     {"seed", "N", "the same seed gives the same requests (default: 1)"},
     {"steps", "N", "how many requests to generate (default: 20000, or no limit with --soak)"},
     {"soak", "DURATION", "go on for this long, such as 90s, 15m or 8h, and show response times"},
+    CONNECTION_BUDGET_OPTION,
     {"case", "GLOB", "judge only these, which are named explore/REQUIREMENT", true},
     {"cases", "DIR", "take requirements and vendor functions from this folder; no case runs", true},
     {0},

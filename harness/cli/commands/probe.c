@@ -130,12 +130,14 @@ static enum exit_status run(const struct arguments *arguments) {
     return probed ? EXIT_PASSED : command_fail(&problem);
 }
 
+static const struct command_option probe_options[] = {CONNECTION_BUDGET_OPTION, {0}};
+
 const struct command command_probe = {
     .name = "probe",
     .summary = "list expanders, or say what a run could test on one; never writes",
     .operands = "[TARGET]",
     .most_operands = 1,
-    .options = {profile_options, target_options, connection_options, custody_flags},
+    .options = {profile_options, target_options, connection_options, probe_options, custody_flags},
     .example = "smpcheck probe /dev/bsg/expander-6:0 --password-file zone.pass",
     .run = run,
 };

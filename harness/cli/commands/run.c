@@ -143,6 +143,7 @@ static enum exit_status run_command(const struct arguments *arguments) {
 
 static const struct command_option run_options[] = {
     {"repeat", "N", "run each case N times, and count how often each failure shows"},
+    CONNECTION_BUDGET_OPTION,
     {0},
 };
 

@@ -65,12 +65,22 @@ bool connection_patience(const struct arguments *arguments, unsigned *seconds,
     return read;
 }
 
+static bool read_budget(const struct arguments *arguments, struct cost *budget,
+                        struct problem *problem) {
+    struct argument_list lists = arguments_all(arguments, "budget");
+    for (size_t i = 0; i < lists.count; i++)
+        if (!cost_parse_budget(lists.values[i], budget, problem))
+            return false;
+    return true;
+}
+
 bool connection_open(struct session *session, const struct arguments *arguments, const char *target,
                      const struct smp_profile *profile, struct problem *problem) {
     unsigned consent = 0, patience_s = 0;
     uint64_t pace_ms = 0;
     if (!read_consent(arguments, target, &consent, problem) ||
         !connection_patience(arguments, &patience_s, problem) ||
+        !read_budget(arguments, &(struct cost){0}, problem) ||
         !arguments_number(arguments, "pace", 0, LONGEST_PACE_MS, &pace_ms, problem))
         return false;
     struct transport *transport = target_open(target, arguments, profile, problem);
@@ -79,7 +89,7 @@ bool connection_open(struct session *session, const struct arguments *arguments,
     session_start(session, transport, profile, consent);
     session->pace_ms = (uint32_t)pace_ms;
     session->patience_s = patience_s;
-    return true;
+    return read_budget(arguments, &session->budget, problem);
 }
 
 bool connection_custody_options(const struct arguments *arguments, const char *target,
@@ -116,6 +126,9 @@ json_t *connection_describe(const struct session *session) {
     json_t *path =
         json_pack("{ss so sb sb so}", "transport", transport->kind, "initiators", initiators, "crc",
                   transport->carries_crc, "length", transport->shows_length, "controls", controls);
+    if (transport->largest_response)
+        json_object_set_new(path, "largest_response",
+                            json_integer((json_int_t)transport->largest_response));
     if (*transport->driver)
         json_object_set_new(path, "driver", printable_string(transport->driver));
     if (*transport->kernel)
@@ -143,7 +156,7 @@ static void put_options(const struct arguments *arguments, const struct command_
 
 char *connection_again(const struct arguments *arguments, const char *target) {
     static const struct command_option judging[] = {
-        {"cases", "DIR"}, {"repeat", "N"}, {"strict"}, {0}};
+        {"cases", "DIR"}, {"repeat", "N"}, {"budget", "KIND=N"}, {"strict"}, {0}};
     const struct command_option *groups[] = {profile_options, target_options, connection_options,
                                              custody_flags, judging};
     char *command = NULL;

@@ -9,6 +9,8 @@
 extern const struct command_option profile_options[];
 #define CONNECTION_PATIENCE_OPTION                                                                 \
     { "patience", "SECONDS", "how long a function may stay BUSY (default: 5)" }
+#define CONNECTION_BUDGET_OPTION                                                                   \
+    { "budget", "KIND=N", "the most saves, power-cycles or resets that a run may cause", true }
 
 /* --allow, --pace and --patience; a command that opens a target also takes target_options */
 extern const struct command_option connection_options[];

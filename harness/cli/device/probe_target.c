@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/cli/device/probe_cost.h"
 #include "harness/engine/custody/preflight.h"
 #include "harness/engine/custody/zoning/lock.h"
 #include "transports/base/memory.h"
@@ -64,7 +65,7 @@ static void check_preflight(struct probe *probe) {
     probe->stops_reads = !may_start || !preflight_profile(dut, &probe->rival, &problem);
     if (probe->stops_reads)
         *next_obstacle(probe) = problem;
-    if (!preflight_disks(dut, &problem))
+    if (!in_use_allows_start(dut, probe->consent ? probe->consent : CONSENT_ALL, &problem))
         *next_obstacle(probe) = problem;
 }
 
@@ -282,6 +283,8 @@ static void print_topics(const struct probe *probe) {
 }
 
 static void print_report(const struct probe *probe) {
+    const struct session *session = probe->dut.channel.session;
+    uint64_t exchange_us = (clock_now_us() - session->started_us) / (session->exchanges + 1);
     print_device(probe);
     if (probe->obstacle_count > 0)
         puts(probe->stops_reads ? "\nA run would test nothing" : "\nA run would not write");
@@ -291,6 +294,8 @@ static void print_report(const struct probe *probe) {
         putchar('\n');
     }
     print_topics(probe);
+    if (probe->obstacle_count == 0)
+        probe_print_cost(&probe->dut, probe->consent ? probe->consent : CONSENT_ALL, exchange_us);
 }
 
 bool probe_target(struct session *session, const struct custody_options *options,

@@ -23,6 +23,12 @@ static void note_session(json_t *record, const struct session *session) {
     json_object_set_new(record, "path", connection_describe(session));
     member_add(member(record, "summary"), "exchanges", (long long)session->exchanges);
     member_add(member(record, "summary"), "waited_ms", (long long)session->waited_ms);
+    json_t *summary = member(record, "summary");
+    if (!member(summary, "cost"))
+        json_object_set_new(summary, "cost", json_object());
+    for (enum cost_kind kind = COST_ACTIVATION; kind < COST_KINDS; kind++)
+        member_add(member(summary, "cost"), cost_member_name(kind),
+                   (long long)session->cost.counts[kind]);
     json_t *retries = json_object();
     for (unsigned code = 0; code <= UINT8_MAX; code++) {
         char title[SMP_TITLE_SIZE];

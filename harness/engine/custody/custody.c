@@ -35,7 +35,7 @@ struct custody *custody_open_unguarded(struct session *session,
     struct dut *target = duts_add(&custody->guard.duts, 0, problem);
     if (target && preflight_no_journal(target, problem) &&
         preflight_profile(target, &custody->rival, problem) &&
-        (!session->consent || preflight_disks(target, problem)))
+        (!session->consent || in_use_allows_start(target, session->consent, problem)))
         return custody;
     custody_close(custody);
     return NULL;
@@ -63,7 +63,7 @@ const struct custody_terms *custody_prepare(struct custody *custody) {
 static enum custody_outcome restore(struct custody *custody, bool sure) {
     custody->guard.aside = true;
     enum custody_outcome outcome = duts_restore(
-        &custody->guard.duts, (struct restore_effort){.sure = sure, .last_chance = true});
+        &custody->guard.duts, (struct restore_effort){.sure = sure, .last_chance = true, .spares_power = custody->guard.disks_came_into_use});
     custody->guard.aside = false;
     return outcome;
 }
@@ -76,10 +76,18 @@ const struct custody_terms *custody_prove_saved_password(struct custody *custody
         return terms;
     custody->guard.aside = true;
     target->restorer->look_before_writing(target);
-    if (terms->writable)
+    if (terms->writable && guard_allows_power_cycle(&custody->guard))
         target->restorer->prove_saved_password(target);
     custody->guard.aside = false;
     return restore(custody, false) == CUSTODY_UNREACHABLE ? NULL : terms;
+}
+
+const char *custody_reason_to_stop(const struct custody *custody) {
+    return custody->guard.disks_came_into_use ? custody->guard.reason_to_stop.text : NULL;
+}
+
+bool custody_has_spent(const struct custody *custody, enum cost_kind kind) {
+    return custody->guard.is_spent[kind];
 }
 
 enum custody_outcome custody_restore(struct custody *custody) {

@@ -5,6 +5,7 @@
 #include "harness/engine/custody/journal.h"
 #include "harness/engine/custody/restorer.h"
 #include "harness/engine/custody/store.h"
+#include "transports/bsg/at_risk.h"
 
 struct dut {
     struct channel channel;
@@ -12,6 +13,9 @@ struct dut {
     struct identity identity;
     struct store store; /* not locked if the device is ephemeral: then there is no journal */
     struct custody_terms terms;
+
+    struct bsg_reach reach; /* what a write can cut off */
+    uint64_t known_end_devices, looked_at_disks_us;
 
     const struct restorer *restorer;
     void *state;

@@ -1,5 +1,7 @@
 #include "harness/engine/custody/guard.h"
 
+#include <inttypes.h>
+
 #include "harness/engine/consent.h"
 #include "harness/engine/custody/preflight.h"
 
@@ -41,7 +43,7 @@ static enum session_status adopt(struct duts *duts, uint64_t expander) {
         return refusal->kind == PROBLEM_PATH ? SESSION_PATH_FAILED : SESSION_REFUSED;
 
     target->domain.others[target->domain.other_count++] = expander;
-    if (preflight_no_journal(dut, refusal) && preflight_disks(dut, refusal) &&
+    if (preflight_no_journal(dut, refusal) && in_use_allows_start(dut, duts->session->consent, refusal) &&
         dut_record(target, refusal))
         return SESSION_OK;
     target->domain.other_count--;
@@ -102,14 +104,48 @@ static void note_unknown_effect(struct guard *guard, const struct exchange *exch
             is_a_vendors(profile, code) || !smp_function_coded(profile, code);
 }
 
-static enum session_status before(void *context, const struct session_action *action) {
-    struct guard *guard = context;
-    if (guard->aside || only_reads(action))
+static bool is_within_budget(struct guard *guard, const struct session_action *action) {
+    struct session *session = guard->duts.session;
+    enum cost_kind kind = session_cost_of(session, action);
+    if (session->cost.counts[kind] < session->budget.counts[kind])
+        return true;
+    guard->is_spent[kind] = true;
+    return problem_set(&session->problem, "the run has used up its --budget %s=%" PRIu64, cost_name(kind),
+                       session->budget.counts[kind]);
+}
+
+static bool disks_are_still_idle(struct guard *guard, const struct session_action *action) {
+    struct duts *duts = &guard->duts;
+    bool is_first_write = !only_reads(action) && !duts_are_dirty(duts);
+    for (size_t i = 0; !guard->disks_came_into_use && i < duts->count; i++)
+        guard->disks_came_into_use =
+            !in_use_look_again(duts->all[i], is_first_write, &guard->reason_to_stop);
+    if (guard->disks_came_into_use)
+        duts->session->problem = guard->reason_to_stop;
+    return !guard->disks_came_into_use;
+}
+
+bool guard_allows_power_cycle(struct guard *guard) {
+    const struct session_action action = {SESSION_POWER_CYCLE};
+    return is_within_budget(guard, &action) && disks_are_still_idle(guard, &action);
+}
+
+static enum session_status decide(struct guard *guard, const struct session_action *action) {
+    if (!is_within_budget(guard, action) || !disks_are_still_idle(guard, action))
+        return SESSION_REFUSED;
+    if (only_reads(action))
         return SESSION_OK;
     if (action->exchange && !is_allowed(guard->duts.session, &action->exchange->request))
         return SESSION_REFUSED;
+    return admit(&guard->duts, action);
+}
+
+static enum session_status before(void *context, const struct session_action *action) {
+    struct guard *guard = context;
+    if (guard->aside)
+        return SESSION_OK;
     guard->aside = true;
-    enum session_status status = admit(&guard->duts, action);
+    enum session_status status = decide(guard, action);
     guard->aside = false;
     return status;
 }

@@ -1,16 +1,9 @@
 #include "harness/engine/custody/preflight.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "harness/engine/custody/pending.h"
-#include "transports/bsg/disks.h"
-
-enum {
-    DISKS_NAMED = 3
-};
 
 bool preflight_lock(struct dut *dut, struct problem *problem) {
     const struct session *session = dut->channel.session;
@@ -34,35 +27,6 @@ bool preflight_no_journal(const struct dut *dut, struct problem *problem) {
                 dut->store.key, command);
     free(command);
     return false;
-}
-
-bool preflight_disks(const struct dut *dut, struct problem *problem) {
-    if (dut->channel.session->transport->ephemeral || !dut->identity.address)
-        return true;
-    size_t count = 0;
-    size_t in_use = 0;
-    char named[512] = "";
-    struct bsg_disk_use *disks = bsg_disks_in_use(dut->identity.address, &count);
-    for (size_t i = 0; i < count; i++) {
-        size_t used = strlen(named);
-        if (disks[i].certain && in_use++ < DISKS_NAMED)
-            snprintf(named + used, sizeof named - used, "%s%s %s", used ? ", " : "",
-                     disks[i].device, disks[i].how);
-    }
-    if (count > 0 && in_use == 0)
-        dut_notify(dut, "a disk behind the expander may be in use: %s %s", disks[0].device,
-                   disks[0].how);
-    free(disks);
-    if (in_use == 0)
-        return true;
-
-    problem_set(problem,
-                "block devices behind expander %016" PRIx64 " are in use, and a write can cut them "
-                "off: %s%s; release them, or insist with --force-in-use",
-                dut->identity.address, named, in_use > DISKS_NAMED ? ", and more" : "");
-    if (dut->options->force_in_use)
-        dut_notify(dut, "going on although block devices are in use: %s", named);
-    return dut->options->force_in_use;
 }
 
 bool preflight_profile(struct dut *dut, struct smp_profile *sas2, struct problem *problem) {

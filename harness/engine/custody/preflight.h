@@ -3,15 +3,12 @@
 #ifndef HARNESS_ENGINE_CUSTODY_PREFLIGHT_H
 #define HARNESS_ENGINE_CUSTODY_PREFLIGHT_H
 
-#include "harness/engine/custody/dut.h"
+#include "harness/engine/custody/in_use.h"
 
 /* Takes the run lock, unless the device is ephemeral. */
 bool preflight_lock(struct dut *dut, struct problem *problem);
 
 bool preflight_no_journal(const struct dut *dut, struct problem *problem);
-
-/* No block device behind the expander is in use on this machine, or the user insists. */
-bool preflight_disks(const struct dut *dut, struct problem *problem);
 
 /* A draft's codes are other writes to a ratified device. If the user insists, the session gets
  * `sas2`, which this loads, as its rival profile. */

@@ -11,6 +11,7 @@ struct dut;
 struct restore_effort {
     bool sure;        /* verify everything by the slow way, not only what may have changed */
     bool last_chance; /* drastic means are in order, such as a power cycle */
+    bool spares_power; /* but not that, since disks are in use */
 };
 
 /* Each works on `dut->state` and talks through `dut->channel`; the guard lets those requests

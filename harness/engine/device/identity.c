@@ -19,6 +19,7 @@ void identity_take_report(struct identity *identity, struct smp_view report) {
         return;
     identity->answers = true;
     identity->phys = (unsigned)view_value(report, "number_of_phys");
+    identity->enclosure = view_value(report, "enclosure_identifier");
     identity->long_response = view_value(report, "long_response");
     identity->zoning_is_stated = smp_field_named(report.fields, "zoning_supported");
     identity->zoning_supported = view_value(report, "zoning_supported");

@@ -16,6 +16,7 @@ struct identity {
     bool zoning_is_stated; /* the profile's REPORT GENERAL has the zoning fields of SAS-2 */
     bool zoning_supported;
     bool zoning_enabled;
+    uint64_t enclosure; /* its logical identifier, or 0 */
     unsigned phys;
     unsigned zone_groups;
 };

@@ -84,6 +84,10 @@ end
 function attempt.require_done(status, reason)
   if status == "refused" or status == "unsupported" then
     local wanted = reason:match "^needs %-%-allow (.*)"
+    local spent = reason:match "used up its %-%-budget ([%a-]+)"
+    if spent then
+      attempt.skip(reason, ("a higher --budget %s=N"):format(spent), "obstacle")
+    end
     local terms = status == "refused" and not wanted and select(2, core.prepare())
     if type(terms) == "table" and not terms.writable then
       attempt.skip(terms.obstacle, terms.remedy, terms.cause, terms.blocked_by)

@@ -76,7 +76,7 @@ local function run_case(entry)
       blocked_by = survey_result.blocked_by,
     }
   elseif not device then
-    survey() -- this state replaces one that had to be abandoned
+    survey() -- links have changed, or this state replaces one that had to be abandoned
   end
   local t = new_context(entry.id, device, remembered)
   t:need(table.unpack(entry.needs))
@@ -91,7 +91,7 @@ local function explain(problem)
   return problem ~= attempt.STOP and where.explain(problem) -- Lua 5.5 would turn nil into a message
 end
 
----@param order { id: string, capabilities: string[]? }
+---@param order { id: string, capabilities: string[]?, survey_again: boolean }
 function main.run(order)
   running = order.id == START_UP.id and START_UP or registry.by_id[order.id]
   attempt.begin(running)
@@ -100,6 +100,8 @@ function main.run(order)
       device, remembered = nil, {}
       observations.forget()
       return survey(order.capabilities)
+    elseif order.survey_again then
+      device, remembered = nil, {}
     end
     return run_case(running)
   end, explain)

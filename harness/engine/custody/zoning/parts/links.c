@@ -65,6 +65,15 @@ static bool load(struct dut *dut, json_t *journal) {
     return true;
 }
 
+/* Whoever chose the phy did not mean that device. */
+static bool has_new_device(const struct dut *dut, unsigned phy) {
+    const struct zoning_phy *found = &((const struct zoning *)dut->state)->found.phys[phy];
+    struct channel channel = dut->channel;
+    struct zoning_phy now;
+    return found->read && !dut->domain.links_changed && zoning_read_phy(&channel, phy, &now) &&
+           now.attached && now.attached != found->attached;
+}
+
 static bool admit(const struct dut *dut, const struct zoning_request *request,
                   struct problem *refusal) {
     const struct zoning_state *found = &((const struct zoning *)dut->state)->found;
@@ -74,6 +83,8 @@ static bool admit(const struct dut *dut, const struct zoning_request *request,
         return true;
     if (zoning_is_own_phy(found, phy, dut->channel.session->transport))
         return problem_set(refusal, "the harness reaches the expander through phy %u", phy);
+    if (has_new_device(dut, phy))
+        return problem_set(refusal, "a device has arrived on phy %u since the run began", phy);
     if (operation >= PHY_CLEAR_AFFILIATION && operation <= PHY_SET_DEVICE_NAME &&
         found->phys[phy].attached)
         return problem_set(refusal, "operation %u on phy %u, which is in use, could not be undone",

@@ -1,0 +1,83 @@
+#!/bin/bash
+# Devices that leave, arrive and renegotiate during a run are no fault of the expander, and no excuse.
+# shellcheck source=tests/support/e2e.sh
+source "$(dirname "$0")/../support/e2e.sh"
+
+# sample EVERY: one line in so many, by the seed.
+sample() {
+    awk -v every="$1" -v seed="$SEED" '(NR + seed) % every == 0'
+}
+
+test_no_lawful_expander_fails() {
+    local name seed=$((1000 * SEED))
+    smpcheck list personalities | cut -d' ' -f1 |
+        grep -vxE 'locked-.*|no-zoning|sas-1\.1|three-expanders' | sample "$(by_tier 36 1)" >names
+    while read -r name; do
+        expect_exit 0 smpcheck run "sim:personality=$name,link-events=2000,link-seed=$((++seed))" --strict
+        expect_json '(.link_events | length) > 5 and .restore.outcome == "restored"'
+    done <names
+    [[ -s names ]] || fail "no personalities"
+}
+
+test_a_disturbed_case_runs_again_and_says_so() {
+    local seed repeated=0
+    for seed in {1..12}; do
+        expect_exit 0 smpcheck run "sim:link-events=200,link-seed=$seed" --case 'discover*' --strict
+        grep -q 'cases that a link event disturbed were run again' output || continue
+        repeated=$((repeated + 1))
+        expect_text 'links changed during the run'
+        expect_json 'any(.cases[] | select(.verdict == "pass") | .attempts[]?.set_aside[]?;
+            .requirement == "discover.list-agrees")'
+        expect_exit 0 smpcheck analyze smpcheck-results/capture.pcap --out analysis --strict
+    done
+    ((repeated >= 3)) || fail "only $repeated runs were disturbed"
+}
+
+# Every defect that a link event could be taken to excuse, and a sample of the others.
+test_defects_are_still_caught() {
+    local name rule seed=$((1000 * SEED))
+    smpcheck list defects | tr -d : | awk '{ print $1, $2 }' >all
+    { grep -E ' (discover\.|access\.discover|phy\.)' all | sample "$(by_tier 4 1)" &&
+        sample "$(by_tier 60 1)" <all; } | sort -u >defects
+    while read -r name rule; do
+        [[ $rule != domain.* ]] || continue
+        smpcheck run "sim:fault=$name,link-events=2000,link-seed=$((++seed))" --case "$rule" --strict \
+            >output 2>&1 && fail "$name passes"
+        smpcheck run "sim:fault=$name" --case "$rule" --strict --out calm >output 2>&1 || true
+        [[ $(jq .summary.verdict calm/results.json) == "$(jq .summary.verdict smpcheck-results/results.json)" ]] ||
+            fail "link events change the verdict on $name"
+    done <defects
+    [[ -s defects ]] || fail "no defects"
+}
+
+test_a_link_that_never_settles_is_no_pass_and_no_failure() {
+    expect_exit 3 smpcheck run sim:link-events=5 --case 'discover*'
+    expect_text 'the links did not settle'
+    expect_text 'repair or disable the link of phy'
+    expect_json '.summary.cases.fail == 0'
+}
+
+test_the_explorer_raises_no_alarm() {
+    expect_exit 0 smpcheck explore "sim:personality=zoned,link-events=200,link-seed=$SEED" --strict
+}
+
+test_a_device_that_has_arrived_is_not_reset() {
+    mkdir cases
+    cat >cases/reset.lua <<'END'
+case "mine/reset" {
+  checks = { "function.accepted" },
+  needs = { "configure", "disrupt" },
+  run = function(t)
+    local sender, empty = t:initiators(), require("common.spare").empty_port(t).phys[1]
+    repeat until sender:discover { phy = empty }.attached_device_type ~= 0
+    t:log(("resetting phy %d"):format(empty))
+    sender:phy_control { phy = empty, phy_operation = 2 }:expect "ACCEPTED"
+  end,
+}
+END
+    smpcheck run sim:link-events=3000 --cases cases --case mine/reset >output 2>&1 || true
+    expect_json '.summary.cost.resets == 0 and (.link_events | length) > 0 and
+        (.cases[0].attempts | length) > 1'
+}
+
+run_tests
