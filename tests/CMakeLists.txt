@@ -19,8 +19,10 @@ foreach(file IN LISTS e2e_files)
   add_test(NAME e2e/${name} COMMAND bash ${file})
   set_tests_properties(e2e/${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
 endforeach()
-set_tests_properties(e2e/selftest PROPERTIES TIMEOUT 3600 PROCESSORS 2 COST 1000)
-set_tests_properties(e2e/install PROPERTIES TIMEOUT 1800 PROCESSORS 2)
+set_tests_properties(e2e/selftest PROPERTIES TIMEOUT 3600 COST 1000)
+set_tests_properties(e2e/install PROPERTIES TIMEOUT 1800 COST 900)
+# The longest start first, so that none is left to run alone.
+set_tests_properties(e2e/bsg_suite e2e/model_figures PROPERTIES COST 800 TIMEOUT 1800)
 
 # Folders that build programs of their own.
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)

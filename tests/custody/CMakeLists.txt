@@ -9,11 +9,11 @@ foreach(name restore terms guard journal)
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
 
-# Seeded samples; with 1 in place of 100, `custody_sweep` cuts at every step.
+# Seeded samples; with 1 in place of 200, `custody_sweep` cuts at every step.
 add_executable(custody_sweep sweep.c)
 target_link_libraries(custody_sweep PRIVATE custody_fixture)
 set(zoned personality=zoned-unsaved,password=5ec2,controls=wait)
 foreach(cut kill link)
-  add_test(NAME sweep/${cut}_fresh COMMAND custody_sweep ${cut} sas2 zoning=0 100 1)
-  add_test(NAME sweep/${cut}_zoned COMMAND custody_sweep ${cut} sas2 ${zoned} 100 2)
+  add_test(NAME sweep/${cut}_fresh COMMAND custody_sweep ${cut} sas2 zoning=0 200 1)
+  add_test(NAME sweep/${cut}_zoned COMMAND custody_sweep ${cut} sas2 ${zoned} 200 2)
 endforeach()

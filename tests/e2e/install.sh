@@ -20,7 +20,9 @@ build_and_remove_source() (
     umask 022
     clone_source
     cd clone
-    expect_exit 0 cmake -B plain
+    # Optimising is most of the build's time, and none of what is tested here.
+    read -ra flags < <(by_tier -DCMAKE_C_FLAGS_RELEASE=-DNDEBUG '')
+    expect_exit 0 cmake -B plain "${flags[@]}"
     cp plain/CMakeCache.txt ..
     expect_exit 0 cmake --build plain --parallel 2
     expect_exit 0 cmake --install plain --prefix "$PREFIX"

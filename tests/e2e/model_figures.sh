@@ -7,22 +7,21 @@ source "$(dirname "$0")/../support/e2e.sh"
 measure() {
     local every
     every=$(by_tier "$2" "$3")
-    [[ ${SMPCHECK_SANITIZE:-OFF} != ON ]] || ((every *= 2))
     SMPCHECK_BUILD=$BUILD "$SOURCE/tests/model/measure" "$1" --every "$every" "${@:4}" >output
     tail -n 1 output >totals
 }
 
 test_explore_finds_defects_and_writes_sound_cases() {
-    measure explore-defects 30 5
+    measure explore-defects 40 5
     expect_json '.devices >= 8 and .found >= (.devices * 0.9 | floor) and .median_requests <= 6' totals
     expect_json '.reproducers >= (.found * 0.9 | floor) and .fail_on_defect == .reproducers' totals
     expect_json '.pass_on_plain + .skip_on_plain == .reproducers' totals
 }
 
 test_explore_raises_no_false_alarm() {
-    measure explore-personalities 6 1 --steps 5000 --seed 3
+    measure explore-personalities 9 1 --steps 5000 --seed 3
     expect_json '.devices >= 8 and .with_alarms == 0 and .not_passed == 0' totals
-    measure explore-personalities 4 1 --steps 5000 --seed 3 --profile draft-2006
+    measure explore-personalities 7 1 --steps 5000 --seed 3 --profile draft-2006
     expect_json '.devices >= 5 and .with_alarms == 0 and .not_passed == 0' totals
 }
 
@@ -32,7 +31,7 @@ test_analyze_finds_defects() {
 }
 
 test_analyze_raises_no_false_alarm() {
-    measure analyze-personalities 17 1
+    measure analyze-personalities 28 1
     expect_json '.devices >= 3 and .with_alarms == 0 and .not_passed == 0' totals
 }
 

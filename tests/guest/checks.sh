@@ -8,6 +8,8 @@ NODE=/dev/bsg/expander-0:0
 READ='smp 0 4000120000000000'
 # The guest is slow, and its host may be busy.
 PATIENT=(--timeout 200)
+# With this consent nothing is written, which keeps the trial run behind probe's estimate short.
+BRIEFLY=(--allow persist)
 
 attach() {
     echo "${FUNCNAME[1]}" # the checks are slow enough to want progress
@@ -44,7 +46,7 @@ test_address_and_renamed_node_are_found() {
     number=$(cat "/sys/class/bsg/${NODE##*/}/dev")
     mknod enclosure c "${number%:*}" "${number#*:}"
     for target in "sas:$EXPANDER" bsg:enclosure; do
-        expect_exit 0 smpcheck probe "$target" "${PATIENT[@]}"
+        expect_exit 0 smpcheck probe "$target" "${PATIENT[@]}" "${BRIEFLY[@]}"
         expect_text "driver guest_hba, kernel $(uname -r)"
         expect_text "$FIRST"
     done
@@ -110,7 +112,7 @@ test_disk_in_use_stops_writes() {
     SMPCHECK_SYSROOT=blind expect_exit 2 smpcheck run $NODE --allow configure
     expect_text 'sdz is held exclusively'
     swapoff /dev/sdz
-    expect_exit 0 smpcheck probe $NODE
+    expect_exit 0 smpcheck probe $NODE "${BRIEFLY[@]}"
     refute_text sdz
 }
 
