@@ -64,10 +64,10 @@ struct transport {
     uint64_t initiators[TRANSPORT_MAX_INITIATORS]; /* SAS addresses; 0 while unknown */
     unsigned controls;                             /* enum transport_control */
     bool carries_crc;
-    bool shows_length; /* the received length of a response is known */
-    bool may_resend;   /* a request can reach the device more than once, unannounced */
+    bool shows_length;       /* the received length of a response is known */
+    bool may_resend;         /* a request can reach the device more than once, unannounced */
     size_t largest_response; /* that the path holds, without the CRC; 0 for any */
-    bool ephemeral;    /* the device ends with this connection: nothing to journal or share */
+    bool ephemeral;          /* the device ends with this connection: nothing to journal or share */
 
     /* Receives the device's log text, which is untrusted. Set by the user of the transport. */
     void (*log)(void *context, const char *text, size_t length);

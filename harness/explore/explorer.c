@@ -271,11 +271,11 @@ static void add_notices(const struct explorer *explorer, json_t *notices) {
         return;
     for (enum cost_kind kind = 0; kind < COST_KINDS; kind++)
         if (custody_has_spent(explorer->device->custody, kind))
-            json_array_append_new(
-                notices, member_format("the budget of %" PRIu64 " %s was used up, and the "
-                                       "exploration went on without them (--budget %s=N)",
-                                       explorer->device->session->budget.counts[kind],
-                                       cost_name(kind), cost_name(kind)));
+            json_array_append_new(notices,
+                                  member_format("the budget of %" PRIu64 " %s was used up, and the "
+                                                "exploration went on without them (--budget %s=N)",
+                                                explorer->device->session->budget.counts[kind],
+                                                cost_name(kind), cost_name(kind)));
     if (!explorer->device->inventory.zoning)
         member_append_once(notices, "the device reports no zoning, so this is no zoning pass");
     else if (!explorer->generator.may_lock)

@@ -4,7 +4,8 @@
 #include "reports/member.h"
 
 static bool names_phys(const struct smp_layout *request) {
-    return smp_field_named(request->fields, "phy") || smp_field_named(request->fields, "first_phy") ||
+    return smp_field_named(request->fields, "phy") ||
+           smp_field_named(request->fields, "first_phy") ||
            (request->list && smp_field_named(request->list->formats[0].fields, "phy"));
 }
 

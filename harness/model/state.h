@@ -108,7 +108,7 @@ struct model {
     uint64_t address;
     enum tristate sas2, zoning_supported, presence_supported, presence;
     bool has_accepted[ROLE_COUNT];
-    bool has_set[FIELD_COUNT]; /* of the fields that a later revision added */
+    bool has_set[FIELD_COUNT];     /* of the fields that a later revision added */
     int route_indexes, group_code; /* as REPORT GENERAL gave them; -1 if unknown */
     bool fixed_entries_broken;
     /* A report that has contradicted the model may be wrong itself, so nothing more is learned from

@@ -101,7 +101,8 @@ json_t *findings_join(const json_t *attempts) {
         json_array_append_new(listed,
                               json_pack("{sO sO* sI sO*}", "packets", member(attempt, "packets"),
                                         "reason", member(attempt, "reason"), "findings",
-                                        (json_int_t)member_count(attempt, "findings"), "set_aside", member(attempt, "set_aside")));
+                                        (json_int_t)member_count(attempt, "findings"), "set_aside",
+                                        member(attempt, "set_aside")));
         tested += has_tested(attempt);
         best = rank_of(attempt) > rank_of(best) ? attempt : best;
         last = attempt;

@@ -10,9 +10,9 @@ struct imitation {
     const char *name;
     const char *residual;
     int timeout_error;
-    unsigned timer_s; /* for each try */
+    unsigned timer_s;        /* for each try */
     unsigned response_bytes; /* that its buffer holds; 0 if it uses the caller's */
-    unsigned reply_bytes; /* of its firmware's reply; 0 if it passes none on */
+    unsigned reply_bytes;    /* of its firmware's reply; 0 if it passes none on */
     unsigned status_offset;
     bool libsas;
 };

@@ -133,7 +133,8 @@ static void check_processes(struct disks *disks) {
 
 static bool has_used_partition(const struct disks *disks, const struct disk *disk) {
     for (size_t i = 0; i < disks->count; i++)
-        if (disks->list[i].use.kind != BSG_USE_UNCHECKED && sysfs_lies_below(disks->list[i].folder.text, disk->folder.text))
+        if (disks->list[i].use.kind != BSG_USE_UNCHECKED &&
+            sysfs_lies_below(disks->list[i].folder.text, disk->folder.text))
             return true;
     return false;
 }
@@ -165,7 +166,8 @@ struct bsg_disk_use *bsg_disks_in_use(const struct bsg_reach *reach, size_t *cou
     struct bsg_disk_use *uses = NULL;
     for (struct disk *disk = disks.list; disk < disks.list + disks.count; disk++) {
         /* Opening a tape can rewind it. */
-        if (disk->is_block && disk->use.kind == BSG_USE_UNCHECKED && !has_used_partition(&disks, disk))
+        if (disk->is_block && disk->use.kind == BSG_USE_UNCHECKED &&
+            !has_used_partition(&disks, disk))
             check_claim(disk);
         if (!disk->use.how[0])
             continue;

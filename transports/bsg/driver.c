@@ -7,8 +7,11 @@
 
 /* Its timer runs for 10 s; the margin allows for the kernel's coarser clock. */
 #define LIBSAS_RESEND .resend_ms = 9500
-#define LIBSAS .limit_ms = 60000, .silence_ms = 30000, LIBSAS_RESEND, .silence = ECOMM, .residual_is_useless = true
-#define FUSION .reply = BSG_REPLY_MPI, .limit_ms = 90000, .silence_ms = 10000, .resets_on_silence = true
+#define LIBSAS                                                                                     \
+    .limit_ms = 60000, .silence_ms = 30000, LIBSAS_RESEND, .silence = ECOMM,                       \
+    .residual_is_useless = true
+#define FUSION                                                                                     \
+    .reply = BSG_REPLY_MPI, .limit_ms = 90000, .silence_ms = 10000, .resets_on_silence = true
 
 static const struct bsg_driver drivers[] = {
     {"mpt3sas", FUSION, .silence = ETIMEDOUT},
@@ -16,7 +19,8 @@ static const struct bsg_driver drivers[] = {
     {"mptsas", FUSION, .silence = ETIME},
     {"mpi3mr", .reply = BSG_REPLY_MPI3, .limit_ms = 180000, .silence_ms = 60000, .silence = EPERM,
      .resets_on_silence = true},
-    {"smartpqi", .limit_ms = 90000, .silence_ms = 60000, .residual_is_useless = true, .has_flat_sysfs = true, .largest_request = 1024, .largest_response = 1020},
+    {"smartpqi", .limit_ms = 90000, .silence_ms = 60000, .residual_is_useless = true,
+     .has_flat_sysfs = true, .largest_request = 1024, .largest_response = 1020},
     {"pm8001", LIBSAS},
     {"pm80xx", LIBSAS},
     {"hisi_sas", LIBSAS},
@@ -26,7 +30,8 @@ static const struct bsg_driver drivers[] = {
 };
 
 static const struct bsg_driver unknown_driver = {"the HBA driver", .reply = BSG_REPLY_EITHER,
-                                                 .limit_ms = 90000, .silence_ms = 30000, LIBSAS_RESEND};
+                                                 .limit_ms = 90000, .silence_ms = 30000,
+                                                 LIBSAS_RESEND};
 
 const struct bsg_driver *bsg_driver_named(const char *name) {
     /* By prefix: hisi_sas appends its hardware version. */

@@ -118,7 +118,8 @@ static enum bsg_outcome judge_error(const struct bsg_node *node, struct problem 
         return BSG_BROKEN;
     /* libsas gives the same error at once if the HBA fails three times, sent or not. */
     if (error == ECOMM && node->call->took_us < PROMPT_US) {
-        problem_set_path(problem, "%s: the HBA failed the request without waiting for an answer (%s)",
+        problem_set_path(problem,
+                         "%s: the HBA failed the request without waiting for an answer (%s)",
                          node->name, strerror(error));
         return BSG_REJECTED;
     }

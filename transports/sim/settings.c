@@ -67,7 +67,8 @@ static bool is_hand_cabled(const struct sim_options *options) {
     unsigned topics = 0;
     for (size_t i = 0; i < options->quirk_count; i++)
         topics |= options->quirks[i]->topics;
-    return options->phy_count || options->link_events.gap || options->address != SIM_EXPANDER_ADDRESS ||
+    return options->phy_count || options->link_events.gap ||
+           options->address != SIM_EXPANDER_ADDRESS ||
            topics & (SIM_TOPIC_CABLING | SIM_TOPIC_ZONES);
 }
 

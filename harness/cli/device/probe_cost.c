@@ -50,10 +50,10 @@ static void print_estimate(const struct estimate *estimate, const struct session
                            uint64_t exchange_us) {
     const struct session *simulated = estimate->session;
     const struct transport *path = estimate->path;
-    uint64_t total_ms = simulated->exchanges * exchange_us / 1000 +
-                        (path->controls & TRANSPORT_WAIT ? 0 : estimate->waits_ms) +
-                        (path->kernel[0] ? estimate->silences : 0) *
-                            bsg_driver_named(path->driver)->silence_ms;
+    uint64_t total_ms =
+        simulated->exchanges * exchange_us / 1000 +
+        (path->controls & TRANSPORT_WAIT ? 0 : estimate->waits_ms) +
+        (path->kernel[0] ? estimate->silences : 0) * bsg_driver_named(path->driver)->silence_ms;
     long long minutes = (long long)(total_ms + 59999) / 60000;
     const uint64_t *counts = simulated->cost.counts;
     char allow[CONSENT_TEXT_SIZE];

@@ -1,4 +1,5 @@
-/* What a run will cost, found by running the suite on a simulator that is set up like the device. */
+/* What a run will cost, found by running the suite on a simulator that is set up like the device.
+ */
 #ifndef HARNESS_CLI_DEVICE_PROBE_COST_H
 #define HARNESS_CLI_DEVICE_PROBE_COST_H
 

@@ -95,10 +95,10 @@ static struct transport *open_domain(struct sim_settings *settings, const char *
     }
     if (settings->is_one_off || settings->may_resend || !settings->names_initiators ||
         settings->link_events.gap) {
-        problem_set(
-            problem,
-            "sim: link-events, once, resend, double and named go with one expander, not with the topology '%s'",
-            topology_name);
+        problem_set(problem,
+                    "sim: link-events, once, resend, double and named go with one expander, not "
+                    "with the topology '%s'",
+                    topology_name);
         return NULL;
     }
     if (!read_capabilities(values[EXERCISER], &capabilities, problem))

@@ -63,7 +63,9 @@ const struct custody_terms *custody_prepare(struct custody *custody) {
 static enum custody_outcome restore(struct custody *custody, bool sure) {
     custody->guard.aside = true;
     enum custody_outcome outcome = duts_restore(
-        &custody->guard.duts, (struct restore_effort){.sure = sure, .last_chance = true, .spares_power = custody->guard.disks_came_into_use});
+        &custody->guard.duts,
+        (struct restore_effort){
+            .sure = sure, .last_chance = true, .spares_power = custody->guard.disks_came_into_use});
     custody->guard.aside = false;
     return outcome;
 }

@@ -43,8 +43,8 @@ static enum session_status adopt(struct duts *duts, uint64_t expander) {
         return refusal->kind == PROBLEM_PATH ? SESSION_PATH_FAILED : SESSION_REFUSED;
 
     target->domain.others[target->domain.other_count++] = expander;
-    if (preflight_no_journal(dut, refusal) && in_use_allows_start(dut, duts->session->consent, refusal) &&
-        dut_record(target, refusal))
+    if (preflight_no_journal(dut, refusal) &&
+        in_use_allows_start(dut, duts->session->consent, refusal) && dut_record(target, refusal))
         return SESSION_OK;
     target->domain.other_count--;
     duts_remove_last(duts);
@@ -110,8 +110,8 @@ static bool is_within_budget(struct guard *guard, const struct session_action *a
     if (session->cost.counts[kind] < session->budget.counts[kind])
         return true;
     guard->is_spent[kind] = true;
-    return problem_set(&session->problem, "the run has used up its --budget %s=%" PRIu64, cost_name(kind),
-                       session->budget.counts[kind]);
+    return problem_set(&session->problem, "the run has used up its --budget %s=%" PRIu64,
+                       cost_name(kind), session->budget.counts[kind]);
 }
 
 static bool disks_are_still_idle(struct guard *guard, const struct session_action *action) {

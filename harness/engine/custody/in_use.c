@@ -40,7 +40,8 @@ static void read_attached(struct dut *dut) {
     }
 }
 
-/* Asking the expander costs exchanges, so it is done only when the kernel's devices have changed. */
+/* Asking the expander costs exchanges, so it is done only when the kernel's devices have changed.
+ */
 static void update_reach(struct dut *dut) {
     uint64_t end_devices = bsg_digest_end_devices();
     if (end_devices != dut->known_end_devices)

@@ -88,8 +88,9 @@ enum custody_outcome recovery_restore(struct recovery *recovery) {
     struct duts *duts = &recovery->duts;
     struct problem in_use;
     /* Disks may have been mounted since the run, and a power cycle would take them away. */
-    struct restore_effort effort = {.sure = true,
-                                    .last_chance = in_use_allows_start(duts->all[0], duts->session->consent, &in_use)};
+    struct restore_effort effort = {
+        .sure = true,
+        .last_chance = in_use_allows_start(duts->all[0], duts->session->consent, &in_use)};
     enum custody_outcome outcome = duts_restore(duts, effort);
     if (outcome == CUSTODY_RESTORED)
         duts_drop_journals(duts);

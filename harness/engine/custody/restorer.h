@@ -9,8 +9,8 @@
 struct dut;
 
 struct restore_effort {
-    bool sure;        /* verify everything by the slow way, not only what may have changed */
-    bool last_chance; /* drastic means are in order, such as a power cycle */
+    bool sure;         /* verify everything by the slow way, not only what may have changed */
+    bool last_chance;  /* drastic means are in order, such as a power cycle */
     bool spares_power; /* but not that, since disks are in use */
 };
 

@@ -172,7 +172,8 @@ static bool run_rounds(struct round *round, struct restore_effort effort) {
         }
         bool is_retry = i > 1 || (i == 1 && should_have_been_undone(round));
         json_t *left = is_retry ? parts_describe(dut, &round->repairs) : NULL;
-        bool possible = !round->tactic->power_cycle || (effort.last_chance && !effort.spares_power && power_cycle(round));
+        bool possible = !round->tactic->power_cycle ||
+                        (effort.last_chance && !effort.spares_power && power_cycle(round));
         if (possible && is_retry)
             dut_note_retry(dut, round->tactic->name, json_incref(left));
         json_decref(left);
