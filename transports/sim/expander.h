@@ -12,6 +12,11 @@ enum {
     SIM_PASSWORD_BYTES = 32,
     SIM_MAX_QUIRKS = 64,
     SIM_SCRATCH_WORDS = 4,
+    SIM_GENERAL_SETTINGS = 8, /* numbered as the update bits of CONFIGURE GENERAL */
+    SIM_ERROR_COUNTS = 4,
+    SIM_MAX_EVENTS = 6,
+    SIM_MAX_ROUTE_ENTRIES = 1024,
+    SIM_GPIO_REGISTERS = 8,
 };
 
 enum sim_device_type {
@@ -85,16 +90,47 @@ struct sim_lock {
     uint8_t changed_groups[SIM_ROW_BYTES]; /* by its activations, for firmware that tells which */
 };
 
-/* Everything that requests can change. */
+/* What requests can change, apart from struct sim_hardware. */
 struct sim_state {
     struct sim_zoning zoning[SIM_COPIES];
     uint8_t password[SIM_DEFAULT + 1][SIM_PASSWORD_BYTES]; /* has no shadow */
     struct sim_lock lock;
     uint16_t change_count;
-    uint16_t stp_limits[3];
+    uint16_t general[SIM_GENERAL_SETTINGS];
     uint16_t broadcasts_sent[16];
     uint8_t phy_change_count[SIM_MAX_PHYS];
     bool phy_disabled[SIM_MAX_PHYS];
+};
+
+struct sim_event {
+    uint8_t source;
+    uint32_t value, threshold;
+};
+
+struct sim_phy_registers {
+    uint8_t minimum_rate, maximum_rate, pathway_timeout;
+    uint8_t power_conditions; /* those that are enabled, as DISCOVER has them */
+    uint8_t reason;           /* for the last link reset */
+    bool is_testing, is_affiliated, is_unpowered;
+    uint64_t device_name; /* of a SATA device, as a host has set it */
+    uint32_t errors[SIM_ERROR_COUNTS];
+    uint8_t event_count;
+    struct sim_event events[SIM_MAX_EVENTS];
+};
+
+struct sim_route_entry {
+    uint8_t phy;
+    uint16_t index;
+    bool disabled;
+    uint64_t address;
+};
+
+/* Hooks get no copy of this from before a request: that would be most of a run's time. */
+struct sim_hardware {
+    struct sim_phy_registers phys[SIM_MAX_PHYS];
+    size_t route_entry_count; /* those that were written */
+    struct sim_route_entry route_entries[SIM_MAX_ROUTE_ENTRIES];
+    uint32_t gpio[SIM_GPIO_REGISTERS];
 };
 
 struct sim_broadcast {
@@ -121,6 +157,9 @@ struct sim_config {
     uint16_t route_change_count;
 
     uint8_t general_dwords, discover_dwords; /* these responses grew with each revision */
+    uint8_t general_updates;                 /* the update bits that it knows */
+    uint8_t fastest_rate, power_conditions;  /* of the hardware, as DISCOVER has them */
+    uint8_t status_count;                    /* of self-configuration status descriptors */
     uint8_t page_limit;                      /* the most descriptors in one response */
 
     /* How it is found. What it cannot save is as `defaults` after a power cycle. */
@@ -140,6 +179,7 @@ struct sim_config {
 struct sim_expander {
     struct sim_config config; /* the owner may change phys and routes between requests */
     struct sim_state state;
+    struct sim_hardware hardware;
     bool presence;
     uint64_t now_us;
 

@@ -21,7 +21,10 @@ enum sim_result {
     SIM_NO_SUCH_INDEX,
     SIM_NOT_SATA,
     SIM_UNKNOWN_OPERATION,
+    SIM_UNKNOWN_TEST,
+    SIM_TEST_IN_PROGRESS,
     SIM_PHY_VACANT,
+    SIM_UNKNOWN_SOURCE,
     SIM_UNKNOWN_DESCRIPTOR,
     SIM_UNKNOWN_FILTER,
     SIM_ZONE_VIOLATION,
@@ -60,7 +63,7 @@ enum sim_role {
     SIM_REPORT_PASSWORD = 1 << 4,
     SIM_REPORT_BROADCAST = 1 << 5,
     SIM_DISCOVER = 1 << 6,
-    SIM_REPORT_PHY = 1 << 7, /* error log, SATA and route information */
+    SIM_REPORT_ERROR_LOG = 1 << 7,
     SIM_DISCOVER_LIST = 1 << 8,
     SIM_REPORT_ROUTES = 1 << 9,
     SIM_CONFIGURE_GENERAL = 1 << 10,
@@ -73,13 +76,22 @@ enum sim_role {
     SIM_LOAD_PHYS = 1 << 17,
     SIM_LOAD_PERMISSIONS = 1 << 18,
     SIM_PHY_CONTROL = 1 << 19,
-    SIM_FIRST_FREE_ROLE = 1 << 20, /* for functions that only another firmware has */
+    SIM_REPORT_SATA = 1 << 20,
+    SIM_REPORT_ROUTE = 1 << 21,
+    SIM_REPORT_EVENTS = 1 << 22,
+    SIM_REPORT_EVENT_LIST = 1 << 23,
+    SIM_REPORT_SELF_CONFIGURATION = 1 << 24,
+    SIM_CONFIGURE_ROUTE = 1 << 25,
+    SIM_PHY_TEST = 1 << 26,
+    SIM_CONFIGURE_EVENTS = 1 << 27,
+    SIM_GPIO = 1 << 28,
 
+    SIM_REPORT_PHY = SIM_REPORT_ERROR_LOG | SIM_REPORT_SATA | SIM_REPORT_ROUTE, /* of SAS-1.1 */
     SIM_LOADS = SIM_LOAD_ENABLE | SIM_LOAD_PHYS | SIM_LOAD_PERMISSIONS,
 };
 
 enum {
-    SIM_MAX_FUNCTIONS = 32,
+    SIM_MAX_FUNCTIONS = 36,
     SIM_MAX_ORDER = 10
 };
 
@@ -98,6 +110,7 @@ struct sim_function {
     bool in_sas11;                     /* zero length bytes stand for the SAS-1.1 sizes */
     uint8_t sas11_request_dwords, sas11_response_dwords;
     bool ignores_allocation;
+    bool lacks_length_bytes; /* header bytes 2 and 3 are fields of its own */
 };
 
 /* Held by value in each expander, so that the codes can be set for one instance. */
@@ -153,6 +166,14 @@ static inline uint8_t sim_get8(const struct sim_call *call, size_t offset) {
 
 static inline uint16_t sim_get16(const struct sim_call *call, size_t offset) {
     return (uint16_t)(sim_get8(call, offset) << 8 | sim_get8(call, offset + 1));
+}
+
+static inline uint32_t sim_get32(const struct sim_call *call, size_t offset) {
+    return (uint32_t)sim_get16(call, offset) << 16 | sim_get16(call, offset + 2);
+}
+
+static inline uint64_t sim_get64(const struct sim_call *call, size_t offset) {
+    return (uint64_t)sim_get32(call, offset) << 32 | sim_get32(call, offset + 4);
 }
 
 void sim_get_bytes(const struct sim_call *call, size_t offset, uint8_t *bytes, size_t count);

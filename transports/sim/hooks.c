@@ -128,6 +128,12 @@ struct sim_list sim_list_of(const struct sim_call *call) {
         return (struct sim_list){frame + 16, frame + 15, (size_t)4 * frame[13]};
     case SIM_DISCOVER_LIST:
         return (struct sim_list){frame + 48, frame + 9, (size_t)4 * frame[12]};
+    case SIM_REPORT_EVENTS:
+        return (struct sim_list){frame + 16, frame + 15, (size_t)4 * frame[14]};
+    case SIM_REPORT_EVENT_LIST:
+        return (struct sim_list){frame + 16, frame + 15, (size_t)4 * frame[10]};
+    case SIM_REPORT_SELF_CONFIGURATION:
+        return (struct sim_list){frame + 20, frame + 19, (size_t)4 * frame[12]};
     case SIM_REPORT_ROUTES:
         return (struct sim_list){frame + 32, frame + 11, (size_t)4 * frame[10]};
     default:

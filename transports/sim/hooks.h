@@ -73,8 +73,9 @@ struct sim_list {
     size_t descriptor_bytes;
 };
 enum {
-    SIM_LIST_REPORTS =
-        SIM_REPORT_PERMISSIONS | SIM_REPORT_BROADCAST | SIM_DISCOVER_LIST | SIM_REPORT_ROUTES
+    SIM_LIST_REPORTS = SIM_REPORT_PERMISSIONS | SIM_REPORT_BROADCAST | SIM_DISCOVER_LIST |
+                       SIM_REPORT_ROUTES | SIM_REPORT_EVENTS | SIM_REPORT_EVENT_LIST |
+                       SIM_REPORT_SELF_CONFIGURATION
 };
 struct sim_list sim_list_of(const struct sim_call *call);
 void sim_list_shorten(struct sim_call *call, size_t count);

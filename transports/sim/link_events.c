@@ -20,6 +20,7 @@ static bool may_change(const struct link_events *events, const struct sim_expand
     const struct sim_phy *phy = &expander->config.phys[id];
     return !phy->vacant && !phy->is_virtual && phy->attached_type <= SIM_END_DEVICE &&
            !sim_enclosure_has_initiator(phy) && !expander->state.phy_disabled[id] &&
+           !expander->hardware.phys[id].is_testing &&
            !(events->returns_in && id == events->absent_phy);
 }
 

@@ -11,6 +11,11 @@ static inline void sim_put16(uint8_t *at, unsigned value) {
     at[1] = (uint8_t)value;
 }
 
+static inline void sim_put32(uint8_t *at, uint32_t value) {
+    sim_put16(at, value >> 16);
+    sim_put16(at + 2, value & 0xFFFF);
+}
+
 static inline void sim_put64(uint8_t *at, uint64_t value) {
     for (int i = 0; i < 8; i++)
         at[i] = (uint8_t)(value >> (56 - 8 * i));

@@ -19,6 +19,7 @@ void legacy_discover(struct sim_call *call) {
     if (call->response[13] > 0x9)
         call->response[13] = 0x9; /* 3 Gb/s was the most */
     call->response[41] = 0x99;
+    call->response[48] = call->response[49] = 0;
 }
 
 /* A function with a list checks the rest of its length itself. */

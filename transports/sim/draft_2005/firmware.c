@@ -68,7 +68,8 @@ static void report_route(struct sim_call *call) {
 static sim_faults check_phy_control(const struct sim_call *call) {
     sim_faults of_sas11 = SIM_FAULT(SIM_NO_SUCH_PHY) | SIM_FAULT(SIM_UNKNOWN_OPERATION);
     bool hidden = sas2_phy_is_denied(call, sim_get8(call, 9)) && !check_phy(call);
-    return (sas2_phy_control.check(call) & of_sas11) | sim_fault_if(hidden, SIM_FAILED);
+    return (sas2_phy_control.check(call) & of_sas11) | sim_fault_if(hidden, SIM_FAILED) |
+           sim_fault_if(sim_get8(call, 10) > CLEAR_ERROR_LOG, SIM_UNKNOWN_OPERATION);
 }
 
 static void phy_control(struct sim_call *call) {

@@ -40,6 +40,8 @@ static size_t list_dwords(const struct sim_call *call) {
         return count * (sim_get8(call, 6) >> 2);
     case SIM_LOAD_PERMISSIONS:
         return count * sim_get8(call, 9);
+    case SIM_CONFIGURE_EVENTS:
+        return (size_t)2 * sim_get8(call, 11);
     default:
         return 0;
     }
@@ -62,7 +64,8 @@ static void refuse_reserved_bits(struct sim_call *call) {
         {SIM_DISCOVER, 8, 8, 0xFE},
         {SIM_DISCOVER, 10, 11, 0xFF},
         {SIM_DISCOVER_LIST, 10, 11, 0x70},
-        {SIM_CONFIGURE_GENERAL | SIM_ACTIVATE | SIM_PHY_CONTROL, 6, 7, 0xFF},
+        {SIM_ACTIVATE | SIM_PHY_CONTROL | SIM_PHY_TEST, 6, 8, 0xFF},
+        {SIM_REPORT_PHY | SIM_REPORT_EVENTS, 8, 8, 0xFF},
         {SIM_LOAD_ENABLE | SIM_CONFIGURE_PASSWORD, 6, 6, 0xFC},
         {SIM_LOAD_ENABLE | SIM_CONFIGURE_PASSWORD | SIM_UNLOCK, 7, 7, 0xFF},
         {SIM_LOAD_ENABLE, 8, 8, 0xFC},
@@ -74,6 +77,9 @@ static void refuse_reserved_bits(struct sim_call *call) {
         {SIM_LOAD_PERMISSIONS, 8, 8, 0x3C},
         {SIM_LOAD_PERMISSIONS, 10, 15, 0xFF},
     };
+    if (call->function->role == SIM_CONFIGURE_GENERAL)
+        sim_refuse_if(call, sim_get8(call, 8) & ~call->expander->config.general_updates,
+                      call->quirk->a);
     for (size_t i = 0; i < COUNT_OF(reserved); i++)
         if (reserved[i].roles & call->function->role)
             for (size_t at = reserved[i].first; at <= reserved[i].last; at++)
@@ -90,7 +96,7 @@ static void refuse_zero_allocation(struct sim_call *call) {
 }
 
 static void refuse_half_zero(struct sim_call *call) {
-    call->faults |= sim_fault_if(!sim_get8(call, 2) != !sim_get8(call, 3), SIM_BAD_LENGTH);
+    call->faults |= sim_fault_if(!sim_get8(call, 2) && sim_get8(call, 3), SIM_BAD_LENGTH);
 }
 
 static void request_length_decides(struct sim_call *call) {
@@ -150,8 +156,8 @@ const struct sim_quirk sas2_framing_personalities[] = {
      SIM_DISCOVER, .handled = append_other_phy, .topics = SIM_TOPIC_REFUSALS},
     {"short-requests-processed", NULL, "a self-consistent short request is padded with zeros",
      .checked = process_short_requests},
-    {"long-requests-refused", NULL, "a self-consistent long request gets 03h", ~SIM_UNSUPPORTED,
-     .checked = refuse_long_requests},
+    {"long-requests-refused", NULL, "a self-consistent long request gets 03h",
+     ~(SIM_UNSUPPORTED | SIM_GPIO), .checked = refuse_long_requests},
     {"reserved-bits-fail", NULL, "a reserved request bit gets 02h", .checked = refuse_reserved_bits,
      .a = SIM_FAILED, .topics = SIM_TOPIC_RESERVED_BITS},
     {"reserved-bits-invalid", NULL, "a reserved request bit gets 2Ah",
@@ -161,7 +167,7 @@ const struct sim_quirk sas2_framing_personalities[] = {
      .topics = SIM_TOPIC_ZERO_ALLOCATION},
     {"zero-allocation-refused", NULL, "allocation 00h on a SAS-2 report gets 02h", SAS2_REPORTS,
      .checked = refuse_zero_allocation, .topics = SIM_TOPIC_ZERO_ALLOCATION},
-    {"half-zero-refused", NULL, "a report about a phy gets 03h if just one length byte is zero",
+    {"half-zero-refused", NULL, "a report about a phy gets 03h if just the allocation is zero",
      SIM_DISCOVER | SIM_REPORT_PHY, .checked = refuse_half_zero, .topics = SIM_TOPIC_HALF_ZERO},
     {"half-zero-by-request", NULL, "REQUEST LENGTH, not the allocation, selects the SAS-1.1 size",
      SIM_DISCOVER | SIM_REPORT_PHY, .received = request_length_decides,

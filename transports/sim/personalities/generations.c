@@ -15,7 +15,6 @@ enum generation {
 
 enum {
     SAS_2_DISCOVER_DWORDS = 26,
-    RATE_6G = 0xA,
     RATE_12G = 0xB,
     RATE_22G = 0xC,
 };
@@ -26,16 +25,12 @@ struct addition {
 };
 
 static const struct addition to_general[] = {
-    {SPL_2, 52, 10},   /* power done timeout */
     {SPL_3, 11, 0x01}, /* initiates SSP close */
-    {SPL_3, 29, 50},   /* SSP connect time limit */
     {SPL_4, 11, 0x02}, /* extended fairness */
-    {SPL_4, 55, 3},    /* initial time to delay a forwarded OPEN */
     {SPL_5, 56, 0x40}, /* external port */
 };
 
 static const struct addition to_discover[] = {
-    {SPL, 48, 0x0F},   /* capable of each phy power condition */
     {SPL, 108, 0xFF},  /* no device slot number */
     {SPL, 109, 0xFF},  /* and no group */
     {SPL, 117, 0x40},  /* STP buffer size */
@@ -52,12 +47,11 @@ static void add(const struct sim_call *call, uint8_t *frame, const struct additi
 }
 
 static uint8_t fastest_rate(enum generation generation) {
-    return generation >= SPL_4 ? RATE_22G : generation == SPL_3 ? RATE_12G : RATE_6G;
+    return generation >= SPL_4 ? RATE_22G : generation == SPL_3 ? RATE_12G : SAS2_RATE_6G;
 }
 
 static void describe_phy(const struct sim_call *call, uint8_t *frame) {
     add(call, frame, to_discover, COUNT_OF(to_discover));
-    frame[41] = (uint8_t)(0x11 * fastest_rate(call->quirk->a));
     if (call->quirk->a < SPL_2)
         frame[104] &= (uint8_t)~0x01; /* shadow zoning enabled */
 }
@@ -68,13 +62,18 @@ static void report_as_generation(struct sim_call *call) {
         add(call, call->response, to_general, COUNT_OF(to_general));
 }
 
-static void size_as_generation(struct sim_config *config, const struct sim_quirk *quirk) {
-    if (quirk->a == SAS_2)
+static void build_as_generation(struct sim_config *config, const struct sim_quirk *quirk) {
+    static const uint8_t general_updates[] = {0x1F, 0x1F, 0x3F, 0x7F, 0xFF, 0xFF};
+    config->general_updates &= general_updates[quirk->a];
+    config->fastest_rate = fastest_rate(quirk->a);
+    if (quirk->a == SAS_2) {
         config->discover_dwords = SAS_2_DISCOVER_DWORDS;
+        config->power_conditions = 0;
+    }
 }
 
 #define GENERATION(generation)                                                                     \
-    .handled = report_as_generation, .configure = size_as_generation, .a = (generation),           \
+    .handled = report_as_generation, .configure = build_as_generation, .a = (generation),          \
     .topics = SIM_TOPIC_DISCOVER_SIZE
 
 const struct sim_quirk sas2_generation_personalities[] = {

@@ -124,7 +124,7 @@ static void externally_configured(struct sim_config *config, const struct sim_qu
     (void)quirk;
     config->self_configuring = false;
     config->route_indexes = 128;
-    sim_firmware_remove(&config->firmware, SIM_REPORT_ROUTES);
+    sim_firmware_remove(&config->firmware, SIM_REPORT_ROUTES | SIM_REPORT_SELF_CONFIGURATION);
 }
 
 static void all_groups(struct sim_config *config, const struct sim_quirk *quirk) {
@@ -139,7 +139,7 @@ static void no_presence(struct sim_config *config, const struct sim_quirk *quirk
 
 static void set_stp_limits(struct sim_call *call) {
     static const uint16_t limits[] = {0x0123, 0xFFFF, 2000};
-    memcpy(sim_state_of(call)->stp_limits, limits, sizeof limits);
+    memcpy(sim_state_of(call)->general, limits, sizeof limits);
 }
 
 static void odd_strings(struct sim_config *config, const struct sim_quirk *quirk) {

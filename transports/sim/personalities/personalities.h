@@ -25,11 +25,15 @@ enum sim_topic {
     SIM_TOPIC_HALF_ZERO = 1 << 16,
     SIM_TOPIC_PASSWORD_READERS = 1 << 17,
     SIM_TOPIC_PASSWORD_DISABLING = 1 << 18,
+    SIM_TOPIC_SETTINGS = 1 << 19,
+    SIM_TOPIC_RATES = 1 << 20,
+    SIM_TOPIC_EVENTS = 1 << 21,
+    SIM_TOPIC_COUNTS = 1 << 22,
 };
 
 extern const struct sim_quirk sas2_hardware_personalities[], sas2_zoned_personalities[],
     sas2_locking_personalities[], sas2_storage_personalities[], sas2_revision_personalities[],
-    sas2_generation_personalities[], sas2_framing_personalities[];
+    sas2_generation_personalities[], sas2_phy_personalities[], sas2_framing_personalities[];
 
 extern const struct sim_quirk *const sas2_personalities[];
 

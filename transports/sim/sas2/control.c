@@ -1,12 +1,32 @@
-/* Functions that act at once, with no lock: the permission table alone guards them. */
+/* CONFIGURE GENERAL and ZONED BROADCAST. They take no lock: the permission table alone guards them.
+ */
+#include <string.h>
+
 #include "transports/sim/sas2/sas2.h"
 
 enum {
-    LINK_RESET = 1,
-    HARD_RESET = 2,
-    DISABLE = 3,
-    CLEAR_ERROR_LOG = 5
+    POWER_DONE_TIMEOUT = 5,
+    USUAL_POWER_DONE_TIMEOUT = 10,
 };
+
+static const struct {
+    uint8_t written_at, shown_at, bytes;
+} settings[SIM_GENERAL_SETTINGS] = {{10, 30, 2}, {12, 32, 2}, {14, 34, 2}, {16, 58, 1},
+                                    {18, 68, 2}, {17, 52, 1}, {6, 28, 2},  {9, 55, 1}};
+
+void sas2_reset_general(struct sim_expander *expander) {
+    memset(expander->state.general, 0, sizeof expander->state.general);
+    if (expander->config.general_updates >> POWER_DONE_TIMEOUT & 1)
+        expander->state.general[POWER_DONE_TIMEOUT] = USUAL_POWER_DONE_TIMEOUT;
+}
+
+void sas2_put_general(const struct sim_expander *expander, uint8_t *frame) {
+    for (size_t i = 0; i < SIM_GENERAL_SETTINGS; i++)
+        if (settings[i].bytes == 2)
+            sim_put16(frame + settings[i].shown_at, expander->state.general[i]);
+        else
+            frame[settings[i].shown_at] = (uint8_t)expander->state.general[i];
+}
 
 static sim_faults check_general(const struct sim_call *call) {
     return sim_fault_if(sas2_is_denied(call, SAS2_MANAGEMENT_GROUP), SIM_ZONE_VIOLATION) |
@@ -14,9 +34,14 @@ static sim_faults check_general(const struct sim_call *call) {
 }
 
 static void configure_general(struct sim_call *call) {
-    for (size_t i = 0; i < 3; i++)
-        if (sim_get8(call, 8) >> i & 1)
-            call->expander->state.stp_limits[i] = sim_get16(call, 10 + 2 * i);
+    uint8_t updates = sim_get8(call, 8) & call->expander->config.general_updates;
+    for (size_t i = 0; i < SIM_GENERAL_SETTINGS; i++) {
+        size_t at = settings[i].written_at;
+        uint16_t value = settings[i].bytes == 2 ? sim_get16(call, at) : sim_get8(call, at);
+        bool keeps = i == POWER_DONE_TIMEOUT && value == 0;
+        if (updates >> i & 1 && !keeps)
+            call->expander->state.general[i] = value;
+    }
 }
 
 const struct sim_function sas2_configure_general = {
@@ -44,38 +69,4 @@ static void zoned_broadcast(struct sim_call *call) {
 
 const struct sim_function sas2_zoned_broadcast = {
     0x85, SIM_ZONED_BROADCAST, 1, check_broadcast, zoned_broadcast, .order = {SIM_ZONE_VIOLATION},
-};
-
-static sim_faults check_phy_control(const struct sim_call *call) {
-    const struct sim_config *config = &call->expander->config;
-    uint8_t phy = sim_get8(call, 9);
-    uint8_t operation = sim_get8(call, 10);
-    bool denied = sas2_phy_is_denied(call, phy) && sas2_is_denied(call, SAS2_MANAGEMENT_GROUP);
-    return sim_fault_if(phy >= config->phy_count, SIM_NO_SUCH_PHY) |
-           sim_fault_if(config->phys[phy].vacant, SIM_PHY_VACANT) |
-           sim_fault_if(denied, SIM_ZONE_VIOLATION) |
-           sim_fault_if(operation > DISABLE && operation != CLEAR_ERROR_LOG,
-                        SIM_UNKNOWN_OPERATION) |
-           sas2_check_change_count(call);
-}
-
-static void phy_control(struct sim_call *call) {
-    uint8_t phy = sim_get8(call, 9);
-    uint8_t operation = sim_get8(call, 10);
-    if (operation == LINK_RESET || operation == HARD_RESET || operation == DISABLE) {
-        call->expander->state.phy_disabled[phy] = operation == DISABLE;
-        sas2_announce_change(call->expander, phy);
-    }
-}
-
-const struct sim_function sas2_phy_control = {
-    0x91,
-    SIM_PHY_CONTROL,
-    9,
-    check_phy_control,
-    phy_control,
-    .order = {SIM_NO_SUCH_PHY, SIM_PHY_VACANT, SIM_ZONE_VIOLATION, SIM_UNKNOWN_OPERATION,
-              SIM_BAD_CHANGE_COUNT},
-    .in_sas11 = true,
-    .sas11_request_dwords = 9,
 };

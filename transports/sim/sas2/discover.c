@@ -2,9 +2,6 @@
 #include "transports/sim/sas2/sas2.h"
 
 enum {
-    RATE_DISABLED = 0x1,
-    RATE_3G = 0x9,
-    RATE_6G = 0xA,
     SHORT_BYTES = 24
 };
 enum {
@@ -18,24 +15,10 @@ enum {
     SHORT_FORMAT
 };
 
-/* The phy as its link stands: a disabled one has nothing attached. */
-static struct sim_phy link_of(const struct sim_expander *expander, uint8_t id) {
-    const struct sim_phy *phy = &expander->config.phys[id];
-    if (expander->state.phy_disabled[id])
-        return (struct sim_phy){.is_virtual = phy->is_virtual, .routing = phy->routing};
-    return *phy;
-}
-
-static uint8_t rate_of(const struct sim_expander *expander, uint8_t id) {
-    if (expander->state.phy_disabled[id])
-        return RATE_DISABLED;
-    const struct sim_phy *phy = &expander->config.phys[id];
-    return phy->attached_type == SIM_NO_DEVICE ? 0 : phy->is_slow ? RATE_3G : RATE_6G;
-}
-
 static uint8_t inside_bit(const struct sim_expander *expander, uint8_t id) {
-    return link_of(expander, id).inside_zpsds && expander->state.zoning[SIM_CURRENT].enabled ? 2
-                                                                                             : 0;
+    return sas2_link_of(expander, id).inside_zpsds && expander->state.zoning[SIM_CURRENT].enabled
+               ? 2
+               : 0;
 }
 
 static void put_zone(uint8_t *at, const struct sim_zoning *zoning, uint8_t id) {
@@ -45,24 +28,28 @@ static void put_zone(uint8_t *at, const struct sim_zoning *zoning, uint8_t id) {
 
 static void describe_long(const struct sim_expander *expander, uint8_t id, uint8_t *frame) {
     const struct sim_state *state = &expander->state;
-    struct sim_phy phy = link_of(expander, id);
+    const struct sim_phy_registers *registers = &expander->hardware.phys[id];
+    struct sim_phy phy = sas2_link_of(expander, id);
     sim_put16(frame + 4, state->change_count);
     frame[9] = id;
     frame[12] = (uint8_t)(phy.attached_type << 4);
-    frame[13] = rate_of(expander, id);
+    frame[13] = sas2_rate_of(expander, id);
     frame[14] = phy.initiator_protocols;
     frame[15] = phy.target_protocols;
     sim_put64(frame + 16, expander->config.address);
     sim_put64(frame + 24, phy.attached_address);
     frame[32] = phy.attached_phy;
-    frame[40] = 0x88;
-    frame[41] = 0xAA;
+    frame[40] = (uint8_t)(registers->minimum_rate << 4 | SAS2_RATE_1G5);
+    frame[41] = (uint8_t)(registers->maximum_rate << 4 | expander->config.fastest_rate);
     frame[42] = state->phy_change_count[id];
-    frame[43] = phy.is_virtual ? 0x80 : 0;
+    frame[43] = (phy.is_virtual ? 0x80 : 0) | registers->pathway_timeout;
     frame[44] = phy.routing;
+    frame[48] = expander->config.power_conditions;
+    frame[49] = registers->power_conditions;
+    sim_put64(frame + 52, phy.target_protocols & SIM_SATA ? registers->device_name : 0);
     put_zone(frame + 60, &state->zoning[SIM_CURRENT], id);
     frame[60] |= inside_bit(expander, id);
-    frame[94] = rate_of(expander, id);
+    frame[94] = (uint8_t)(registers->reason << 4 | sas2_rate_of(expander, id));
     put_zone(frame + 96, &state->zoning[SIM_DEFAULT], id);
     put_zone(frame + 100, &state->zoning[SIM_SAVED], id);
     put_zone(frame + 104, &state->zoning[SIM_SHADOW], id);
@@ -70,9 +57,9 @@ static void describe_long(const struct sim_expander *expander, uint8_t id, uint8
 
 static void describe_short(const struct sim_expander *expander, uint8_t id, uint8_t *descriptor) {
     const struct sim_zoning *current = &expander->state.zoning[SIM_CURRENT];
-    struct sim_phy phy = link_of(expander, id);
+    struct sim_phy phy = sas2_link_of(expander, id);
     descriptor[2] = (uint8_t)(phy.attached_type << 4);
-    descriptor[3] = rate_of(expander, id);
+    descriptor[3] = sas2_rate_of(expander, id);
     descriptor[4] = phy.initiator_protocols;
     descriptor[5] = phy.target_protocols;
     descriptor[6] = (phy.is_virtual ? 0x80 : 0) | phy.routing;
@@ -88,10 +75,18 @@ static bool looks_vacant(const struct sim_call *call, uint8_t id, bool ignore_zo
            (!ignore_zone_group && sas2_phy_is_denied(call, id));
 }
 
-sim_faults sas2_check_phy(const struct sim_call *call) {
+static sim_faults check_phy(const struct sim_call *call, bool ignore_zone_group) {
     uint8_t id = sim_get8(call, 9);
     return sim_fault_if(id >= call->expander->config.phy_count, SIM_NO_SUCH_PHY) |
-           sim_fault_if(looks_vacant(call, id, sim_get8(call, 8) & 0x01), SIM_PHY_VACANT);
+           sim_fault_if(looks_vacant(call, id, ignore_zone_group), SIM_PHY_VACANT);
+}
+
+sim_faults sas2_check_phy(const struct sim_call *call) {
+    return check_phy(call, sim_get8(call, 8) & 0x01);
+}
+
+sim_faults sas2_check_visible_phy(const struct sim_call *call) {
+    return check_phy(call, false);
 }
 
 static void discover(struct sim_call *call) {
@@ -164,7 +159,7 @@ static void discover_list(struct sim_call *call) {
     for (uint8_t id = frame[8]; id < expander->config.phy_count && frame[9] < most; id++) {
         bool vacant = looks_vacant(call, id, sim_get8(call, 10) & 0x80);
         if (filter == ALL_PHYS ||
-            (!vacant && passes_filter(filter, link_of(expander, id).attached_type))) {
+            (!vacant && passes_filter(filter, sas2_link_of(expander, id).attached_type))) {
             append_descriptor(call, id, vacant);
             frame[9]++;
         }

@@ -9,6 +9,8 @@ enum {
 static bool length_is_wrong(const struct sim_call *call) {
     const struct sim_function *function = call->function;
     size_t dwords = sim_get8(call, 3);
+    if (function->lacks_length_bytes)
+        return false;
     if (dwords == 0 && function->in_sas11)
         dwords = function->sas11_request_dwords;
     else if (dwords < function->request_dwords)
@@ -41,7 +43,9 @@ void sas2_frame_response(struct sim_call *call) {
     frame[3] = (uint8_t)(call->response_length / 4 - 1);
 
     uint8_t allocation = sim_get8(call, 2);
-    if (sas2_answers_as_sas11(call)) {
+    if (call->function->lacks_length_bytes) {
+        frame[3] = 0;
+    } else if (sas2_answers_as_sas11(call)) {
         frame[3] = 0;
         cut_response(call, call->function->sas11_response_dwords);
     } else if (allocation != 0 && !call->function->ignores_allocation) {

@@ -18,8 +18,7 @@ static void report_general(struct sim_call *call) {
     frame[10] = config->self_configuring ? 0x84 : 0x01;
     frame[10] |= state->lock.configuring ? 0x42 : 0;
     sim_put64(frame + 12, config->enclosure);
-    for (size_t i = 0; i < 3; i++)
-        sim_put16(frame + 30 + 2 * i, state->stp_limits[i]);
+    sas2_put_general(call->expander, frame);
     frame[36] = group_count_bits(config) | 0x02;
     frame[36] |= state->lock.held ? 0x10 : 0;
     frame[36] |= config->has_presence ? 0x08 : 0;
@@ -29,6 +28,10 @@ static void report_general(struct sim_call *call) {
     sim_put16(frame + 38, config->self_configuring ? 1024 : 0);
     sim_put64(frame + 40, state->lock.manager);
     sim_put16(frame + 48, state->lock.limit);
+    sim_put16(frame + 60, config->status_count);
+    sim_put16(frame + 62, UINT8_MAX);
+    sim_put16(frame + 64, sas2_event_total(call->expander));
+    sim_put16(frame + 66, config->phy_count * SIM_MAX_EVENTS);
 }
 
 const struct sim_function sas2_report_general = {

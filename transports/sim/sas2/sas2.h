@@ -11,6 +11,31 @@ enum {
     SAS2_LIMIT_UNIT_US = 100000,
 };
 
+enum sas2_rate {
+    SAS2_RATE_DISABLED = 0x1,
+    SAS2_RATE_1G5 = 0x8,
+    SAS2_RATE_3G = 0x9,
+    SAS2_RATE_6G = 0xA,
+};
+
+enum sas2_operation {
+    SAS2_LINK_RESET = 1,
+    SAS2_HARD_RESET = 2,
+    SAS2_DISABLE = 3,
+    SAS2_CLEAR_ERROR_LOG = 5,
+    SAS2_CLEAR_AFFILIATION = 6,
+    SAS2_SELECT_PORT = 7,
+    SAS2_CLEAR_NEXUS_LOSS = 8,
+    SAS2_SET_DEVICE_NAME = 9,
+};
+
+enum sas2_reason {
+    SAS2_REASON_POWER_ON = 1,
+    SAS2_REASON_HARD_RESET = 2,
+    SAS2_REASON_LINK_RESET = 3,
+    SAS2_REASON_TEST_STOPPED = 8,
+};
+
 enum sas2_save {
     SAS2_SHADOW_ONLY,
     SAS2_SAVED_ONLY,
@@ -78,12 +103,49 @@ void sas2_read_descriptor(const struct sim_zoning *zoning, uint8_t source, uint8
 extern const struct sim_function sas2_discover, sas2_discover_list;
 /* For a request that names its phy in byte 9 and has IGNORE ZONE GROUP in byte 8. */
 sim_faults sas2_check_phy(const struct sim_call *call);
+/* The same for one that has no IGNORE ZONE GROUP. */
+sim_faults sas2_check_visible_phy(const struct sim_call *call);
+
+/* links.c */
+/* The phy as its link stands: nothing is attached to one that is disabled or under test. */
+struct sim_phy sas2_link_of(const struct sim_expander *expander, uint8_t id);
+uint8_t sas2_rate_of(const struct sim_expander *expander, uint8_t id);
+void sas2_reset_link(struct sim_expander *expander, uint8_t id, uint8_t reason);
+void sas2_reset_hardware(struct sim_expander *expander);
 
 /* phy_reports.c */
-extern const struct sim_function sas2_report_phy_error_log, sas2_report_phy_sata,
-    sas2_report_route_information;
+extern const struct sim_function sas2_report_phy_error_log, sas2_report_phy_sata;
+/* A response with the change count, and the phy of byte 9. */
+uint8_t *sas2_respond_for_phy(struct sim_call *call, size_t dwords);
+
+/* phy_control.c */
+extern const struct sim_function sas2_phy_control, sas2_phy_test;
+/* What every write that names a phy in byte 9 checks. */
+sim_faults sas2_check_phy_write(const struct sim_call *call);
+
+/* routes.c */
+extern const struct sim_function sas2_report_route_information, sas2_configure_route_information;
+struct sim_route_entry sas2_route_entry(const struct sim_expander *expander, uint8_t phy,
+                                        uint16_t index);
+void sas2_set_route_entry(struct sim_expander *expander, struct sim_route_entry entry);
+
+/* events.c */
+extern const struct sim_function sas2_report_phy_event, sas2_report_phy_event_list,
+    sas2_configure_phy_event, sas2_report_self_configuration;
+bool sas2_is_peak(uint8_t source);
+unsigned sas2_event_total(const struct sim_expander *expander);
+
+/* gpio.c */
+extern const struct sim_function sas2_read_gpio, sas2_read_gpio_enhanced, sas2_write_gpio,
+    sas2_write_gpio_enhanced;
 
 /* control.c */
-extern const struct sim_function sas2_configure_general, sas2_zoned_broadcast, sas2_phy_control;
+extern const struct sim_function sas2_configure_general, sas2_zoned_broadcast;
+void sas2_reset_general(struct sim_expander *expander);
+void sas2_put_general(const struct sim_expander *expander, uint8_t *frame);
+
+static inline struct sim_phy_registers *sas2_named_registers(const struct sim_call *call) {
+    return &call->expander->hardware.phys[sim_get8(call, 9)];
+}
 
 #endif

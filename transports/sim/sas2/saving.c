@@ -28,8 +28,9 @@ void sas2_power_on(struct sim_expander *expander) {
     memcpy(state->password[SIM_CURRENT], state->password[SIM_SAVED], SIM_PASSWORD_BYTES);
     state->lock = (struct sim_lock){0};
     state->change_count = 1;
-    memset(state->stp_limits, 0, sizeof state->stp_limits);
     memset(state->broadcasts_sent, 0, sizeof state->broadcasts_sent);
     memset(state->phy_change_count, 0, sizeof state->phy_change_count);
     memset(state->phy_disabled, 0, sizeof state->phy_disabled);
+    sas2_reset_general(expander);
+    sas2_reset_hardware(expander);
 }
