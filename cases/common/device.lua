@@ -5,11 +5,17 @@
 ---@field device_type integer 0 if nothing is attached
 ---@field attached_address? string
 ---@field is_initiator boolean
+---@field is_sata boolean
+---@field disabled boolean
 ---@field routing integer
 ---@field virtual boolean
 ---@field group integer
 
 ---@class smpcheck.Device
+---@field zoning boolean it supports zoning
+---@field sas11 boolean it knows no length bytes
+---@field is_hba boolean it is the SMP target inside an HBA
+---@field takes_routes boolean its route table is externally configurable
 ---@field groups integer 128 or 256
 ---@field phy_count integer
 ---@field phys smpcheck.Phy[] those that are not vacant, in order
@@ -21,77 +27,106 @@
 ---@field presence_asserted boolean
 ---@field can_save table<"enabled"|"permissions"|"phys"|"password", boolean>
 
----@param t smpcheck.Context
+local RATE_DISABLED, END_DEVICE = 1, 1
+
 ---@param sender smpcheck.Initiator
----@return smpcheck.Response
-local function read_general(t, sender)
+---@return smpcheck.Response general
+---@return boolean sas11
+local function read_general(sender)
   local general = sender:report_general()
-  if general:is "ACCEPTED" and general:get "zoning_supported" then
-    return general
+  local answer = general:is "ACCEPTED" and general or sender:report_general { sas11 = true }
+  local sas11 = answer:is "ACCEPTED"
+    and answer:get "long_response" == false
+    and answer.bytes:byte(4) == 0
+    and not answer:get "zoning_supported"
+  return sas11 and answer or general:given(), sas11
+end
+
+---An expander has the sender, or another expander, on some phy. An HBA is the sender itself.
+---@param t smpcheck.Context
+---@param phys smpcheck.Phy[]
+---@param own_address? string
+---@return boolean
+local function is_hba(t, phys, own_address)
+  if own_address and own_address == t:initiators().address then
+    return true
   end
-  local short = general:is "ACCEPTED" and general or sender:report_general { sas11 = true }
-  if short:is "ACCEPTED" and short:get "long_response" == false then
-    t:skip("this is a SAS-1.1 expander, which has no zoning; nothing was tested")
-  elseif not general:given().zoning_supported then
-    t:skip("the expander says that it does not support zoning; nothing was tested")
+  for _, phy in ipairs(phys) do
+    if phy.is_initiator or phy.device_type > END_DEVICE then
+      return false
+    end
   end
-  return general
+  return true
 end
 
 ---@param id integer
 ---@param found smpcheck.Response
+---@param zoning boolean
 ---@return smpcheck.Phy
-local function describe_phy(id, found)
+local function describe_phy(id, found, zoning)
   local attached = found.attached_device_type ~= 0 -- an empty phy may keep a stale address
   return {
     id = id,
     device_type = found.attached_device_type,
     attached_address = attached and found.attached_address or nil,
     is_initiator = attached and (found.attached_smp_initiator or found.attached_ssp_initiator),
+    is_sata = attached and found.attached_sata_device,
+    disabled = found.link_rate == RATE_DISABLED,
     routing = found.routing_attribute,
     virtual = found.virtual_phy,
-    group = found.zone_group,
+    group = zoning and found.zone_group or 0,
   }
 end
 
 ---@param t smpcheck.Context
+---@param without_zoning? boolean the profile has cases for a device that does not zone
 ---@return smpcheck.Device
-return function(t)
+return function(t, without_zoning)
   local sender = t:initiators()
-  local general = read_general(t, sender)
+  local general, sas11 = read_general(sender)
+  local zoning = not sas11 and general.zoning_supported
+  if not zoning and not without_zoning then
+    local reason = sas11 and "this is a SAS-1.1 expander, which has no zoning"
+      or "the expander says that it does not support zoning"
+    t:skip(reason .. "; nothing was tested")
+  end
   local device = {
-    groups = general.number_of_zone_groups == 1 and 256 or 128,
+    zoning = zoning,
+    sas11 = sas11,
+    takes_routes = general.externally_configurable_route_table,
+    groups = zoning and general.number_of_zone_groups == 1 and 256 or 128,
     phy_count = general.number_of_phys,
     phys = {},
     phy = {},
     phy_ids = "",
     route_indexes = general.route_indexes,
-    zoning_enabled = general.zoning_enabled,
-    presence_supported = general.physical_presence_supported,
-    presence_asserted = general.physical_presence_asserted,
+    zoning_enabled = zoning and general.zoning_enabled,
+    presence_supported = zoning and general.physical_presence_supported,
+    presence_asserted = zoning and general.physical_presence_asserted,
     can_save = {
-      enabled = general.saving_zoning_enabled_supported,
-      permissions = general.saving_permission_table_supported,
-      phys = general.saving_phy_information_supported,
-      password = general.saving_password_supported,
+      enabled = zoning and general.saving_zoning_enabled_supported,
+      permissions = zoning and general.saving_permission_table_supported,
+      phys = zoning and general.saving_phy_information_supported,
+      password = zoning and general.saving_password_supported,
     },
   }
-  if device.phy_count == 0 then
+  if device.phy_count == 0 and zoning then
     t:skip("the device reports no phys, so it is an HBA and not an expander; nothing was tested")
   end
-  local refusal
+  local refusal, address
   for id = 0, device.phy_count - 1 do
-    local found = sender:discover { phy = id, ignore_zone_group = true }
+    local found = sender:discover { phy = id, ignore_zone_group = zoning, sas11 = sas11 }
     if found:is "ACCEPTED" then
-      device.phy[id] = describe_phy(id, found)
+      device.phy[id], address = describe_phy(id, found, zoning), found.address
       table.insert(device.phys, device.phy[id])
       device.phy_ids = device.phy_ids .. string.char(id)
     else
       refusal = found -- a case of its own judges it
     end
   end
-  if #device.phys == 0 then
+  if #device.phys == 0 and zoning then
     refusal:given() -- the request came in on some phy
   end
+  device.is_hba = not zoning and is_hba(t, device.phys, address)
   return device
 end

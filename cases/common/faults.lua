@@ -27,6 +27,7 @@ faults.change_count = {
   slug = "change-count",
   results = { "INVALID_EXPANDER_CHANGE_COUNT" },
   rule = "change-count.expected",
+  needs = { "sas-2" },
   spoil = function(t, fields)
     fields.expected_change_count = state.wrong_change_count((t:initiators()))
   end,

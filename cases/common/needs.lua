@@ -1,4 +1,4 @@
--- What cases on a zoning expander can ask for, beyond the runner's own needs.
+-- What cases on an expander can ask for, beyond the runner's own needs.
 
 local access = require "common.access"
 local password = require "common.password"
@@ -29,6 +29,36 @@ local function password_change(fact)
       return t:lacks "persist"
     end
     return password_fact(t.terms.password_proven and fact or "password_proven")(t)
+  end
+end
+
+function needs.zoning(t)
+  if not t.device.zoning then
+    return "the device does not support zoning", false
+  end
+end
+
+needs["sas-2"] = function(t)
+  if t.device.sas11 then
+    return "it applies only from SAS-2 on, and this is a SAS-1.1 device", false
+  end
+end
+
+needs["a-phy"] = function(t)
+  if not t.device.phys[1] then
+    return "the device describes no phy", false
+  end
+end
+
+function needs.expander(t)
+  if t.device.is_hba then
+    return "this is the SMP target of an HBA, not an expander", false
+  end
+end
+
+needs["route-table"] = function(t)
+  if not t.device.takes_routes or t.device.route_indexes == 0 then
+    return "the device has no externally configurable route table", false
   end
 end
 

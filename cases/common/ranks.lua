@@ -3,11 +3,15 @@
 local ranks = {}
 
 ranks.LENGTH = "INVALID_REQUEST_FRAME_LENGTH"
+---Of a result that only 03h is known to outrank.
+ranks.NONE = math.maxinteger
+
+local LAST_IF_UNRANKED = { __index = function() return ranks.NONE end }
 
 ---@param name string of a function
 ---@return table<string, integer> ranks the lowest wins
 function ranks.of(name)
-  local by_result = { [ranks.LENGTH] = 0 }
+  local by_result = setmetatable({ [ranks.LENGTH] = 0 }, LAST_IF_UNRANKED)
   for rank, result in ipairs(smp.functions[name].priority) do
     by_result[result] = rank
   end

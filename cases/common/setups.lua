@@ -21,6 +21,8 @@ local state = require "common.state"
 ---@field holder? smpcheck.Initiator
 ---@field state? smpcheck.State if it was read last thing
 ---@field load? smpcheck.Load
+---@field observe? fun(): string what the request would change, if that is not part of the state
+---@field observed? string
 
 ---@class smpcheck.Subject
 ---@field name string the function
@@ -36,6 +38,8 @@ local setups = {
   list = {},
   ---@type table<string, smpcheck.Subject>
   of = {},
+  ---How a device says that it does not offer what a request asks for.
+  OBJECTIONS = { "SMP_FUNCTION_FAILED", "INVALID_FIELD_IN_SMP_REQUEST" },
 }
 
 local NO_NEEDS, CONFIGURE = {}, { "configure" }
@@ -51,17 +55,21 @@ end
 local function define(name, needs, prepare, optional)
   local described = smp.functions[name]
   if described then
+    local writes = described.code >= 0x80
+    local generation = described.of_zoning and "zoning" or not described.sas11 and "sas-2" or nil
     setups.of[name] = {
       name = name,
       slug = name:gsub("_", "-"),
-      needs = needs,
-      writes = described.code >= 0x80,
+      needs = generation and { generation, table.unpack(needs) } or needs,
+      writes = writes,
       prepare = prepare,
-      optional = described.optional and (optional or if_unknown) or nil,
+      -- A write is not tried beforehand, since its effect would then not show.
+      optional = described.optional and not writes and (optional or if_unknown) or nil,
     }
     table.insert(setups.list, setups.of[name])
   end
 end
+setups.define = define
 
 ---@param fields table
 ---@return fun(t: smpcheck.Context): smpcheck.Setup
@@ -74,6 +82,7 @@ end
 local function deprive(t)
   return access.arrange(t, { ports = { { spare.port(t), access.hidden_group(t) } } }).subject
 end
+setups.deprive = deprive
 
 define("report_general", NO_NEEDS, plain {})
 define("report_manufacturer_information", NO_NEEDS, plain {})
@@ -96,7 +105,7 @@ define("report_zone_manager_password", NO_NEEDS, function(t)
   return setup
 end, function(_, response) return response:is "REFUSED" end)
 define("report_broadcast", NO_NEEDS, plain {})
-define("discover", NO_NEEDS, function(t, twist)
+define("discover", { "a-phy" }, function(t, twist)
   if twist.deprived then
     return { sender = deprive(t), fields = { phy = spare.port(t).phys[1] } }
   end
@@ -105,7 +114,7 @@ define("discover", NO_NEEDS, function(t, twist)
     fields = { phy = t.device.phys[1].id, ignore_zone_group = true },
   }
 end)
-define("discover_list", NO_NEEDS, function(t)
+define("discover_list", { "a-phy" }, function(t)
   local fields = { first_phy = t.device.phys[1].id, most_descriptors = 2, ignore_zone_group = true }
   return { sender = t:initiators(), fields = fields }
 end)
@@ -126,11 +135,14 @@ end
 define("configure_general", CONFIGURE, function(t, twist)
   local sender = twist.deprived and access.arrange(t, { rights = { 3 } }).subject
     or access.entitled(t, 2)
-  local limit = setups.other_stp_limit(sender:report_general().stp_nexus_loss_time)
-  return {
-    sender = sender,
-    fields = { update_stp_nexus_loss_time = true, stp_nexus_loss_time = limit },
-  }
+  local limit = sender:report_general().stp_nexus_loss_time
+  local fields = { update_stp_nexus_loss_time = true, stp_nexus_loss_time = limit }
+  local is_refused = not twist.deprived
+    and t:remember("refuses the nexus loss time", function()
+      return sender:configure_general(fields):is(table.unpack(setups.OBJECTIONS))
+    end)
+  fields.stp_nexus_loss_time = setups.other_stp_limit(limit)
+  return { sender = sender, fields = is_refused and {} or fields }
 end)
 
 define("zoned_broadcast", CONFIGURE, function(t, twist)
@@ -139,7 +151,7 @@ define("zoned_broadcast", CONFIGURE, function(t, twist)
   return { sender = sender, fields = { descriptors = { { zone_group = spare.group(t, 1) } } } }
 end)
 
-define("phy_control", CONFIGURE, function(t, twist)
+define("phy_control", { "a-phy", "configure" }, function(t, twist)
   local sender = twist.deprived and deprive(t) or access.entitled(t, 2)
   return { sender = sender, fields = { phy = spare.port(t).phys[1] } }
 end)
@@ -236,6 +248,7 @@ end
 ---@param setup smpcheck.Setup
 ---@return smpcheck.State?
 function setups.before(t, setup)
+  setup.observed = setup.observe and setup.observe()
   return setup.state or t:has "configure" and state.read(t) or nil
 end
 
@@ -247,6 +260,11 @@ end
 ---@return smpcheck.State?
 function setups.expect_untouched(t, setup, before, blame)
   local after = before and state.expect(t, before, blame, "the refused request")
+  if setup.observed then
+    local now = setup.observe()
+    local evidence = { subject = "after the refused request", expected = setup.observed, got = now }
+    t:check(now == setup.observed, evidence, type(blame) == "string" and blame or blame[1])
+  end
   if setup.fields.new_password and not after.current.password then
     password.try(t, t.password):expect("ACCEPTED", type(blame) == "string" and blame or blame[1])
   end

@@ -48,7 +48,7 @@ function spare.ports(t)
         ports[#ports + 1] = { phys = { phy.id } }
       end
     end
-    for _, port in ipairs(#ports == 0 and spare.attached_ports(t) or {}) do
+    for _, port in ipairs(#ports == 0 and not t.device.is_hba and spare.attached_ports(t) or {}) do
       ports[#ports + 1] = not port.is_initiator and port or nil
     end
     return ports

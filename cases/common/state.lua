@@ -13,7 +13,7 @@ local readback = require "common.readback"
 
 ---@class smpcheck.State
 ---@field lock { zone_locked: boolean, active_zone_manager: string?, inactivity_limit: integer? }
----@field general table<string, integer> the STP limits
+---@field general table<string, integer> the settings of CONFIGURE GENERAL
 ---@field current smpcheck.Values
 ---@field shadow smpcheck.Values
 ---@field saved smpcheck.Values
@@ -30,7 +30,14 @@ local state = {
   reveals_password = false,
 }
 
-state.STP_LIMITS = { "stp_bus_inactivity_limit", "stp_connect_time_limit", "stp_nexus_loss_time" }
+---Those that two sources have.
+state.GENERAL_SETTINGS = {
+  "stp_bus_inactivity_limit",
+  "stp_connect_time_limit",
+  "stp_nexus_loss_time",
+  "initial_time_to_reduced_functionality",
+  "stp_reject_to_open_limit",
+}
 local IN_REPORT_GENERAL = { "lock", "general" }
 local PARTS = { "enabled", "permissions", "phys", "password" }
 local KEYS = {}
@@ -104,8 +111,12 @@ function state.read(t, options)
   options = options or {}
   local reader, can_save = options.reader or t:initiators(), t.device.can_save
   local general = reader:report_general():given()
-  local locked = general.zone_locked
-  local found, by_phy = readback.phys(t, reader, options.surely)
+  local zoning = t.device.zoning
+  local locked = zoning and general.zone_locked
+  local found, by_phy = { current = {}, shadow = {}, saved = {}, default = {} }, {}
+  if zoning then
+    found, by_phy = readback.phys(t, reader, options.surely)
+  end
   found.seen = { general = general, phys = by_phy, permissions = {}, password = {} }
   found.options = { reader = reader, defaults = options.defaults, surely = options.surely }
   found.lock = {
@@ -114,8 +125,11 @@ function state.read(t, options)
     inactivity_limit = locked and general.inactivity_limit or nil,
   }
   found.general = {}
-  for _, name in ipairs(state.STP_LIMITS) do
-    found.general[name] = general[name]
+  for _, name in ipairs(state.GENERAL_SETTINGS) do
+    found.general[name] = general:get(name)
+  end
+  if not zoning then
+    return found
   end
   found.current.enabled = general.zoning_enabled
   found.shadow = locked and found.shadow or {}

@@ -1,6 +1,7 @@
 -- ALLOCATED RESPONSE LENGTH, and the SAS-1.1 forms that have none.
 
-local setups = require "common.setups"
+local phys = require "sas2.lib.phys"
+local setups = require "sas2.lib.setups"
 
 -- Every size up to a little past the first descriptors, then the edges of a full frame.
 local function allocations(layout)
@@ -58,43 +59,28 @@ for _, subject in ipairs(setups.list) do
   end)
 end
 
--- The long form shows whether the device offers the function, and for which phy.
-local function phy_report(name)
-  return {
-    name = name,
-    slug = name:gsub("_", "-"),
-    needs = {},
-    prepare = function(t)
-      local sender = t:initiators()
-      for _, phy in ipairs(t.device.phys) do
-        local response = sender:send(name, { phy = phy.id })
-        if response:is "ACCEPTED" then
-          return { sender = sender, fields = { phy = phy.id } }
-        elseif response:is "UNKNOWN_SMP_FUNCTION" then
-          break
-        end
-      end
-      t:inapplicable(
-        "the expander does not offer " .. smp.functions[name].title .. " here, as it need not"
-      )
-    end,
-  }
+local function sas11_subjects()
+  local list = {}
+  for _, subject in ipairs(setups.list) do
+    list[#list + 1] = smp.functions[subject.name].sas11 and subject or nil
+  end
+  return list
 end
 
-for _, subject in ipairs {
-  setups.of.report_general,
-  setups.of.report_manufacturer_information,
-  setups.of.phy_control,
-  phy_report "discover",
-  phy_report "report_phy_error_log",
-  phy_report "report_phy_sata",
-  phy_report "report_route_information",
-} do
+for _, subject in ipairs(sas11_subjects()) do
   family("sas11/" .. subject.slug .. "/", function(prefix)
+    -- SAS-1.1 has no IGNORE ZONE GROUP.
+    local function prepare(t)
+      local setup = setups.prepare(t, subject)
+      if setup.fields.ignore_zone_group then
+        setup.fields = { phy = phys.some(t, "a link")[1].id }
+      end
+      return setup
+    end
     local function run(t)
-      local response = setups.send(subject, setups.prepare(t, subject), { sas11 = true })
+      local response = setups.send(subject, prepare(t), { sas11 = true })
       response:given "framing.sas11-accepted"
-      if subject.name == "report_general" then
+      if subject.name == "report_general" and not t.device.sas11 then
         response:expect({ long_response = true }, "framing.long-response")
       end
     end
@@ -112,9 +98,18 @@ for _, subject in ipairs {
       checks = { "framing.request-length" },
       needs = setups.needs(subject, "malformed"),
       run = function(t)
-        local setup = setups.prepare(t, subject)
-        setups.send(subject, setup, { sas11 = true, pad = 4 }):expect "INVALID_REQUEST_FRAME_LENGTH"
+        local padded = setups.send(subject, prepare(t), { sas11 = true, pad = 4 })
+        padded:expect "INVALID_REQUEST_FRAME_LENGTH"
       end,
     }
+    if smp.functions[subject.name].request.dwords > 0 then
+      case(prefix .. "with-an-allocation") {
+        checks = { "framing.sas11-accepted" },
+        needs = setups.needs(subject, "sas-2"),
+        run = function(t)
+          setups.send(subject, prepare(t), { sas11 = true, allocation = 0x1b }):expect "ACCEPTED"
+        end,
+      }
+    end
   end)
 end

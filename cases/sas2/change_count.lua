@@ -3,7 +3,7 @@
 
 local access = require "common.access"
 local loads = require "common.loads"
-local setups = require "common.setups"
+local setups = require "sas2.lib.setups"
 local state = require "common.state"
 
 local TRIES = 12
@@ -150,7 +150,7 @@ end
 -- Firmware may compare with the count that it saw at the lock, or at some earlier time.
 case "change-count/follows-the-changes" {
   checks = { "change-count.expected" },
-  needs = { "configure" },
+  needs = { "zoning", "configure" },
   run = function(t)
     local manager, found = t:initiators(), loads.lock(t)
     local setup = { sender = manager, fields = {} }
@@ -175,12 +175,21 @@ case "change-count/follows-the-changes" {
 
 local expect_nonzero = state.expect_change_count
 
+-- The reports that need a particular phy are left to report/*/change-count.
+local function is_plain_report(t, subject)
+  local described = smp.functions[subject.name]
+  return described.response.fields.change_count
+    and (t.device.zoning or not described.of_zoning)
+    and (t.device.phys[1] or not described.priority[1])
+    and not (described.optional and described.request.fields.phy)
+end
+
 case "change-count/is-not-zero" {
   checks = { "change-count.never-zero" },
   early = true,
   run = function(t)
     for _, subject in ipairs(setups.list) do
-      if smp.functions[subject.name].response.fields.change_count then
+      if is_plain_report(t, subject) then
         local response = setups.send(subject, subject.prepare(t, {}))
         if response:is "ACCEPTED" and response:get "change_count" then
           expect_nonzero(t, response)
@@ -193,7 +202,7 @@ case "change-count/is-not-zero" {
 -- Any other case that writes could carry the count past the wrap unseen.
 case "change-count/wraps" {
   checks = { "change-count.never-zero", "change-count.moves" },
-  needs = { "configure" },
+  needs = { "zoning", "configure" },
   early = true,
   run = function(t)
     local manager = t:initiators()

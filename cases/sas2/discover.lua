@@ -12,6 +12,7 @@ local FORMATS = { [discovery.LONG] = "long", [discovery.SHORT] = "short" }
 
 case "discover/every-phy" {
   checks = { "discover.echo", "function.accepted" },
+  needs = { "a-phy" },
   run = function(t)
     local sender = t:initiators()
     for id = 0, t.device.phy_count - 1 do
@@ -60,12 +61,13 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
 
     case(prefix .. "fields") {
       checks = checks,
+      needs = { "a-phy" },
       run = function(t) expect_fields_agree(t, descriptor_type, false) end,
     }
 
     case(prefix .. "zone-fields") {
       checks = checks,
-      needs = { "configure" },
+      needs = { "zoning", "configure" },
       run = function(t)
         vary_the_phys(t)
         expect_fields_agree(t, descriptor_type, true)
@@ -85,6 +87,7 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
 
     case(prefix .. "from-every-phy") {
       checks = checks,
+      needs = { "a-phy" },
       run = function(t)
         local sender, names = t:initiators(), discovery.comparable_fields(t, descriptor_type, false)
         for first = 0, t.device.phy_count - 1 do
@@ -105,6 +108,7 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
 
     case(prefix .. "page-sizes") {
       checks = checks,
+      needs = { "a-phy" },
       run = function(t)
         for _, most in ipairs { 2, 3, 7, 8, 9, 16, 32, 39, 40, 41, 64, 128 } do
           discovery.expect_list(t, t:initiators(), request(descriptor_type, most), NOTHING_HIDDEN)
@@ -114,6 +118,7 @@ for descriptor_type = discovery.LONG, discovery.SHORT do
 
     case(prefix .. "filters") {
       checks = checks,
+      needs = { "a-phy" },
       run = function(t)
         local sender = t:initiators()
         for filter = discovery.EXPANDERS, discovery.last_filter(t) do

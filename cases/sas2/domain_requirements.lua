@@ -8,6 +8,7 @@ local function define(id, basis, text)
     or ", not checked against its text"
   requirement(id) {
     rule = "domain",
+    need = "zoning",
     basis = basis,
     text = text,
     source = "model-recalled from SAS-2" .. confidence,

@@ -1,9 +1,8 @@
--- ENABLE DISABLE ZONING, and CONFIGURE GENERAL's own settings.
+-- ENABLE DISABLE ZONING.
 
 local access = require "common.access"
 local loads = require "common.loads"
 local readback = require "common.readback"
-local setups = require "common.setups"
 local state = require "common.state"
 
 local NEEDS = loads.ENABLED.needs
@@ -122,25 +121,6 @@ case "enable/off-keeps-the-configuration" {
       manager:zone_unlock():given()
       manager:zone_lock():given "lock.credentials"
       found = state.expect(t, found, blame, "a new lock")
-    end
-  end,
-}
-
-case "general/update-bits-select-the-limits" {
-  checks = { "function.general-settings", "function.accepted" },
-  needs = { "configure" },
-  run = function(t)
-    local sender = access.entitled(t, 2)
-    local found = state.read(t)
-    for selected = 0, #state.STP_LIMITS do
-      local fields, wanted = {}, state.copy(found)
-      for index, name in ipairs(state.STP_LIMITS) do
-        fields[name], fields["update_" .. name] =
-          setups.other_stp_limit(found.general[name]) ~ index, index == selected
-        wanted.general[name] = index == selected and fields[name] or found.general[name]
-      end
-      sender:configure_general(fields):given()
-      found = state.expect(t, wanted, "function.general-settings", "CONFIGURE GENERAL")
     end
   end,
 }

@@ -59,7 +59,7 @@ end
 
 case "free/one-length-byte-zero" {
   checks = { "framing.answered" },
-  needs = { "malformed" },
+  needs = { "sas-2", "a-phy", "malformed" },
   run = function(t)
     local sender, phy = t:initiators(), t.device.phys[1].id
     for _, byte in ipairs { "allocation", "request_length" } do
@@ -82,6 +82,14 @@ case "free/reports" {
       t:choice("refusal.size", "bytes in a refusal", #refusal.bytes)
     end
     t:choice(
+      "discover.vacant-phys",
+      "phys that are vacant whatever the zoning",
+      t.device.phy_count - #t.device.phys
+    )
+    if not t.device.zoning then
+      return
+    end
+    t:choice(
       "password.readable",
       "result of reading the password as the expander was found",
       sender:report_zone_manager_password()
@@ -98,17 +106,12 @@ case "free/reports" {
         sender:report_zone_permission_table { report_type = 2, most_descriptors = 1 }
       )
     end
-    t:choice(
-      "discover.vacant-phys",
-      "phys that are vacant whatever the zoning",
-      t.device.phy_count - #t.device.phys
-    )
   end,
 }
 
 case "free/zoned-broadcast-unzoned" {
   checks = { "framing.answered" },
-  needs = { "configure", "toggle-zoning" },
+  needs = { "zoning", "configure", "toggle-zoning" },
   run = function(t)
     if t.device.zoning_enabled then
       loads.commit(t, t:initiators(), loads.lock(t), { loads.zoning(false) })

@@ -50,7 +50,9 @@ repeat_cases "in-service/" {
     "^activate/.*dropped%-at",
     "^activate/.*stays%-after",
     "^activate%-required/",
-    "^change%-count/.*others%-are%-refused",
+    "^change%-count/.*zon.*others%-are%-refused",
+    "^change%-count/configure%-general/others%-are%-refused",
+    "^change%-count/phy%-control/others%-are%-refused",
     "^change%-count/moves/",
     "^lock/is%-reported$",
     "^lock/again%-by",
@@ -67,12 +69,12 @@ repeat_cases "in-service/" {
     "^phy/count%-beyond",
     "^save/%l+%-%l+/save%-[0-3]$",
   },
-  needs = { "password", "attached-initiators" },
+  needs = { "zoning", "password", "attached-initiators" },
   prepare = put_in_service,
 }
 
 repeat_cases "in-service/" {
   cases = { "^timer/restarted%-by%-[^s]", "^timer/expires$", "^timer/does%-not", "^timer/zero" },
-  needs = { "password", "attached-initiators", "clock" },
+  needs = { "zoning", "password", "attached-initiators", "clock" },
   prepare = put_in_service,
 }

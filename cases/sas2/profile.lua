@@ -1,3 +1,6 @@
+local generation = require "sas2.lib.generation"
+local survey = require "common.device"
+
 local NO_PHY, VACANT, ZONE = "PHY_DOES_NOT_EXIST", "PHY_VACANT", "SMP_ZONE_VIOLATION"
 
 ---No request can bring on BUSY; a phy that does not exist is in no group; and the other two pairs
@@ -14,7 +17,9 @@ end
 
 ---@type smpcheck.Profile
 return {
-  survey = require "common.device",
+  survey = function(t) return survey(t, true) end,
+  fit_request = generation.fit_request,
+  may_lack = generation.may_lack,
   needs = require "common.needs",
   priorities = function() return require("common.ranks").pairs(is_impossible) end,
 }

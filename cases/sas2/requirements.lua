@@ -1,25 +1,10 @@
 -- The `sas2` catalogue. The ratified text was not read: each rule states what it rests on.
 
-local SOURCES = {
-  corroborated = "smp_utils, illumos or FreeBSD",
-  recalled = "model-recalled from SAS-2, not checked against its text",
-  advisory = "model-recalled from SAS-2 with less confidence",
-}
+local basis = require "sas2.lib.basis"
 
----@param rule string the short label that groups the parts of one rule
----@param id string
----@param basis smpcheck.Basis
----@param text string
----@param source? string
-local function define(rule, id, basis, text, source)
-  requirement(id) { rule = rule, basis = basis, text = text, source = source or SOURCES[basis] }
-end
-
-local T, C, R, A = "proposal", "corroborated", "recalled", "advisory"
+local define, T, C, R, A = basis.define, basis.T, basis.C, basis.R, basis.A
 
 define("F0", "function.accepted", C, "a valid request for a function of the profile is accepted")
-define("F0", "function.general-settings", A,
-  "CONFIGURE GENERAL sets the STP limits that its update bits select, and nothing else")
 define("F1", "framing.frame-type", C, "every response starts with 41h")
 define("F1", "framing.function-echo", C, "every response repeats the function code")
 define("F2", "framing.response-size", C, "every response is whole dwords, 8 to 1032 bytes")
@@ -29,6 +14,9 @@ define("F3", "framing.response-length", C,
 define("F3", "framing.fixed-size", C,
   "an accepted response holds its whole layout, and an empty one holds nothing")
 define("F3", "framing.list-length", C, "descriptor count times descriptor length fills the frame")
+define("F3", "framing.one-source-list", A,
+  "a list whose count or descriptor length has one source agrees with its frame in the same way",
+  "smp_utils; illumos differs")
 define("F4", "framing.unknown-function", C, "a function that is not supported gets 01h",
   "Linux's own SMP target")
 define("F5", "framing.request-length", R, "a frame that disagrees with its REQUEST LENGTH gets 03h")
@@ -118,7 +106,7 @@ define("P8", "permission.symmetric", T, "every table is symmetric: ZP[x,y] equal
 
 define("Z1", "phy.load", C,
   "a load sets the group and writable flags of its phys, shadow and then current, and no others")
-define("Z2", "phy.range", R, "a phy at or past NUMBER OF PHYS gets 10h")
+define("Z2", "phy.range", R, "a phy at or past NUMBER OF PHYS gets 10h, in every function")
 define("Z2", "phy.list-range", A, "DISCOVER LIST from a phy at or past NUMBER OF PHYS gets 10h")
 define("Z3", "phy.incomplete-list", R, "a count above what the frame holds gets 06h")
 define("Z4", "phy.group-range", R, "a zone group that the device lacks is refused")

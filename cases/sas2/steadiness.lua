@@ -30,7 +30,7 @@ end
 
 case "busy/ends" {
   checks = { "function.busy-ends" },
-  needs = { "configure" },
+  needs = { "zoning", "configure" },
   run = function(t)
     -- A request that stays BUSY ends the case where it is sent.
     change_zoning(t, function(sender) sender:report_general():expect "ACCEPTED" end)
@@ -53,12 +53,13 @@ end
 
 case "busy/never-in-discovery" {
   checks = { "function.never-busy" },
+  needs = { "a-phy" },
   run = function(t) expect_not_busy(t, (t:initiators())) end,
 }
 
 case "busy/never-in-discovery-while-zoning" {
   checks = { "function.never-busy" },
-  needs = { "configure" },
+  needs = { "zoning", "configure" },
   run = function(t)
     change_zoning(t, function(sender) expect_not_busy(t, sender) end)
   end,
@@ -74,7 +75,7 @@ end
 
 case "abilities/stay-through-a-change-of-zoning" {
   checks = { "function.abilities-stay" },
-  needs = { "configure" },
+  needs = { "zoning", "configure" },
   run = function(t)
     local abilities = abilities_of((t:initiators()))
     change_zoning(t, function(sender) sender:report_general():expect(abilities) end)

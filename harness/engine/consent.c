@@ -33,10 +33,11 @@ static bool is_well_formed_read(const struct smp_profile *profile,
         return profile->length_bytes ? bytes[SMP_AT_LENGTH] == dwords : unmarked;
 
     const struct smp_layout *layout = &function->request;
-    bool marked_rightly = profile->length_bytes ? bytes[SMP_AT_LENGTH] == dwords : unmarked;
+    bool marked_rightly = function->lacks_length_bytes ||
+                          (profile->length_bytes ? bytes[SMP_AT_LENGTH] == dwords : unmarked);
     bool sized_rightly = layout->list ? dwords >= layout->dwords : dwords == layout->dwords;
-    if (function->sas11 && unmarked ? dwords != function->sas11_request_dwords
-                                    : !marked_rightly || !sized_rightly)
+    if (function->sas11 && bytes[SMP_AT_LENGTH] == 0 ? dwords != function->sas11_request_dwords
+                                                     : !marked_rightly || !sized_rightly)
         return false;
     size_t fixed = smp_layout_fixed_bytes(layout), body = length - SMP_CRC_BYTES;
     return !has_unassigned_bits(layout, bytes, fixed < body ? fixed : body);

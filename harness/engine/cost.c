@@ -38,6 +38,8 @@ enum cost_kind cost_of_request(const struct smp_profile *profile, const struct t
     if (smp_read_named(view, "phy_operation", &value) && value >= PHY_LINK_RESET &&
         value <= PHY_DISABLE)
         return COST_RESET;
+    if (smp_read_named(view, "test_function", &value) && value != TEST_STOP)
+        return COST_RESET;
     return function->role == ROLE_ACTIVATE ? COST_ACTIVATION : COST_NONE;
 }
 

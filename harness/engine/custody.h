@@ -42,6 +42,7 @@ struct custody_terms {
     /* What limits the three above, if anything does; and whether it is an obstacle. */
     const char *password_limit, *password_remedy;
     bool password_is_obstacle;
+    bool disks_may_be_in_use; /* by --force-in-use */
     bool addresses_confirmed; /* by the path or by DISCOVER, and not only by ZONE LOCK */
 };
 

@@ -19,6 +19,7 @@ static const char *const requirements[FRAMING_RULE_COUNT] = {
     [FRAMING_ALLOCATION] = "framing.allocation",
     [FRAMING_TRUNCATED_LENGTH] = "framing.truncated-length",
     [FRAMING_RESERVED_ZERO] = "framing.reserved-zero",
+    [FRAMING_ONE_SOURCE_LIST] = "framing.one-source-list",
 };
 
 struct check {
@@ -130,10 +131,24 @@ static size_t dwords_by_count(const struct check *check, const struct smp_descri
     return check->function->response.dwords + (list->claimed * list->stride + 3) / 4;
 }
 
+/* Implementations disagree on where such a list starts. */
+static bool has_one_source(const struct smp_layout *layout) {
+    return layout->list && layout->list->count_field &&
+           smp_field_named(layout->fields, layout->list->count_field)->one_source;
+}
+
 static void check_list(struct check *check, const struct smp_descriptors *list) {
     const struct smp_layout *layout = &check->function->response;
     bool kept = dwords_by_count(check, list) == check->dwords && list->whole == list->claimed;
-    if (!breaks_size(check, FRAMING_LIST_LENGTH, kept))
+    const char *length = layout->list->dwords_field;
+    if (length && smp_field_named(layout->fields, length)->one_source &&
+        breaks(check, FRAMING_ONE_SOURCE_LIST, !list->belies_length || list->claimed == 0)) {
+        size_t byte = smp_field_named(layout->fields, length)->byte;
+        EXPECTED(check, "%zu", list->stride / 4);
+        report(check, "DESCRIPTOR DWORDS", byte, 1, "%u", check->response->bytes[byte]);
+    }
+    if (!breaks_size(check, has_one_source(layout) ? FRAMING_ONE_SOURCE_LIST : FRAMING_LIST_LENGTH,
+                     kept))
         return;
     EXPECTED(check, "descriptors of at least %u bytes that fill the %zu after the header",
              list->format->bytes, 4 * (check->dwords - layout->dwords));
@@ -149,7 +164,7 @@ static bool is_empty(const struct smp_function *function) {
 static void check_whole_layout(struct check *check) {
     const struct smp_layout *layout = &check->function->response;
     bool exact = is_empty(check->function);
-    if (breaks_size(check, FRAMING_FIXED_SIZE,
+    if (breaks_size(check, has_one_source(layout) ? FRAMING_ONE_SOURCE_LIST : FRAMING_FIXED_SIZE,
                     exact ? check->dwords == 0 : check->dwords >= layout->dwords)) {
         EXPECTED(check, "%s %u dwords", exact ? "exactly" : "at least", layout->dwords);
         report(check, "response size", SMP_AT_LENGTH, 1, "%zu dwords", check->dwords);
@@ -228,6 +243,8 @@ static void check_lengths(struct check *check) {
     size_t request_dwords = (check->request->length - SMP_MIN_FRAME) / 4;
     bool unmarked = check->request->bytes[SMP_AT_LENGTH] == 0;
 
+    if (function && function->has_free_lengths)
+        return;
     if (function && function->sas11 && unmarked && allocation == 0) {
         if (request_dwords == function->sas11_request_dwords)
             check_sas11(check);
@@ -309,9 +326,16 @@ struct framing_outcome framing_check(const struct smp_profile *profile,
 }
 
 static size_t presumed_dwords(const struct smp_profile *profile, const uint8_t *request,
-                              const uint8_t *response) {
+                              size_t request_length, const uint8_t *response) {
     const struct smp_function *function = smp_function_coded(profile, request[SMP_AT_FUNCTION]);
     bool accepted = response[SMP_AT_RESULT] == SMP_ACCEPTED;
+    uint64_t registers = 0;
+    if (function && function->lacks_length_bytes) {
+        if (accepted && function->response.list)
+            smp_read_named(smp_view_frame(&function->request, request, request_length),
+                           "register_count", &registers);
+        return registers;
+    }
     if (!profile->length_bytes) {
         if (!function || !accepted)
             return 0;
@@ -331,5 +355,5 @@ size_t framing_presumed_length(const struct smp_profile *profile, const uint8_t 
                                size_t request_length, const uint8_t *response) {
     if (request_length < SMP_HEADER_BYTES)
         return SMP_MIN_FRAME;
-    return SMP_MIN_FRAME + 4 * presumed_dwords(profile, request, response);
+    return SMP_MIN_FRAME + 4 * presumed_dwords(profile, request, request_length, response);
 }

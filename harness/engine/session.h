@@ -70,6 +70,7 @@ struct session {
     uint32_t pace_ms;    /* a real pause before each request */
     unsigned patience_s; /* with BUSY */
     struct cost budget;  /* the guard holds all but the restore to it */
+    bool is_sas11;       /* the target has shown that it knows no length bytes */
     bool restoring;      /* signals do not stop the clean-up */
 
     struct session_guard guard;

@@ -36,10 +36,11 @@ int bridge_push_status(lua_State *lua, enum session_status status) {
 }
 
 const struct smp_function *bridge_check_function(lua_State *lua, int index) {
-    uint8_t code = (uint8_t)luaL_checkinteger(lua, index);
-    const struct smp_function *function = smp_function_coded(bridge_of(lua)->profile, code);
-    luaL_argcheck(lua, function, index, "no such function");
-    return function;
+    const struct smp_profile *profile = bridge_of(lua)->profile;
+    lua_Integer number = luaL_checkinteger(lua, index);
+    luaL_argcheck(lua, number >= 0 && (size_t)number < profile->function_count, index,
+                  "no such function");
+    return &profile->functions[number];
 }
 
 void bridge_set_string(lua_State *lua, const char *key, const char *value) {

@@ -99,7 +99,7 @@ static void write_descriptors(lua_State *lua, int list, struct smp_frame *frame,
     }
 }
 
-/* build(code, fields, defaults): the frame with its CRC. */
+/* build(number, fields, defaults): the frame with its CRC. */
 static int api_build(lua_State *lua) {
     const struct smp_function *function = bridge_check_function(lua, 1);
     if (!lua_istable(lua, 2))

@@ -17,6 +17,11 @@ static void push_layout(lua_State *lua, const struct smp_layout *layout) {
     bridge_set_boolean(lua, "has_reserved_bits", layout->reserved);
     push_fields(lua, layout->fields);
     lua_setfield(lua, -2, "fields");
+    lua_newtable(lua);
+    for (const struct smp_field *field = layout->fields; field && field->name; field++)
+        if (field->one_source)
+            bridge_set_boolean(lua, field->name, true);
+    lua_setfield(lua, -2, "one_source");
     if (!layout->list)
         return;
     lua_newtable(lua);
@@ -48,6 +53,10 @@ static int api_functions(lua_State *lua) {
         bridge_set_string(lua, "name", function->name);
         bridge_set_string(lua, "title", smp_title(function->name, title));
         bridge_set_integer(lua, "code", function->code);
+        bridge_set_integer(lua, "number", (lua_Integer)i);
+        bridge_set_boolean(lua, "of_zoning", function->of_zoning);
+        bridge_set_boolean(lua, "has_free_lengths", function->has_free_lengths);
+        bridge_set_boolean(lua, "lacks_length_bytes", function->lacks_length_bytes);
         bridge_set_boolean(lua, "sas11", function->sas11);
         bridge_set_boolean(lua, "never_truncated", function->never_truncated);
         bridge_set_boolean(lua, "optional", function->optional);
@@ -69,6 +78,16 @@ static int api_unassigned_codes(lua_State *lua) {
     for (unsigned code = 0; code <= UINT8_MAX; code++)
         if (smp_code_is_unassigned(bridge_of(lua)->profile, (uint8_t)code)) {
             lua_pushinteger(lua, code);
+            lua_rawseti(lua, -2, (lua_Integer)lua_rawlen(lua, -2) + 1);
+        }
+    return 1;
+}
+
+static int api_unassigned_sources(lua_State *lua) {
+    lua_newtable(lua);
+    for (unsigned source = 0; source <= UINT8_MAX; source++)
+        if (!event_source_is_assigned(source)) {
+            lua_pushinteger(lua, source);
             lua_rawseti(lua, -2, (lua_Integer)lua_rawlen(lua, -2) + 1);
         }
     return 1;
@@ -129,5 +148,6 @@ const luaL_Reg profile_api[] = {
     {"framing_rules", api_framing_rules},
     {"suggest", api_suggest},
     {"unassigned_codes", api_unassigned_codes},
+    {"unassigned_sources", api_unassigned_sources},
     {0},
 };

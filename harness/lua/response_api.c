@@ -61,7 +61,7 @@ static void push_object(lua_State *lua, const struct response *response, int byt
     lua_setmetatable(lua, -2);
 }
 
-/* response(request, initiator, bytes, packet, flaw, may_be_resend) */
+/* response(request, initiator, bytes, packet, flaw, may_be_resend, for_user) */
 static int api_response(lua_State *lua) {
     static const struct smp_layout unknown = {0};
     size_t request_length = 0, length = 0;
@@ -75,6 +75,9 @@ static int api_response(lua_State *lua) {
     const struct smp_function *function =
         response.code < 0 ? NULL
                           : smp_function_coded(bridge_of(lua)->profile, (uint8_t)response.code);
+    if (function && lua_toboolean(lua, 7) &&
+        smp_users_function(bridge_of(lua)->profile, function->code))
+        function = smp_users_function(bridge_of(lua)->profile, function->code);
     response.layout = function ? &function->response : NULL;
     response.view = smp_view_frame(function ? response.layout : &unknown, response.frame, length);
     response.result = response.frame && length > SMP_AT_RESULT ? response.frame[SMP_AT_RESULT] : -1;

@@ -153,6 +153,7 @@ static int api_prepare(lua_State *lua) {
     bridge_set_string(lua, "remedy", terms->remedy);
     bridge_set_string(lua, "cause", custody_cause_name(terms->cause));
     bridge_set_string(lua, "blocked_by", terms->blocked_by);
+    bridge_set_boolean(lua, "disks_may_be_in_use", terms->disks_may_be_in_use);
     bridge_set_boolean(lua, "addresses_confirmed", terms->addresses_confirmed);
     bridge_set_boolean(lua, "current_password_changeable", terms->current_password_changeable);
     bridge_set_string(lua, "password_limit", terms->password_limit);

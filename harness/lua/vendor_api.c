@@ -74,8 +74,8 @@ static int api_define_function(lua_State *lua) {
 
     /* The suite loads its files again after it has had to abandon a state. */
     struct smp_profile *profile = bridge_of(lua)->profile;
-    const struct smp_function *earlier = smp_function_coded(profile, function.code);
-    if (earlier && earlier->user_defined && strcmp(earlier->name, function.name) == 0)
+    const struct smp_function *earlier = smp_users_function(profile, function.code);
+    if (earlier && strcmp(earlier->name, function.name) == 0)
         return 0;
     struct problem problem;
     if (smp_profile_add(profile, &function, &problem))

@@ -6,7 +6,12 @@
 
 void count_fault(struct transaction *txn) {
     enum tristate stale = txn_asked(txn, FIELD_expected_change_count) == 0 ? NO : MAYBE;
-    txn_fault(txn, (struct fault){stale, RESULT_CHANGE_COUNT, RULE_COUNT_EXPECTED});
+    /* In a SAS-1.1 request, and to a SAS-1.1 device, the expected count is reserved. */
+    if (stale != NO && txn->function->function->sas11 &&
+        (txn->asked.bytes[SMP_AT_LENGTH] == 0 || txn->model->sas2 != YES))
+        txn->excused |= RESULT_CHANGE_COUNT | RESULT_OBJECTION;
+    else
+        txn_fault(txn, (struct fault){stale, RESULT_CHANGE_COUNT, RULE_COUNT_EXPECTED});
 }
 
 /* The results that are left once the count is known to be right. */
@@ -90,12 +95,15 @@ static void judge_movement(struct transaction *txn, int shown) {
 static void note_reported(struct transaction *txn, int shown) {
     struct change_count *count = &txn->model->count;
     struct section whole = txn_whole(txn);
-    if (count->last < 0 || count->reported)
+    enum model_rule rule = txn->role == ROLE_REPORT_PERMISSIONS
+                               ? txn_rule_or(txn, RULE_PERMISSION_COUNT, RULE_SAME_COUNT)
+                               : RULE_SAME_COUNT;
+    if (count->last < 0 || count->reported || !txn->model->dialect->levels[rule])
         return;
-    count->reported = txn_breaks(txn, RULE_PERMISSION_COUNT, shown == count->last);
+    count->reported = txn_breaks(txn, rule, shown == count->last);
     if (!count->reported)
         return;
-    count->if_misreported = finding_start(txn, RULE_PERMISSION_COUNT);
+    count->if_misreported = finding_start(txn, rule);
     finding_of_field(&count->if_misreported, txn, &whole, FIELD_change_count, DUE_EQUAL,
                      (uint64_t)count->last);
     count->if_misreported.due.kind = DUE_SAME_COUNT;
@@ -124,10 +132,10 @@ void count_witness(struct transaction *txn) {
         state_doubt(txn->model, DOUBT_SETTINGS | DOUBT_PASSWORD | DOUBT_GENERAL);
     count->epoch += shown != count->latest;
     count->latest = shown;
-    if (txn->model->dialect->levels[RULE_PERMISSION_COUNT] && txn->role == ROLE_REPORT_PERMISSIONS)
+    if (!general) {
         note_reported(txn, shown);
-    if (!general)
         return;
+    }
     judge_reported(txn->model, shown);
     settle_claims(txn->model, (uint16_t)count->last, (uint16_t)shown);
     judge_movement(txn, shown);

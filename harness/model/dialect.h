@@ -33,6 +33,9 @@
     X(descriptor_type) X(phy_filter) X(function_result) X(password) X(new_password) \
     X(broadcast_type) X(ignore_zone_group) X(phy) X(phy_operation) X(save) \
     X(enable_disable_zoning) X(activate_required) X(inside_zpsds) \
+    X(externally_configurable_route_table) X(route_index) X(route_disabled) X(routed_address) \
+    X(affiliation_context) X(fis_type) X(stp_address) X(source) X(clear_peaks) X(test_function) \
+    X(test_pattern) X(test_rate) X(pathway_timeout) X(update_pathway_timeout) \
     ZONE_FIELDS(X, ) ZONE_FIELDS(X, shadow_) ZONE_FIELDS(X, saved_) ZONE_FIELDS(X, default_) \
     LINK_FIELDS(X)
 
@@ -63,7 +66,9 @@ enum field {
     X(NO_SAVING, "SAVING_NOT_SUPPORTED") \
     X(NO_SUCH_SOURCE, "SOURCE_ZONE_GROUP_DOES_NOT_EXIST", "SOURCE_INDEX_DOES_NOT_EXIST") \
     X(NO_DISABLING, "DISABLED_PASSWORD_NOT_SUPPORTED") \
-    X(INVALID_FIELD, "INVALID_FIELD_IN_SMP_REQUEST")
+    X(INVALID_FIELD, "INVALID_FIELD_IN_SMP_REQUEST") X(NOT_SATA, "PHY_DOES_NOT_SUPPORT_SATA") \
+    X(UNKNOWN_TEST, "UNKNOWN_PHY_TEST_FUNCTION") X(TESTING, "PHY_TEST_FUNCTION_IN_PROGRESS") \
+    X(UNKNOWN_SOURCE, "UNKNOWN_PHY_EVENT_SOURCE")
 
 #define AS_POSITION(result, ...) RESULT_BIT_##result,
 #define AS_MEMBER(result, ...) RESULT_##result = 1 << RESULT_BIT_##result,
@@ -74,6 +79,7 @@ enum result {
     DIALECT_RESULTS(AS_MEMBER)
     RESULT_UNRELATED = 1 << RESULT_KINDS, /* any other code */
     RESULT_ANY = 2 * RESULT_UNRELATED - 1,
+    RESULT_REFUSAL = RESULT_ANY & ~RESULT_ACCEPTED,
     RESULT_OBJECTION = RESULT_FAILED | RESULT_INVALID_FIELD, /* to something that is left free */
 };
 // clang-format on

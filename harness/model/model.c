@@ -36,7 +36,19 @@ static const struct {
     [ROLE_LOAD_PHYS] = {phys_load_faults, phys_loaded, phys_refused, DOUBT_LOCK | DOUBT_LOADED},
     [ROLE_LOAD_PERMISSIONS] = {permissions_load_faults, permissions_loaded, permissions_refused,
                                DOUBT_LOCK | DOUBT_LOADED},
-    [ROLE_PHY_CONTROL] = {phys_control_faults, phys_controlled, NULL, DOUBT_SETTINGS | DOUBT_LINKS},
+    [ROLE_PHY_CONTROL] = {phy_control_faults, phy_controlled, NULL,
+                          DOUBT_SETTINGS | DOUBT_LINKS | DOUBT_PHY_SETTINGS},
+    [ROLE_REPORT_SELF_CONFIGURATION] = {events_list_faults, events_list_reported},
+    [ROLE_REPORT_ERROR_LOG] = {phy_report_faults, phy_reported},
+    [ROLE_REPORT_SATA] = {phy_sata_faults, phy_sata_reported},
+    [ROLE_REPORT_ROUTE] = {routes_entry_faults, routes_entry_reported},
+    [ROLE_REPORT_EVENTS] = {phy_report_faults, events_reported},
+    [ROLE_REPORT_EVENT_LIST] = {events_list_faults, events_list_reported},
+    [ROLE_CONFIGURE_ROUTE] = {routes_configure_faults, routes_configured, NULL, DOUBT_PHY_SETTINGS},
+    [ROLE_PHY_TEST] = {phy_test_faults, phy_tested, NULL,
+                       DOUBT_SETTINGS | DOUBT_LINKS | DOUBT_PHY_SETTINGS},
+    [ROLE_CONFIGURE_EVENTS] = {events_configure_faults, events_configured, NULL,
+                               DOUBT_PHY_SETTINGS},
 };
 
 bool model_covers(const struct smp_profile *profile, struct problem *problem) {

@@ -16,16 +16,21 @@ static size_t request_dwords(const struct transaction *txn) {
     return (txn->request->length - SMP_MIN_FRAME) / 4;
 }
 
-static bool is_sas11_request(const struct transaction *txn) {
+static bool has_sas11_size(const struct transaction *txn) {
     const struct smp_function *function = txn->function->function;
-    return function->sas11 && request_dwords(txn) == function->sas11_request_dwords &&
-           !txn->asked.bytes[SMP_AT_ALLOCATION] && !txn->asked.bytes[SMP_AT_LENGTH];
+    return function->sas11 && request_dwords(txn) == function->sas11_request_dwords;
+}
+
+static bool is_sas11_request(const struct transaction *txn) {
+    return has_sas11_size(txn) && !txn->asked.bytes[SMP_AT_ALLOCATION] &&
+           !txn->asked.bytes[SMP_AT_LENGTH];
 }
 
 static enum tristate length_is_wrong(const struct transaction *txn) {
     const struct smp_function *function = txn->function->function;
     size_t stated = txn->asked.bytes[SMP_AT_LENGTH];
-    if (stated == request_dwords(txn) || is_sas11_request(txn))
+    if (stated == request_dwords(txn) || is_sas11_request(txn) ||
+        (stated == 0 && txn->model->sas2 == YES && has_sas11_size(txn)))
         return NO;
     if (stated == 0 && function->request.dwords > 0)
         return MAYBE;
@@ -45,7 +50,9 @@ static void consider_allocation(struct transaction *txn) {
     const struct smp_function *function = txn->function->function;
     size_t allocation = txn->asked.bytes[SMP_AT_ALLOCATION];
     txn->room = SMP_HEADER_BYTES + 4 * (function->never_truncated ? UINT8_MAX : allocation);
-    if (is_sas11_request(txn))
+    if (txn->model->sas2 != YES && !is_sas11_request(txn))
+        txn->excused |= RESULT_FRAME_LENGTH | RESULT_OBJECTION; /* to SAS-1.1 they are reserved */
+    if (is_sas11_request(txn) || (!txn->asked.bytes[SMP_AT_LENGTH] && function->request.dwords))
         txn->accept_rule = RULE_SAS11_ACCEPTED;
     else if (txn->room == SMP_HEADER_BYTES)
         txn->excused |= RESULT_FRAME_LENGTH | RESULT_OBJECTION;
@@ -142,18 +149,24 @@ static void note_what_was_tried(struct transaction *txn, const struct fault *ans
                 evaluated[rule_of_order(txn, answered->results, later->results)] = true;
 }
 
+static bool has_order(const struct transaction *txn, uint32_t first, uint32_t second) {
+    return rule_of_order(txn, first, second) != RULE_ORDER ||
+           (txn_rank(txn, first) && txn_rank(txn, second));
+}
+
 static bool judge_priority(struct transaction *txn, const struct fault *answered) {
     const struct fault *count = count_fault_of(txn);
     enum model_rule broken = RULE_NONE;
     for (const struct fault *earlier = txn->faults; earlier < answered; earlier++)
-        if (earlier->present == YES && (!broken || txn_is_advisory(txn, broken)))
+        if (earlier->present == YES && has_order(txn, earlier->results, answered->results) &&
+            (!broken || txn_is_advisory(txn, broken)))
             broken = rule_of_order(txn, earlier->results, answered->results);
     if (broken)
         return report(txn, broken);
     note_what_was_tried(txn, answered);
     if (count == answered)
         count_claim(txn, count->rule, true, 0);
-    else if (count && count < answered)
+    else if (count && count < answered && has_order(txn, count->results, answered->results))
         count_claim(txn, RULE_ORDER, false, RESULT_CHANGE_COUNT);
     return true;
 }

@@ -65,7 +65,18 @@
     X(PERMISSION_LENGTH_FIRST, "permission.length-first") X(UNLOCK_SUPPORTED, "unlock.supported") \
     X(UNLOCK_ACTIVATES_NOTHING, "unlock.activates-nothing") X(ROUTE_SUPPORTED, "route.supported") \
     X(ROUTE_LENGTH_FIRST, "route.length-first") X(ROUTE_PHY, "route.phy-range") \
-    X(ROUTE_INDEX, "route.index-range") X(ROUTE_ECHO, "route.echo") X(ROUTE_COUNT, "route.count")
+    X(ROUTE_INDEX, "route.index-range") X(ROUTE_ECHO, "route.echo") X(ROUTE_COUNT, "route.count") \
+    X(LATER_SETTINGS, "general.later-settings") X(REPORT_ECHO, "report.echo") \
+    X(SAME_COUNT, "report.change-count") X(VACANT, "phy.vacant") \
+    X(VACANT_ELSEWHERE, "phy.vacant-elsewhere") X(ACCESS_PHY_REPORTS, "access.phy-reports") \
+    X(ACCESS_PHY_WRITES, "access.phy-writes") X(RATE_KEPT, "rate.zero-keeps") \
+    X(RATE_PROGRAMMED, "rate.programmed") X(PATHWAY_TIMEOUT, "control.pathway-timeout") \
+    X(SATA_REPORT, "sata.report") X(SATA_ADDRESS, "sata.address") \
+    X(ROUTE_INDEXES, "routes.indexes") X(TABLE_ONLY, "routes.table-only") \
+    X(ROUTE_READ_BACK, "routes.read-back") X(EVENT_SOURCES, "events.sources") \
+    X(UNKNOWN_SOURCE, "events.unknown-source") X(EVENTS_INCOMPLETE, "events.incomplete-list") \
+    X(LIST_INDEXES, "list.indexes") X(UNKNOWN_TEST, "test.unknown-function") \
+    X(SECOND_START, "test.second-start")
 
 #define AS_RULE(name, id) RULE_##name,
 enum model_rule {

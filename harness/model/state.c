@@ -32,6 +32,15 @@ static void forget_links(struct model *model) {
     model->settings.version++;
 }
 
+static void forget_phy_settings(struct model *model) {
+    for (size_t i = 0; i < model->settings.phys; i++) {
+        memset(model->phys[i].programmed, 0, sizeof model->phys[i].programmed);
+        model->phys[i].testing = MAYBE;
+    }
+    model->route.known = false;
+    model->events.count = 0;
+}
+
 void state_doubt(struct model *model, unsigned doubts) {
     if (doubts & DOUBT_LOCK)
         forget_lock(model);
@@ -45,6 +54,8 @@ void state_doubt(struct model *model, unsigned doubts) {
         model->general_settings[i] = -1;
     if (doubts & DOUBT_LINKS)
         forget_links(model);
+    if (doubts & DOUBT_PHY_SETTINGS)
+        forget_phy_settings(model);
 }
 
 static void forget_change_count(struct model *model) {
@@ -69,7 +80,7 @@ void state_reset(struct model *model) {
     model->settings.saves_unknown = false;
     memset(model->phys, 0, sizeof model->phys);
     model->passwords[BANK_DEFAULT].known = false;
-    model->presence = MAYBE;
+    model->presence = model->takes_routes = MAYBE;
     model->route_indexes = model->group_code = -1;
     model->busy.tries = 0;
     model->awaiting = false;
@@ -82,7 +93,7 @@ void state_power_cycle(struct model *model) {
     password->known &= can_save != MAYBE;
     password->rule = RULE_POWER_CYCLE;
 
-    state_doubt(model, DOUBT_LOCK | DOUBT_GENERAL);
+    state_doubt(model, DOUBT_LOCK | DOUBT_GENERAL | DOUBT_PHY_SETTINGS);
     model->lock.state = LOCK_FREE;
     model->lock.rule = RULE_POWER_CYCLE_UNLOCKS;
     model->presence = tri_either(model->presence, NO);

@@ -53,7 +53,7 @@ struct change_count {
     int before_lock; /* -1 if unknown */
     unsigned changing_activations;
     bool must_move;
-    bool reported; /* the permission report of the draft has shown another count than `last` */
+    bool reported; /* a report has shown another count than `last` */
     struct model_finding if_misreported;
     struct claim claims[MOST_CLAIMS];
     size_t claim_count;
@@ -65,6 +65,31 @@ struct password {
     uint8_t bytes[SMP_PASSWORD_BYTES];
 };
 
+/* A value that PHY CONTROL may set, until DISCOVER has shown it. */
+struct programmed {
+    bool known;
+    uint8_t value;
+    enum model_rule rule; /* blamed if DISCOVER shows another; RULE_NONE if anybody may set it */
+};
+
+enum {
+    PROGRAMMED_VALUES = 3, /* the least and the most rate, and the pathway timeout */
+    MOST_SOURCES = 8,
+};
+
+/* The last write of each kind, until something may have undone it. */
+struct written_route {
+    bool known, disabled;
+    int phy, index;
+    uint64_t address, epoch;
+};
+
+struct written_sources {
+    int phy;
+    size_t count;
+    uint8_t sources[MOST_SOURCES];
+};
+
 struct phy {
     enum tristate present; /* NO: vacant whatever the zoning */
     bool link_known;
@@ -72,6 +97,8 @@ struct phy {
     uint64_t link[LINK_FIELD_COUNT];
     uint32_t link_shown; /* which of those were shown in `link_epoch` */
     uint64_t link_epoch;
+    enum tristate testing;
+    struct programmed programmed[PROGRAMMED_VALUES];
     uint64_t settled_us; /* after a reset, its link may change unannounced until then */
 };
 
@@ -119,7 +146,11 @@ struct model {
     struct change_count count;
     struct password passwords[BANK_COUNT], former_password;
     int64_t general_settings[SMP_MAX_SETTINGS]; /* -1 if unknown */
-    enum model_rule general_rule;               /* blamed if a report shows others */
+    int64_t former_settings[SMP_MAX_SETTINGS]; /* which a device that takes no such setting keeps */
+    enum model_rule general_rule;              /* blamed if a report shows others */
+    enum tristate takes_routes;
+    struct written_route route;
+    struct written_sources events;
     struct busy_spell busy;
     struct phy phys[MOST_PHYS];
     struct settings settings;
@@ -133,8 +164,9 @@ enum doubt {
     DOUBT_PASSWORD = 1 << 3,
     DOUBT_GENERAL = 1 << 4,
     DOUBT_LINKS = 1 << 5,
+    DOUBT_PHY_SETTINGS = 1 << 6, /* all else that the functions about one phy set */
     DOUBT_SETTINGS = DOUBT_CURRENT | DOUBT_LOADED,
-    DOUBT_ALL = (1 << 6) - 1,
+    DOUBT_ALL = (1 << 7) - 1,
 };
 
 void state_doubt(struct model *model, unsigned doubts);

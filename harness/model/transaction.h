@@ -198,11 +198,33 @@ enum tristate phys_lack(const struct model *model, int phy);
 void phys_load_faults(struct transaction *txn);
 void phys_loaded(struct transaction *txn);
 void phys_refused(struct transaction *txn);
-void phys_control_faults(struct transaction *txn);
-void phys_controlled(struct transaction *txn);
 void phys_witness(struct transaction *txn, const struct section *section, unsigned phy);
 
+/* phy_reports.c: what all reports about one phy share, and REPORT PHY SATA */
+enum tristate phy_is_vacant(const struct transaction *txn);
+void phy_report_faults(struct transaction *txn);
+void phy_reported(struct transaction *txn);
+void phy_sata_faults(struct transaction *txn);
+void phy_sata_reported(struct transaction *txn);
+
+/* phy_control.c: what all writes to one phy share, PHY CONTROL and PHY TEST FUNCTION */
+void phy_write_faults(struct transaction *txn, enum model_rule access_rule);
+void phy_control_faults(struct transaction *txn);
+void phy_controlled(struct transaction *txn);
+void phy_witness_programmed(struct transaction *txn, const struct section *section, unsigned phy);
+void phy_test_faults(struct transaction *txn);
+void phy_tested(struct transaction *txn);
+
+/* events.c */
+void events_reported(struct transaction *txn);
+void events_list_faults(struct transaction *txn);
+void events_list_reported(struct transaction *txn);
+void events_configure_faults(struct transaction *txn);
+void events_configured(struct transaction *txn);
+
 /* discover.c */
+enum tristate discover_is_hidden(struct transaction *txn, unsigned phy);
+bool discover_link_is_fresh(const struct transaction *txn, const struct phy *phy);
 void discover_faults(struct transaction *txn);
 void discover_reported(struct transaction *txn);
 void discover_refused(struct transaction *txn);
@@ -230,6 +252,10 @@ void general_report_broadcast_faults(struct transaction *txn);
 /* routes.c */
 void routes_list_faults(struct transaction *txn);
 void routes_list_reported(struct transaction *txn);
+void routes_entry_faults(struct transaction *txn);
+void routes_entry_reported(struct transaction *txn);
+void routes_configure_faults(struct transaction *txn);
+void routes_configured(struct transaction *txn);
 void routes_zone_faults(struct transaction *txn);
 void routes_zone_reported(struct transaction *txn);
 

@@ -5,6 +5,10 @@
 
 #include "harness/smp/decode.h"
 
+bool smp_has_length_bytes(const struct smp_profile *profile, const struct smp_function *function) {
+    return profile->length_bytes && !(function && function->lacks_length_bytes);
+}
+
 static void set_size(struct smp_frame *frame, bool length_bytes, size_t bytes_before_crc) {
     frame->length = bytes_before_crc + SMP_CRC_BYTES;
     if (length_bytes)
@@ -19,9 +23,9 @@ void smp_build_start(struct smp_frame *frame, const struct smp_profile *profile,
     frame->bytes[SMP_AT_FRAME_TYPE] = SMP_REQUEST_FRAME;
     frame->bytes[SMP_AT_FUNCTION] = function->code;
     /* Also where the response is empty: devices differ on what an allocation of 00h means. */
-    if (profile->length_bytes && !function->never_truncated)
+    if (smp_has_length_bytes(profile, function) && !function->never_truncated)
         frame->bytes[SMP_AT_ALLOCATION] = UINT8_MAX;
-    set_size(frame, profile->length_bytes, fixed);
+    set_size(frame, smp_has_length_bytes(profile, function), fixed);
     if (layout->list)
         smp_build_list(frame, profile, function, 0, layout->list->formats[0].bytes);
 }
@@ -41,7 +45,7 @@ uint8_t *smp_build_list(struct smp_frame *frame, const struct smp_profile *profi
                                                               list->dwords_field, stride / 4)))
         return NULL;
     memset(frame->bytes + start, 0, padded + SMP_CRC_BYTES);
-    set_size(frame, profile->length_bytes, start + padded);
+    set_size(frame, smp_has_length_bytes(profile, function), start + padded);
     return frame->bytes + start;
 }
 
@@ -65,7 +69,7 @@ void smp_build_fit_page(struct smp_frame *frame, const struct smp_profile *profi
 
     /* The device's descriptors may be longer than the least. */
     size_t dwords = (largest_response - SMP_HEADER_BYTES) / 4;
-    if (profile->length_bytes && !function->never_truncated &&
+    if (smp_has_length_bytes(profile, function) && !function->never_truncated &&
         frame->bytes[SMP_AT_ALLOCATION] > dwords)
         frame->bytes[SMP_AT_ALLOCATION] = (uint8_t)dwords;
     smp_frame_seal(frame);
@@ -139,6 +143,15 @@ static bool make_sas11(struct smp_frame *frame, const struct smp_function *funct
     frame->bytes[SMP_AT_ALLOCATION] = frame->bytes[SMP_AT_LENGTH] = 0;
     int64_t length = SMP_MIN_FRAME + 4 * function->sas11_request_dwords;
     return function->sas11 && change_size(frame, length - (int64_t)frame->length);
+}
+
+bool smp_build_for_sas11(struct smp_frame *frame, const struct smp_function *function) {
+    if (!function->sas11)
+        return false;
+    for (const struct smp_field *field = function->request.fields; field && field->name; field++)
+        if (field->since)
+            smp_write(frame->bytes, field, 0);
+    return make_sas11(frame, function);
 }
 
 static bool resize(struct smp_frame *frame, int64_t dwords) {

@@ -5,6 +5,9 @@
 #include "harness/smp/frame.h"
 #include "harness/smp/profile.h"
 
+/* `function` may be NULL. */
+bool smp_has_length_bytes(const struct smp_profile *profile, const struct smp_function *function);
+
 /* Starts a well-formed request with every field zero and room for the whole response.
  * Set fields, then call smp_frame_seal() or smp_build_malformed(). */
 void smp_build_start(struct smp_frame *frame, const struct smp_profile *profile,
@@ -52,6 +55,9 @@ const char *smp_malformation_name(enum smp_malformation malformation);
 /* Applies them and seals the frame. False if one is out of range. */
 bool smp_build_malformed(struct smp_frame *frame, const struct smp_function *function,
                          const struct smp_malformations *malformations, struct problem *problem);
+
+/* Gives a request its SAS-1.1 form, without the later fields. False if it has none. */
+bool smp_build_for_sas11(struct smp_frame *frame, const struct smp_function *function);
 
 /* Makes a finished request for a list ask for no more than so many bytes, without the CRC. */
 void smp_build_fit_page(struct smp_frame *frame, const struct smp_profile *profile,

@@ -2,6 +2,8 @@
 #ifndef HARNESS_SMP_CODES_H
 #define HARNESS_SMP_CODES_H
 
+#include <stdbool.h>
+
 enum {
     GROUP_NONE = 0, /* reaches only GROUP_ALL */
     GROUP_ALL = 1,
@@ -45,5 +47,27 @@ enum phy_operation {
     PHY_CLEAR_NEXUS_LOSS,
     PHY_SET_DEVICE_NAME,
 };
+
+enum {
+    TEST_STOP,
+    TEST_SEND_PATTERN,
+    TEST_FIRST_VENDORS = 0xf0,
+
+    CONDITION_ENABLE = 1, /* a phy power condition */
+    CONDITION_DISABLE = 2,
+    EVENT_SOURCE_NONE = 0,
+    FIS_DEVICE_TO_HOST = 0x34,
+};
+
+static inline bool event_source_is_peak(unsigned source) {
+    return source >= 0x2b && source <= 0x2e;
+}
+
+/* By some revision, or to the vendors. */
+static inline bool event_source_is_assigned(unsigned source) {
+    return source <= 0x08 || (source >= 0x20 && source <= 0x2f) ||
+           (source >= 0x40 && source <= 0x45) || (source >= 0x50 && source <= 0x52) ||
+           source == 0x60 || source == 0x61 || source == 0x63 || source >= 0xd0;
+}
 
 #endif

@@ -42,7 +42,11 @@ bool smp_read_list(const struct smp_layout *layout, struct smp_view frame,
     const struct smp_list *shape = layout->list;
     size_t start = smp_layout_fixed_bytes(layout);
     uint64_t count = 0, dwords = 0, format = 0;
-    if (!shape || frame.length < start || !smp_read_named(frame, shape->count_field, &count))
+    if (!shape || frame.length < start)
+        return false;
+    if (!shape->count_field)
+        count = (frame.length - start) / shape->formats[0].bytes;
+    else if (!smp_read_named(frame, shape->count_field, &count))
         return false;
     if (shape->format_field)
         smp_read_named(frame, shape->format_field, &format);
@@ -51,7 +55,13 @@ bool smp_read_list(const struct smp_layout *layout, struct smp_view frame,
     list->bytes = frame.bytes + start;
     list->claimed = count;
     list->stride = list->format->bytes;
-    if (shape->dwords_field && smp_read_named(frame, shape->dwords_field, &dwords))
+    const struct smp_field *length =
+        shape->dwords_field ? smp_field_named(frame.fields, shape->dwords_field) : NULL;
+    bool is_stated = smp_read(frame, length, &dwords);
+    /* Where only one source has the length, the usual one is believed if it fills the frame. */
+    list->belies_length = is_stated && length->one_source && 4 * dwords != list->stride &&
+                          start + count * list->stride == frame.length;
+    if (is_stated && !list->belies_length)
         list->stride = 4 * dwords;
     bool steppable = list->stride > 0 && list->stride >= list->format->bytes;
     size_t room = steppable ? (frame.length - start) / list->stride : 0;

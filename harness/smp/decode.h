@@ -27,9 +27,10 @@ const uint8_t *smp_read_bytes(struct smp_view view, const struct smp_field *fiel
 struct smp_descriptors {
     const struct smp_descriptor *format;
     const uint8_t *bytes;
-    size_t stride;  /* bytes a descriptor, as the frame states it */
-    size_t claimed; /* the frame's count field */
-    size_t whole;   /* of those, how many the frame holds; 0 if `stride` is too small for one */
+    size_t stride;      /* bytes a descriptor, as the frame states it */
+    size_t claimed;     /* the frame's count field */
+    size_t whole;       /* of those, how many the frame holds; 0 if `stride` is too small for one */
+    bool belies_length; /* the stride is the usual one, and the frame states another */
 };
 
 /* False if the layout has no list or the frame ends within its fixed part. */

@@ -21,7 +21,8 @@ static void add_fields(char *text, struct smp_view view) {
     for (const struct smp_field *field = view.fields; field && field->name; field++) {
         uint64_t value = 0;
         if (field->kind != SMP_PASSWORD && smp_read(view, field, &value) && value != 0)
-            add(text, "%s=%" PRIu64, field->name, value);
+            add(text, field->kind == SMP_ADDRESS ? "%s=%016" PRIx64 : "%s=%" PRIu64, field->name,
+                value);
     }
 }
 
@@ -36,12 +37,12 @@ char *smp_describe_request(const struct smp_profile *profile, const uint8_t *byt
         add(text, "frame type %02Xh", bytes[SMP_AT_FRAME_TYPE]);
     if (!smp_crc_is_right(bytes, length))
         add(text, "a bad CRC");
-    if (profile->length_bytes && length != SMP_MIN_FRAME + 4U * bytes[SMP_AT_LENGTH])
-        add(text, "%zu bytes with REQUEST LENGTH %u", length, bytes[SMP_AT_LENGTH]);
-    if (bytes[SMP_AT_ALLOCATION] != 0 && bytes[SMP_AT_ALLOCATION] != UINT8_MAX)
-        add(text, "allocation=%u", bytes[SMP_AT_ALLOCATION]);
-
     const struct smp_function *function = smp_function_coded(profile, bytes[SMP_AT_FUNCTION]);
+    bool has_lengths = !(function && function->lacks_length_bytes);
+    if (profile->length_bytes && has_lengths && length != SMP_MIN_FRAME + 4U * bytes[SMP_AT_LENGTH])
+        add(text, "%zu bytes with REQUEST LENGTH %u", length, bytes[SMP_AT_LENGTH]);
+    if (has_lengths && bytes[SMP_AT_ALLOCATION] != 0 && bytes[SMP_AT_ALLOCATION] != UINT8_MAX)
+        add(text, "allocation=%u", bytes[SMP_AT_ALLOCATION]);
     if (!function)
         return text;
     struct smp_view view = smp_view_frame(&function->request, bytes, length);

@@ -20,7 +20,9 @@ enum consent {
     X(OTHER) X(REPORT_GENERAL) X(REPORT_MANUFACTURER) X(REPORT_PERMISSIONS) X(REPORT_PASSWORD) \
     X(REPORT_BROADCAST) X(DISCOVER) X(DISCOVER_LIST) X(REPORT_ROUTE_LIST) X(REPORT_ZONE_ROUTES) \
     X(CONFIGURE_GENERAL) X(LOAD_ENABLED) X(BROADCAST) X(LOCK) X(ACTIVATE) X(UNLOCK) \
-    X(CONFIGURE_PASSWORD) X(LOAD_PHYS) X(LOAD_PERMISSIONS) X(PHY_CONTROL)
+    X(CONFIGURE_PASSWORD) X(LOAD_PHYS) X(LOAD_PERMISSIONS) X(PHY_CONTROL) \
+    X(REPORT_SELF_CONFIGURATION) X(REPORT_ERROR_LOG) X(REPORT_SATA) X(REPORT_ROUTE) \
+    X(REPORT_EVENTS) X(REPORT_EVENT_LIST) X(CONFIGURE_ROUTE) X(PHY_TEST) X(CONFIGURE_EVENTS)
 #define AS_ROLE(name) ROLE_##name,
 enum role { SMP_ROLES(AS_ROLE) ROLE_COUNT };
 // clang-format on
@@ -36,9 +38,14 @@ enum smp_part {
     PART_GENERAL = 1 << 6,
     PART_LINKS = 1 << 7,
     PART_PRESENCE = 1 << 8,
+    PART_PHY_SETTINGS = 1 << 9,
+    PART_EVENTS = 1 << 10,
+    PART_ROUTES = 1 << 11,
+    PART_TESTS = 1 << 12,
     PARTS_LOADED = PART_TABLE | PART_PHYS | PART_ENABLED,
-    PARTS_SET_AT_ONCE = PART_GENERAL | PART_LINKS, /* without the lock */
-    PARTS_ALL = (1 << 9) - 1,
+    PARTS_OF_ZONING = PARTS_LOADED | PART_PASSWORD | PART_SAVED | PART_LOCK | PART_PRESENCE,
+    PARTS_ALL = (1 << 13) - 1,
+    PARTS_SET_AT_ONCE = PARTS_ALL & ~PARTS_OF_ZONING, /* without the lock */
 };
 
 struct smp_function {
@@ -48,6 +55,7 @@ struct smp_function {
     struct smp_layout request;
     struct smp_layout response;
     bool optional;               /* a device may lack it */
+    bool of_zoning;              /* a device that does not zone lacks it */
     const char *const *priority; /* NULL, or the results after 03h, highest first, then NULL */
 
     /* For a write. */
@@ -56,8 +64,10 @@ struct smp_function {
     bool is_complete;             /* no known revision assigns a request bit outside its fields */
     const char *result_if_resent; /* what a second delivery gets because of the first, or NULL */
 
-    bool never_truncated; /* request byte 2 is reserved, not ALLOCATED RESPONSE LENGTH */
-    bool sas11;           /* also valid at these sizes with both length bytes zero */
+    bool lacks_length_bytes; /* header bytes 2 and 3 are fields, or reserved */
+    bool has_free_lengths;   /* no length rule holds for it */
+    bool never_truncated;    /* request byte 2 is reserved, not ALLOCATED RESPONSE LENGTH */
+    bool sas11;              /* also valid at these sizes with both length bytes zero */
     uint8_t sas11_request_dwords;
     uint8_t sas11_response_dwords;
     bool code_is_open; /* its document assigns no code, so the user may set one */

@@ -46,11 +46,13 @@ struct smp_field {
     uint16_t bits;
     uint8_t low_bit;
     enum smp_revision since; /* an older device leaves it zero */
+    bool one_source;         /* only one implementation has it there, so its rules only warn */
 
     /* For a field of a write. The guard lets it be set only with one of the first two. */
     bool harmless;           /* it names, counts or proves something, and changes nothing */
     const char *read_back;   /* the report that shows what it changes */
     const char *update_flag; /* the flag without which it is ignored, or NULL */
+    bool zero_keeps;         /* so a value of zero cannot be put back */
     unsigned consent;        /* enum consent: needed if it is set, or cut off */
 };
 
@@ -70,7 +72,7 @@ struct smp_descriptor {
 
 /* Descriptors follow the fixed part of a frame, padded to a dword at the end. */
 struct smp_list {
-    const char *count_field;
+    const char *count_field;  /* NULL: as many as the frame holds */
     const char *dwords_field; /* NULL: always `formats[0].bytes` long */
     const char *format_field; /* NULL, or the field whose value, 0 or 1, picks the format */
     struct smp_descriptor formats[2];

@@ -103,7 +103,7 @@ static const struct smp_function *find_in_lenders(const struct smp_table *table,
 static void find_settings(struct smp_profile *profile, const struct smp_function *function) {
     const struct smp_field *fields = function->request.fields;
     for (const struct smp_field *field = fields; field && field->name; field++) {
-        if (!field->read_back || !field->update_flag)
+        if (!field->update_flag || function->changes != PART_GENERAL)
             continue;
         const struct smp_function *report = smp_function_named(profile, field->read_back);
         profile->settings[profile->setting_count++] = (struct smp_setting){
@@ -149,16 +149,36 @@ bool smp_profile_load(struct smp_profile *profile, const char *name, struct prob
 
 bool smp_profile_add(struct smp_profile *profile, const struct smp_function *function,
                      struct problem *problem) {
-    const struct smp_function *rival = smp_function_coded(profile, function->code);
-    if (rival)
-        return problem_set(problem, "code %02Xh already belongs to %s", function->code,
-                           rival->name);
-    if (smp_function_named(profile, function->name))
-        return problem_set(problem, "there is already a function %s", function->name);
+    for (const struct smp_function *rival = profile->functions;
+         rival < profile->functions + profile->function_count; rival++) {
+        if (rival->code == function->code && !rival->optional)
+            return problem_set(problem, "code %02Xh already belongs to %s", function->code,
+                               rival->name);
+        if (same_name(rival->name, function->name) && !rival->optional)
+            return problem_set(problem, "there is already a function %s", function->name);
+    }
     if (profile->function_count == SMP_MAX_FUNCTIONS)
         return problem_set(problem, "a profile holds at most %d functions", SMP_MAX_FUNCTIONS);
+    uint8_t slot = profile->slot_by_code[function->code];
     append_function(profile, function);
+    if (slot)
+        profile->slot_by_code[function->code] = slot;
     return true;
+}
+
+const struct smp_function *smp_users_function(const struct smp_profile *profile, uint8_t code) {
+    for (size_t i = profile->function_count; i-- > 0 && profile->functions[i].user_defined;)
+        if (profile->functions[i].code == code)
+            return &profile->functions[i];
+    return NULL;
+}
+
+const struct smp_function *smp_function_as_user_names_it(const struct smp_profile *profile,
+                                                         const char *name) {
+    for (size_t i = profile->function_count; i-- > 0;)
+        if (same_name(profile->functions[i].name, name))
+            return &profile->functions[i];
+    return NULL;
 }
 
 static bool parse_code(const char *text, uint8_t *code) {

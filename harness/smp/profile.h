@@ -6,9 +6,9 @@
 #include "transports/base/problem.h"
 
 enum {
-    SMP_MAX_FUNCTIONS = 96,
+    SMP_MAX_FUNCTIONS = 112,
     SMP_MAX_RESULTS = 48,
-    SMP_MAX_SETTINGS = 16,
+    SMP_MAX_SETTINGS = 8,
 };
 
 /* A value that a write sets at once, and that a report shows under the same name. */
@@ -41,7 +41,9 @@ bool smp_profile_load(struct smp_profile *profile, const char *name, struct prob
 bool smp_profile_set_codes(struct smp_profile *profile, const char *const *settings, size_t count,
                            struct problem *problem);
 
-/* The profile keeps the pointers inside `function`. */
+/* The profile keeps the pointers inside `function`. It may have the name or the code of an optional
+ * function, since users described those before they were built in. The harness then goes on with
+ * its own description, and the user's files with theirs. */
 bool smp_profile_add(struct smp_profile *profile, const struct smp_function *function,
                      struct problem *problem);
 
@@ -49,6 +51,9 @@ bool smp_profile_add(struct smp_profile *profile, const struct smp_function *fun
 const struct smp_function *smp_function_named(const struct smp_profile *profile, const char *name);
 const struct smp_function *smp_function_coded(const struct smp_profile *profile, uint8_t code);
 const struct smp_function *smp_function_in_role(const struct smp_profile *profile, enum role role);
+const struct smp_function *smp_users_function(const struct smp_profile *profile, uint8_t code);
+const struct smp_function *smp_function_as_user_names_it(const struct smp_profile *profile,
+                                                         const char *name);
 const struct smp_result *smp_result_named(const struct smp_profile *profile, const char *name);
 const struct smp_result *smp_result_coded(const struct smp_profile *profile, uint8_t code);
 

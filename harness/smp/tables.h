@@ -33,6 +33,7 @@ extern const struct smp_table smp_table_draft_2005;
     {name, kind, first, ((last) - (first) + 1) * 8, 0, __VA_ARGS__}
 #define BYTE(name, byte, ...) SPAN(SMP_NUMBER, name, byte, byte, __VA_ARGS__)
 #define WORD(name, first, ...) SPAN(SMP_NUMBER, name, first, (first) + 1, __VA_ARGS__)
+#define DWORD(name, first, ...) SPAN(SMP_NUMBER, name, first, (first) + 3, __VA_ARGS__)
 #define ADDRESS(name, first, ...) SPAN(SMP_ADDRESS, name, first, (first) + 7, __VA_ARGS__)
 #define PASSWORD(name, first, ...) \
     SPAN(SMP_PASSWORD, name, first, (first) + SMP_PASSWORD_BYTES - 1, __VA_ARGS__)
@@ -42,6 +43,7 @@ extern const struct smp_table smp_table_draft_2005;
 #define HARMLESS .harmless = true
 #define READ_BACK(report) .read_back = (report)
 #define SINCE(revision) .since = SMP_##revision
+#define ONE_SOURCE .one_source = true
 #define PRIORITY(...) .priority = (const char *const[]){__VA_ARGS__, NULL}
 /* A write that is described whole, and needs no more than `--allow configure` by itself. */
 #define CONFIGURES(parts) .consent = CONSENT_CONFIGURE, .changes = (parts), .is_complete = true

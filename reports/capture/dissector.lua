@@ -215,7 +215,7 @@ local function add_layout(tree, body, layout)
   local format = layout.formats[(numbers[layout.format_field] or 0) == 0 and 1 or 2]
   local dwords = numbers[layout.dwords_field]
   local stride = dwords and 4 * dwords or format.bytes
-  for index = 0, (numbers[layout.count_field] or 0) - 1 do
+  for index = 0, (layout.count_field and (numbers[layout.count_field] or 0) or body:len()) - 1 do
     local at = layout.list_at + index * stride
     if stride == 0 or at + stride > body:len() then
       return

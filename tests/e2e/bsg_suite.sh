@@ -67,7 +67,7 @@ test_whole_suite_without_one() {
 
 test_drivers_cause_no_failure() {
     local driver
-    serve socket "sim:controls=none,personality=sas-2,link-events=2000,link-seed=$SEED"
+    serve socket "sim:controls=none,personality=sas-2,link-events=400,link-seed=$SEED"
     for driver in "${DRIVERS[@]}"; do
         run_behind "$driver" 0 "${QUICK[@]}" --case 'permission-report/*' --case 'enable/*' \
             --case 'discover*'

@@ -6,11 +6,22 @@ local setups = require "common.setups"
 local framing = {}
 
 local HEADER = { "framing.frame-type", "framing.function-echo" }
-local NO_SUCH_FUNCTION = "\x40\x3f\xff\x00"
+local NO_SUCH_FUNCTION = 0x3f
+
+---@param t smpcheck.Context
+---@param code integer
+---@return smpcheck.Response
+local function send_code(t, code)
+  local frame = string.char(0x40, code, t.device.sas11 and 0 or 0xff, 0)
+  return t:initiators():send_raw(frame .. smp.crc(frame))
+end
 
 ---@param layout smpcheck.Layout
 ---@return string[]
 local function length_rules(layout)
+  if layout.one_source.descriptor_count then
+    return { "framing.response-length", "framing.one-source-list", "framing.response-size" }
+  end
   local rules = { "framing.response-length", "framing.fixed-size", "framing.response-size" }
   rules[#rules + 1] = layout.formats and "framing.list-length" or nil
   return rules
@@ -41,9 +52,8 @@ end
 ---@param provoke fun(t: smpcheck.Context, sender: smpcheck.Initiator) those of the profile
 function framing.of_refusals(provoke)
   local function provoke_refusals(t)
-    local sender = t:initiators()
-    sender:send_raw(NO_SUCH_FUNCTION .. smp.crc(NO_SUCH_FUNCTION))
-    provoke(t, sender)
+    send_code(t, NO_SUCH_FUNCTION)
+    provoke(t, (t:initiators()))
   end
 
   case "framing/refusals/header" { checks = HEADER, run = provoke_refusals }
@@ -62,11 +72,9 @@ end
 ---@param t smpcheck.Context
 ---@param writes boolean the codes from 80h on, or those below
 local function expect_unknown(t, writes)
-  local sender = t:initiators()
   for _, code in ipairs(smp.unassigned) do
     if code >= 0x80 == writes then
-      local frame = string.char(0x40, code, 0xff, 0)
-      sender:send_raw(frame .. smp.crc(frame)):expect "UNKNOWN_SMP_FUNCTION"
+      send_code(t, code):expect "UNKNOWN_SMP_FUNCTION"
     end
   end
 end

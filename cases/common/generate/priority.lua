@@ -64,7 +64,11 @@ local function judge_pair(t, name, won, rival, response)
   end
   local kept = ranks[won] < ranks[lost]
   local first, second = kept and won or lost, kept and lost or won
-  t:priority({ function_name = name, first = first, second = second }, kept)
+  if ranks[second] ~= ranking.NONE then
+    t:priority({ function_name = name, first = first, second = second }, kept)
+  elseif first ~= LENGTH then
+    return true, "priority.one-of", { subject = "function result" }
+  end
   return kept,
     pair_rule(first, second),
     {
@@ -197,8 +201,12 @@ local function declare_pair(prefix, name, a, b)
   if ranks[first] > ranks[second] then
     first, second = second, first
   end
+  local checks = { "priority.one-of", "refusal.no-effect" }
+  if first == LENGTH or ranks[second] ~= ranking.NONE then
+    table.insert(checks, 1, pair_rule(first, second))
+  end
   case(prefix .. a.slug .. "+" .. b.slug) {
-    checks = { pair_rule(first, second), "priority.one-of", "refusal.no-effect" },
+    checks = checks,
     needs = needs_of(setups.of[name], a, b),
     run = function(t) run(t, name, { a, b }) end,
   }

@@ -49,12 +49,17 @@ local function wrong_length_bytes(_, size)
   return variants
 end
 
+---@return table[]
+local function one_dword_short()
+  return { { truncate = 4 } }
+end
+
 ---Cutting off SAVE or a phy operation takes the consent that they would.
 ---@param t smpcheck.Context
 ---@param size integer of the valid request
 ---@return table[]
 local function short_frames(t, size)
-  local variants = { { truncate = 4 } }
+  local variants = one_dword_short()
   local may_save = t.path.persist and smp.has_requirement "save.targets"
   if size > HEADER_AND_CRC + 4 and may_save and t.path.disrupt then
     variants[2] = { truncate = size - HEADER_AND_CRC }
@@ -73,11 +78,13 @@ end
 function request_length.of_function(subject)
   family("request/" .. subject.slug .. "/", function(prefix)
     local described = smp.functions[subject.name]
-    refusal_case(prefix .. "length-byte", subject, wrong_length_bytes)
+    refusal_case(prefix .. "length-byte", subject, wrong_length_bytes, "sas-2")
     refusal_case(prefix .. "padded", subject, long_frames)
     if described.request.dwords > 0 then
+      -- A phy test without its phy might be taken for one of the harness's own.
+      local variants_of = described.request.fields.test_function and one_dword_short or short_frames
       local cuts_an_operation = subject.name == "phy_control" and "disrupt" or nil
-      refusal_case(prefix .. "truncated", subject, short_frames, cuts_an_operation)
+      refusal_case(prefix .. "truncated", subject, variants_of, cuts_an_operation)
     end
   end)
 end

@@ -8,6 +8,24 @@ discovery.ALL, discovery.EXPANDERS, discovery.ATTACHED, discovery.END_DEVICES = 
 local VACANT = smp.results.PHY_VACANT
 local TRIES = 3 -- a link event between two reads is no disagreement
 
+-- These may change from one moment to the next, with no link event.
+local FLEETING = {
+  power_condition = true,
+  vendor_specific = true,
+  self_configuration_status = true,
+  self_configuration_levels = true,
+  self_configuration_address = true,
+}
+
+-- What an empty phy may have left over from its last device.
+local STALE = {
+  attached_address = true,
+  attached_phy = true,
+  attached_device_name = true,
+  attached_reason = true,
+  attached_capabilities = true,
+}
+
 local PASSES = {
   [discovery.ALL] = function() return true end,
   [discovery.EXPANDERS] = function(device_type) return device_type > 1 end,
@@ -171,6 +189,8 @@ function discovery.comparable_fields(t, descriptor_type, locked)
   for name in pairs(smp.functions.discover_list.response.formats[descriptor_type + 1]) do
     local free = name == "function_result"
       or name == "change_count"
+      or FLEETING[name]
+      or smp.functions.discover.response.one_source[name]
       or name:find "^shadow_" and not locked
       or name:find "^saved_"
         and not t.device.can_save[name == "saved_zoning_enabled" and "enabled" or "phys"]
@@ -187,8 +207,9 @@ end
 local function first_difference(descriptor, single, names)
   local empty = single.attached_device_type == 0
   for _, name in ipairs(names) do
-    local stale = empty and (name == "attached_address" or name == "attached_phy")
-    if descriptor[name] ~= single[name] and not stale then
+    local listed, own = descriptor:get(name), single:get(name)
+    -- Later revisions add fields at the end, which a descriptor need not have.
+    if listed ~= own and listed ~= nil and own ~= nil and not (empty and STALE[name]) then
       return name
     end
   end

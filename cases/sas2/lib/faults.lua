@@ -4,6 +4,8 @@ local common = require "common.faults"
 local password = require "common.password"
 local spare = require "common.spare"
 
+require "sas2.lib.setups"
+
 local TOO_MANY = 3 -- more descriptors than the padding of a length fault could hold
 
 local length, change_count, unlocked = common.length, common.change_count, common.unlocked
@@ -30,7 +32,7 @@ local function no_access(rule, ...)
     results = { ... },
     rule = rule,
     twist = { deprived = true },
-    needs = { "configure", "attached-initiators" },
+    needs = { "zoning", "configure", "attached-initiators" },
     excludes = "no-such-phy",
   }
 end
@@ -139,6 +141,19 @@ local disable = {
 
 local RESERVED_PHY_OPERATION = 0x04
 
+local PHY_REPORT = {
+  length,
+  no_such_phy("phy.range", as_phy),
+  no_access("access.phy-reports", "PHY_VACANT"),
+}
+
+local PHY_WRITE = {
+  length,
+  no_such_phy("phy.range", as_phy),
+  no_access("access.phy-writes", "SMP_ZONE_VIOLATION", "PHY_VACANT"),
+  change_count,
+}
+
 ---Each function's faults, in the order in which they are put into the request.
 ---@type table<string, smpcheck.Fault[]>
 return {
@@ -159,6 +174,13 @@ return {
     ),
     bad_value("unknown-filter", "UNKNOWN_PHY_FILTER", "discover.unknown-filter", "phy_filter", 15),
   },
+  report_phy_error_log = PHY_REPORT,
+  report_phy_sata = PHY_REPORT,
+  report_route_information = PHY_REPORT,
+  report_phy_event = PHY_REPORT,
+  configure_route_information = { length, no_such_phy("phy.range", as_phy), change_count },
+  phy_test_function = PHY_WRITE,
+  configure_phy_event = PHY_WRITE,
   configure_general = {
     length,
     no_access("access.configure-general", "SMP_ZONE_VIOLATION"),

@@ -173,7 +173,7 @@ static bool parse_raw(struct smp_frame *frame, const char *const *words, size_t 
 
 static const struct smp_function *find_function(const struct smp_profile *profile, const char *name,
                                                 struct problem *problem) {
-    const struct smp_function *function = smp_function_named(profile, name);
+    const struct smp_function *function = smp_function_as_user_names_it(profile, name);
     int64_t code = 0;
     bool is_hex = without_0x(name) != name || strpbrk(name, "hH");
     if (!function && is_hex && parse_number(name, &code) && code >= 0 && code <= UINT8_MAX)

@@ -94,7 +94,9 @@ static void release_state(struct dut *dut) {
 
 static bool take_snapshot(struct dut *dut) {
     const struct session *session = dut->channel.session;
-    dut->terms = (struct custody_terms){.writable = true, .addresses_confirmed = true};
+    dut->terms = (struct custody_terms){.writable = true,
+                                        .disks_may_be_in_use = dut->options->force_in_use,
+                                        .addresses_confirmed = true};
     memcpy(dut->terms.password, dut->options->password, SMP_PASSWORD_BYTES);
     if (!(session->consent & CONSENT_CONFIGURE)) {
         dut_obstruct(dut, CUSTODY_NOT_ASKED, "--allow configure",

@@ -77,7 +77,9 @@ static enum session_status admit(struct duts *duts, const struct session_action 
 /* Only a vendor knows what its own function does, so those go out, and the record says so. */
 static bool is_a_vendors(const struct smp_profile *profile, uint8_t code) {
     const struct smp_function *function = smp_function_coded(profile, code);
-    return function ? function->user_defined : code >= SMP_FIRST_VENDOR_WRITE_CODE;
+    if (!function)
+        return code >= SMP_FIRST_VENDOR_WRITE_CODE;
+    return smp_users_function(profile, code) && !function->consent;
 }
 
 static bool is_allowed(struct session *session, const struct smp_frame *request) {

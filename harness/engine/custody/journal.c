@@ -145,11 +145,12 @@ static bool checksum_is_right(json_t *document, struct problem *problem) {
 static bool format_is_known(json_t *document, struct problem *problem) {
     json_int_t format = json_integer_value(json_object_get(document, "format"));
     if (format > JOURNAL_FORMAT)
-        return problem_set(problem,
-                           "it has format %" JSON_INTEGER_FORMAT
-                           ", and this smpcheck reads format %d: use the version that wrote it",
-                           format, JOURNAL_FORMAT);
-    return format == JOURNAL_FORMAT || problem_set(problem, "it states no format");
+        return problem_set(
+            problem,
+            "it has format %" JSON_INTEGER_FORMAT
+            ", and this smpcheck reads up to format %d: use the version that wrote it",
+            format, JOURNAL_FORMAT);
+    return format >= 1 || problem_set(problem, "it states no format");
 }
 
 bool journal_parse(const char *text, size_t length, journal_check *check_state,

@@ -6,8 +6,8 @@
 #include "transports/base/clock.h"
 
 enum {
-    JOURNAL_FORMAT = 1,
-    JOURNAL_MOST_BYTES = 4 << 20,
+    JOURNAL_FORMAT = 2,
+    JOURNAL_MOST_BYTES = 16 << 20,
     JOURNAL_MOST_OTHERS = 64,
 };
 

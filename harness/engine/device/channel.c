@@ -13,11 +13,11 @@ bool channel_note(struct channel *channel, enum session_status status) {
     return status == SESSION_OK;
 }
 
-void query_start(struct query *query, struct channel *channel, unsigned initiator,
-                 const char *function) {
+static void start(struct query *query, struct channel *channel, unsigned initiator,
+                  const struct smp_function *function) {
     const struct smp_profile *profile = channel->session->profile;
     query->channel = channel;
-    query->function = smp_function_named(profile, function);
+    query->function = function;
     query->status = SESSION_UNSUPPORTED;
     query->result = -1;
     query->response = (struct smp_view){0};
@@ -27,10 +27,14 @@ void query_start(struct query *query, struct channel *channel, unsigned initiato
         smp_build_start(&query->exchange.request, profile, query->function);
 }
 
+void query_start(struct query *query, struct channel *channel, unsigned initiator,
+                 const char *function) {
+    start(query, channel, initiator, smp_function_named(channel->session->profile, function));
+}
+
 void query_start_role(struct query *query, struct channel *channel, unsigned initiator,
                       enum role role) {
-    const struct smp_function *function = smp_function_in_role(channel->session->profile, role);
-    query_start(query, channel, initiator, function ? function->name : "");
+    start(query, channel, initiator, smp_function_in_role(channel->session->profile, role));
 }
 
 void query_set(struct query *query, const char *field, uint64_t value) {
@@ -83,6 +87,9 @@ static void expect_the_present_count(struct query *query) {
 }
 
 bool query_send(struct query *query) {
+    if (query->channel->session->is_sas11 && !query->channel->expander && query->function &&
+        !smp_build_for_sas11(&query->exchange.request, query->function))
+        return false;
     for (unsigned i = 0; !send_until_answered(query); i++) {
         if (i == MOST_STALE_COUNTS || !query_got(query, "INVALID_EXPANDER_CHANGE_COUNT"))
             return false;
@@ -94,11 +101,8 @@ bool query_send(struct query *query) {
 bool query_send_in_any_form(struct query *query) {
     if (query_send(query))
         return true;
-    if (query->result < 0 || !query->function->sas11 || query_got(query, "PHY_VACANT"))
-        return false;
-    struct smp_malformations sas11 = {.wanted[SMP_SAS11] = true, .values[SMP_SAS11] = 1};
-    struct problem ignored;
-    return smp_build_malformed(&query->exchange.request, query->function, &sas11, &ignored) &&
+    return query->result >= 0 && !query_got(query, "PHY_VACANT") &&
+           smp_build_for_sas11(&query->exchange.request, query->function) &&
            send_until_answered(query);
 }
 

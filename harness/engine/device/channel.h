@@ -35,7 +35,8 @@ void query_set_password(struct query *query, const char *field, const uint8_t *p
 
 uint8_t *query_add_list(struct query *query, size_t count, size_t stride);
 
-/* True if accepted. Tries again after BUSY, silence, or a complaint about the change count. */
+/* True if accepted. Tries again after BUSY, silence, or a complaint about the change count. A
+ * SAS-1.1 device gets only the SAS-1.1 form. */
 bool query_send(struct query *query);
 
 /* The same, and once more in the SAS-1.1 form if the function has one. */

@@ -34,6 +34,10 @@ static bool read_general(struct channel *channel, unsigned initiator, struct ide
     query_start(&query, channel, initiator, "report_general");
     query_send_in_any_form(&query);
     identity_take_report(identity, query.response);
+    if (!channel->expander)
+        channel->session->is_sas11 = identity->zoning_is_stated && !identity->long_response &&
+                                     !identity->zoning_supported &&
+                                     query.response.bytes[SMP_AT_LENGTH] == 0;
     return identity->answers || query.status != SESSION_UNSUPPORTED;
 }
 

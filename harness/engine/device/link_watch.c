@@ -68,15 +68,17 @@ static void take_discover(struct link_watch *watch, struct smp_view view) {
     struct link is = {0};
     uint64_t id = 0;
     /* In the SAS-1.1 form, the expander's count is reserved. */
+    bool is_sas11 = watch->session->is_sas11;
     if (!smp_read(view, watch->phy, &id) || !read_link(watch, view, &is) ||
-        view.bytes[SMP_AT_LENGTH] == 0)
+        (view.bytes[SMP_AT_LENGTH] == 0 && !is_sas11))
         return;
     struct watched_phy *phy = &watch->phys[id];
     const struct link *was = &phy->link;
     if (phy->is_our_doing && !watch->is_looking)
         return;
     bool differs = is.type != was->type || is.address != was->address;
-    bool is_counted = is.phy_count != was->phy_count && is.expander_count != was->expander_count;
+    bool is_counted =
+        is.phy_count != was->phy_count && (is_sas11 || is.expander_count != was->expander_count);
     bool is_event = phy->is_known && (phy->is_our_doing ? differs : is_counted);
     if (is_event)
         note_event(watch, (unsigned)id, &is, differs);
@@ -112,7 +114,8 @@ static void take_request(struct link_watch *watch, const struct smp_event *event
     if (!watch->asked || !(watch->asked->changes & PART_LINKS))
         return;
     struct smp_view view = smp_view_frame(&watch->asked->request, event->bytes, event->length);
-    if (view_value(view, "phy_operation") != PHY_NO_OPERATION)
+    if (view_value(view, "phy_operation") != PHY_NO_OPERATION ||
+        watch->asked->role == ROLE_PHY_TEST)
         watch->phys[view_value(view, "phy")].is_our_doing = true;
 }
 

@@ -1,5 +1,6 @@
 /* Noticing link events: a device that leaves, arrives or renegotiates by itself. It counts as one
- * only if DISCOVER shows that the phy's change count and the expander's have both moved. */
+ * only if DISCOVER shows that the phy's change count and the expander's have both moved. SAS-1.1
+ * has only the first in DISCOVER. */
 #ifndef HARNESS_ENGINE_DEVICE_LINK_WATCH_H
 #define HARNESS_ENGINE_DEVICE_LINK_WATCH_H
 

@@ -22,8 +22,10 @@ bool zoning_read_general(struct channel *channel, struct zoning_general *general
     query_start(&query, channel, 0, "report_general");
     query_send(&query);
     struct smp_view view = query.response;
+    const char *last_field = channel->session->is_sas11 ? "number_of_phys" : "active_zone_manager";
     *general = (struct zoning_general){
-        .read = smp_view_holds(view, smp_field_named(view.fields, "active_zone_manager")),
+        .read = smp_view_holds(view, smp_field_named(view.fields, last_field)),
+        .takes_routes = view_value(view, "externally_configurable_route_table"),
         .supported = view_value(view, "zoning_supported"),
         .enabled = view_value(view, "zoning_enabled"),
         .locked = view_value(view, "zone_locked"),
@@ -71,7 +73,7 @@ bool zoning_read_all(struct channel *channel, struct zoning_state *state,
     if (!general->read)
         return problem_set(problem, "REPORT GENERAL does not give the zoning state");
     if (!general->supported)
-        return problem_set(problem, "the expander does not support zoning");
+        return true;
     if (!zoning_find_table_access(channel, general->groups, access, &state->tables[VALUES_CURRENT]))
         return problem_set(problem, "the permission table does not read back whole and consistent");
     general->groups = access->groups;

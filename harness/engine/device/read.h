@@ -21,7 +21,7 @@ struct table_access {
 
 /* Everything but shadow values and passwords, the slow way. `state->general.groups` is then the
  * true size of the table. False, with the reason, if a current value cannot be read or trusted;
- * the channel tells whether the path was the cause. */
+ * the channel tells whether the path was the cause. A device need not zone. */
 bool zoning_read_all(struct channel *channel, struct zoning_state *state,
                      struct table_access *access, struct problem *problem);
 

@@ -5,6 +5,7 @@
 /* Looked up once for many descriptors: this is the inner loop of every restore. */
 struct phy_fields {
     const struct smp_field *phy, *result, *type, *rate, *is_virtual, *attached, *routing;
+    const struct smp_field *ssp_initiator, *smp_initiator, *sata;
     struct {
         const struct smp_field *flags[ZONING_PHY_FLAGS], *group, *enabled;
     } zone[VALUE_SETS_KEPT];
@@ -25,6 +26,9 @@ static struct phy_fields find_fields(const struct smp_field *fields) {
                                .rate = smp_field_named(fields, "link_rate"),
                                .is_virtual = smp_field_named(fields, "virtual_phy"),
                                .routing = smp_field_named(fields, "routing_attribute"),
+                               .ssp_initiator = smp_field_named(fields, "attached_ssp_initiator"),
+                               .smp_initiator = smp_field_named(fields, "attached_smp_initiator"),
+                               .sata = smp_field_named(fields, "attached_sata_device"),
                                .attached = smp_field_named(fields, "attached_address")};
     for (enum value_set set = 0; set < VALUE_SETS_KEPT; set++) {
         for (size_t i = 0; i < ZONING_PHY_FLAGS; i++)
@@ -50,6 +54,9 @@ static struct zoning_phy decode(struct smp_view view, const struct phy_fields *f
         .is_virtual = value_of(view, fields->is_virtual),
         .has_expander = type > END_DEVICE,
         .has_device = type != 0,
+        .has_initiator = type == END_DEVICE && (value_of(view, fields->ssp_initiator) ||
+                                                value_of(view, fields->smp_initiator)),
+        .has_sata = value_of(view, fields->sata),
         .routes_by_table = value_of(view, fields->routing) == TABLE_ROUTING,
         .attached = type ? value_of(view, fields->attached) : 0, /* else it may be stale */
     };
@@ -74,6 +81,9 @@ bool zoning_read_phy(struct channel *channel, unsigned phy, struct zoning_phy *f
         return query_got(&query, "PHY_VACANT");
     struct phy_fields fields = find_fields(query.response.fields);
     *facts = decode(query.response, &fields);
+    facts->has_settings = facts->is_shown;
+    for (enum phy_setting setting = 0; setting < PHY_SETTINGS; setting++)
+        facts->settings[setting] = view_value(query.response, phy_setting_fields[setting].shown);
     return facts->read;
 }
 

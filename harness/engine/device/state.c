@@ -5,6 +5,17 @@ const struct phy_flag zoning_phy_flags[ZONING_PHY_FLAGS] = {{"inside_zpsds_persi
                                                             {"requested_inside_zpsds", 0x10},
                                                             {"zone_group_persistent", 0x04}};
 
+const struct phy_setting_fields phy_setting_fields[PHY_SETTINGS] = {
+    {"programmed_minimum_rate", "programmed_minimum_rate"},
+    {"programmed_maximum_rate", "programmed_maximum_rate"},
+    {"pathway_timeout", "pathway_timeout"},
+    {"sas_slumber_enabled", "enable_sas_slumber"},
+    {"sas_partial_enabled", "enable_sas_partial"},
+    {"sata_slumber_enabled", "enable_sata_slumber"},
+    {"sata_partial_enabled", "enable_sata_partial"},
+    {"attached_device_name", "attached_device_name"},
+};
+
 bool zoning_row_permits(const uint8_t *row, size_t row_bytes, unsigned group) {
     return group / 8 < row_bytes && (row[row_bytes - 1 - group / 8] >> group % 8 & 1);
 }

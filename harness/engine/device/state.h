@@ -27,7 +27,8 @@ struct setting_values {
 
 struct zoning_general {
     bool read;
-    bool supported;
+    bool supported; /* zoning */
+    bool takes_routes;
     bool enabled;
     bool locked;
     bool presence_supported;
@@ -54,6 +55,20 @@ struct phy_zone {
     bool zoning_enabled;
 };
 
+/* What PHY CONTROL sets besides the link. */
+enum phy_setting {
+    PHY_MINIMUM_RATE,
+    PHY_MAXIMUM_RATE,
+    PHY_PATHWAY_TIMEOUT,
+    PHY_FIRST_CONDITION,
+    PHY_DEVICE_NAME = PHY_FIRST_CONDITION + 4,
+    PHY_SETTINGS,
+};
+struct phy_setting_fields {
+    const char *shown, *written;
+};
+extern const struct phy_setting_fields phy_setting_fields[PHY_SETTINGS];
+
 struct zoning_phy {
     bool is_shown;   /* false for a vacant phy */
     bool read;       /* its zone information, too */
@@ -63,7 +78,10 @@ struct zoning_phy {
     bool is_virtual;
     bool has_expander;
     bool has_device;
+    bool has_initiator, has_sata;
     bool routes_by_table;
+    bool has_settings;
+    uint64_t settings[PHY_SETTINGS];
     uint64_t attached; /* 0 without a device */
 };
 

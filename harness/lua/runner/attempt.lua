@@ -15,6 +15,10 @@ local attempt = {
   SET_UP = "function.accepted",
   ---The rule that a request breaks which is still BUSY when the engine gives up.
   BUSY_ENDS = "function.busy-ends",
+  ---@type (fun(code: integer): boolean)? for the running case
+  may_lack = nil,
+  ---@type table<integer, true> the function codes that the device has ever accepted
+  accepted = {},
 }
 
 local entry ---@type smpcheck.Entry
@@ -23,7 +27,7 @@ local declared, verified, findings, found_own, ending, last_warning, judged_othe
 ---@param next_entry smpcheck.Entry
 function attempt.begin(next_entry)
   entry, ending, last_warning, judged_others, found_own = next_entry, nil, nil, false, false
-  declared, verified, findings = {}, {}, {}
+  declared, verified, findings, attempt.may_lack = {}, {}, {}, nil
   for _, id in ipairs(entry.requirements) do
     declared[id] = true
   end

@@ -14,6 +14,8 @@ local schema = require "runner.schema"
 ---@field document? string
 ---@field clauses? string[]
 ---@field ruling? string how a gap or contradiction in the document was settled
+---@field need? string what every case that is mainly about it needs
+---@field host? string the host stack that needs it
 ---@field unobservable? string why no test can observe it
 
 local KEYS = {
@@ -25,6 +27,8 @@ local KEYS = {
   document = "string?",
   clauses = "table?",
   ruling = "string?",
+  need = "string?",
+  host = "string?",
   unobservable = "string?",
 }
 local LEVELS = {

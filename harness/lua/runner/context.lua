@@ -52,7 +52,8 @@ local response = require "runner.response"
 ---@field path smpcheck.Path
 ---@field terms smpcheck.Terms reading it takes the snapshot that precedes any write
 ---@field password string sent where a request gives none; set it after changing the password
-local Context = {}
+---@field sends_as_written boolean set it, and requests are not fitted to a device without zoning
+local Context = { sends_as_written = false }
 
 local metatable = { __metatable = "context" }
 
@@ -76,8 +77,10 @@ function metatable.__index(t, name)
   elseif name == "password" then
     return t.path.configure and t.terms.password or ""
   end
+  if Context[name] == nil then
+    error(("t has no '%s'%s"):format(tostring(name), core.suggest(name, Context)))
+  end
   return Context[name]
-    or error(("t has no '%s'%s"):format(tostring(name), core.suggest(name, Context)))
 end
 
 ---@return smpcheck.Initiator ... every initiator of the path

@@ -77,7 +77,7 @@ function environment.new(globals)
     globals[name] = setmetatable({}, overlay)
   end
   globals._G = globals
-  globals.smp = layouts.public
+  globals.smp = layouts.public[layouts.is_for_user]
   function globals.include(name)
     local source = modules[name]
       or error(("no module '%s'%s"):format(tostring(name), core.suggest(name, modules)))

@@ -4,6 +4,7 @@ local attempt = require "runner.attempt"
 local catalogue = require "runner.catalogue"
 local core = require "core"
 local layouts = require "runner.layouts"
+local profile = require "runner.profile"
 
 -- A run that is killed must not leave the expander locked for ever.
 local DEFAULT_INACTIVITY_LIMIT = 600
@@ -59,7 +60,10 @@ end
 function Initiator:build(name, fields)
   local described = layouts.function_named(name)
   fields = fields or NO_FIELDS
-  return core.build(described.code, fields, defaults_for(self.t, described, fields))
+  if profile.fit_request and not self.expander then
+    fields = profile.fit_request(self.t, described, fields)
+  end
+  return core.build(described.number, fields, defaults_for(self.t, described, fields))
 end
 
 ---@param self smpcheck.Initiator
@@ -77,7 +81,10 @@ local function exchange(self, frame, patient)
     attempt.block(attempt.BUSY_ENDS)
   end
   local flaw = broken ~= 0 and attempt.flaw(broken) or nil
-  return core.response(frame, self.number, bytes, packet, flaw, may_be_resend)
+  if bytes and bytes:byte(3) == 0 and #frame > 1 then
+    attempt.accepted[frame:byte(2)] = true
+  end
+  return core.response(frame, self.number, bytes, packet, flaw, may_be_resend, layouts.is_for_user)
 end
 
 ---Sends a function by name, and again while the answer is BUSY, until patience runs out.

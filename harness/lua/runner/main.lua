@@ -5,6 +5,7 @@ local catalogue = require "runner.catalogue"
 local core = require "core"
 local freeze = require "runner.frozen"
 local instantiate = require "runner.instance"
+local layouts = require "runner.layouts"
 local needs = require "runner.needs"
 local new_context = require "runner.context"
 local observations = require "runner.observations"
@@ -56,6 +57,7 @@ end
 ---@param capabilities? string[] needs to note, met or not
 local function survey(capabilities)
   local t = new_context(START_UP.id, NOTHING_KNOWN, remembered)
+  layouts.is_for_user = false
   device = profile.survey and freeze(profile.survey(t)) or NOTHING_KNOWN
   t = new_context(START_UP.id, device, remembered)
   for _, name in ipairs(capabilities or {}) do
@@ -80,6 +82,10 @@ local function run_case(entry)
   end
   local t = new_context(entry.id, device, remembered)
   t:need(table.unpack(entry.needs))
+  layouts.is_for_user = not entry.source.built_in
+  if profile.may_lack and entry.source.built_in then
+    attempt.may_lack = function(code) return profile.may_lack(t, code) end
+  end
   math.randomseed(0)
   local run = instantiate(entry, function(...) t:log(...) end)
   core.framing_shown() -- only the case's own exchanges vouch for a framing rule
@@ -97,7 +103,7 @@ function main.run(order)
   attempt.begin(running)
   local _, problem = xpcall(function()
     if running == START_UP then
-      device, remembered = nil, {}
+      device, remembered, attempt.accepted = nil, {}, {}
       observations.forget()
       return survey(order.capabilities)
     elseif order.survey_again then

@@ -6,6 +6,9 @@ local environment = require "runner.environment"
 ---@class smpcheck.Profile
 ---@field survey? fun(t: smpcheck.Context): table reads the device once; gives `t.device`
 ---@field needs? table<string, smpcheck.Need> further names for a case's `needs`
+---@field fit_request? fun(t: smpcheck.Context, described: smpcheck.Function, fields: table): table
+---gives a request the form that the device knows, or ends the case
+---@field may_lack? fun(t: smpcheck.Context, code: integer): boolean 01h is no fault of the device
 ---@field priorities? fun(): smpcheck.Priority[] every pair of its priority table
 
 ---@class smpcheck.Priority

@@ -69,6 +69,10 @@ local function read_case(entry, given)
   for _, id in ipairs(checks) do
     catalogue.get(id)
   end
+  local implied = checks[1] and catalogue.get(checks[1]).need
+  if implied and entry.needs[1] ~= implied then
+    table.insert(entry.needs, 1, implied)
+  end
   for _, name in ipairs(entry.needs) do
     needs.check_name(name)
   end
@@ -95,6 +99,7 @@ local function do_nothing() end
 ---@param source table
 function registry.load(source)
   local unfinished, globals, prefix = {}, { print = do_nothing }, ""
+  layouts.is_for_user = not source.built_in
   function globals.family(name, declare)
     local outer = prefix
     prefix = name
@@ -104,7 +109,7 @@ function registry.load(source)
   globals.requirement = keyword(catalogue.add, unfinished)
   globals.smp_function = keyword(function(name, given)
     define_function(name, given)
-    globals.smp = layouts.public
+    globals.smp = layouts.public[true]
   end, unfinished)
   globals.case = keyword(function(id, given)
     source.case_count = (source.case_count or 0) + 1

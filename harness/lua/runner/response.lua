@@ -59,6 +59,11 @@ end
 ---@param requirement string
 ---@param outcomes smpcheck.Outcome[]
 local function wrong_result(self, requirement, outcomes)
+  local code = self.result == layouts.results.UNKNOWN_SMP_FUNCTION and core.origin(self).code
+  if code and attempt.may_lack and not attempt.accepted[code] and attempt.may_lack(code) then
+    local title = core.function_title(code)
+    attempt.skip(("the expander does not offer %s here, as it need not"):format(title), false)
+  end
   local titles, acceptable = {}, false
   for index, outcome in ipairs(outcomes) do
     acceptable = acceptable or (layouts.results[outcome] or outcome) == 0

@@ -173,5 +173,5 @@ return function(name, given)
     error(problem)
   end
   declared[name] = true
-  layouts.refresh()
+  layouts.refresh(true)
 end

@@ -16,7 +16,7 @@ enum {
     LONGEST_DESCRIPTOR = 132, /* as FreeBSD sizes it */
 };
 
-static enum tristate is_hidden(struct transaction *txn, unsigned phy) {
+enum tristate discover_is_hidden(struct transaction *txn, unsigned phy) {
     enum tristate zoning = access_zoning(txn->model);
     if (zoning == NO || txn_asked(txn, FIELD_ignore_zone_group) == 1)
         return NO;
@@ -25,14 +25,14 @@ static enum tristate is_hidden(struct transaction *txn, unsigned phy) {
 
 static enum tristate is_shown(struct transaction *txn, unsigned phy) {
     return tri_and(txn->model->phys[phy].present == YES ? YES : MAYBE,
-                   tri_not(is_hidden(txn, phy)));
+                   tri_not(discover_is_hidden(txn, phy)));
 }
 
 static enum model_rule rule_of_hiding(const struct transaction *txn, enum model_rule if_zoned) {
     return access_zoning(txn->model) == NO ? RULE_UNZONED_HIDES_NOTHING : if_zoned;
 }
 
-static bool link_is_fresh(const struct transaction *txn, const struct phy *phy) {
+bool discover_link_is_fresh(const struct transaction *txn, const struct phy *phy) {
     return phy->link_known && phy->link_epoch == txn->model->count.epoch &&
            txn->request->time.least_us >= phy->settled_us;
 }
@@ -40,7 +40,7 @@ static bool link_is_fresh(const struct transaction *txn, const struct phy *phy) 
 /* A link event moves the change count, so under one count a link must read the same every time. */
 static void witness_link(struct transaction *txn, const struct section *section, struct phy *phy) {
     struct model *model = txn->model;
-    bool fresh = link_is_fresh(txn, phy), agrees = true;
+    bool fresh = discover_link_is_fresh(txn, phy), agrees = true;
     bool listed = txn->role == ROLE_DISCOVER_LIST, compared = fresh && (listed || phy->listed);
     uint64_t type = phy_link(phy, FIELD_attached_device_type);
     uint64_t address = phy_link(phy, FIELD_attached_address);
@@ -92,11 +92,13 @@ static void witness_phy(struct transaction *txn, const struct section *section, 
     forget_group_after_link_event(txn, section, phy);
     witness_link(txn, section, &model->phys[phy]);
     phys_witness(txn, section, phy);
+    if (txn->role == ROLE_DISCOVER)
+        phy_witness_programmed(txn, section, phy);
 }
 
 static void witness_vacancy(struct transaction *txn, unsigned phy) {
     struct phy *known = &txn->model->phys[phy];
-    if (known->present == MAYBE && is_hidden(txn, phy) == NO) {
+    if (known->present == MAYBE && discover_is_hidden(txn, phy) == NO) {
         known->present = NO;
         txn->model->settings.version++;
     }
@@ -165,7 +167,7 @@ static bool must_be_listed(const struct walk *walk, unsigned phy) {
     const struct phy *known = &walk->txn->model->phys[phy];
     return is_shown(walk->txn, phy) == YES &&
            (walk->filter == FILTER_ALL ||
-            (link_is_fresh(walk->txn, known) &&
+            (discover_link_is_fresh(walk->txn, known) &&
              passes(walk->filter, phy_link(known, FIELD_attached_device_type))));
 }
 
@@ -235,10 +237,10 @@ static bool judge_shown(struct walk *walk, const struct section *section) {
         !judge_omissions(walk, phy) || !judge_refusals(walk, phy, true))
         return false;
     for (unsigned skipped = walk->next; walk->filter == FILTER_ALL && skipped < phy; skipped++) {
-        txn->model->evaluated[RULE_ACCESS_LIST] |= is_hidden(txn, skipped) == YES;
+        txn->model->evaluated[RULE_ACCESS_LIST] |= discover_is_hidden(txn, skipped) == YES;
         witness_vacancy(txn, skipped);
     }
-    if (is_hidden(txn, phy) == YES)
+    if (discover_is_hidden(txn, phy) == YES)
         return report_phy(walk, RULE_ACCESS_LIST, phy, false, "hidden, as it is out of reach",
                           "a descriptor that describes it");
     if (!passes(walk->filter, (uint64_t)section_read(section, FIELD_attached_device_type)))

@@ -22,6 +22,7 @@ static void witness_abilities(struct transaction *txn) {
     witness_ability(txn, FIELD_zoning_supported, &model->zoning_supported);
     witness_ability(txn, FIELD_physical_presence_supported, &model->presence_supported);
     learn_flag(txn, FIELD_physical_presence_asserted, &model->presence);
+    learn_flag(txn, FIELD_externally_configurable_route_table, &model->takes_routes);
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
         witness_ability(txn, FIELD_saving_zoning_enabled_supported + setting,
                         &model->settings.can_save[setting]);
@@ -58,9 +59,12 @@ static void witness_settings(struct transaction *txn) {
         enum field field = FIELD_FIRST_SETTING + i;
         if (txn_told(txn, field) == ABSENT)
             continue;
-        if (model->general_settings[i] >= 0 && model->general_rule)
-            finding_expect(txn, field, model->general_rule, (uint64_t)model->general_settings[i]);
-        model->general_settings[i] = txn_told(txn, field);
+        enum model_rule rule =
+            txn->function->response[field]->one_source ? RULE_LATER_SETTINGS : model->general_rule;
+        if (model->general_settings[i] >= 0 && model->general_rule &&
+            txn_told(txn, field) != model->former_settings[i])
+            finding_expect(txn, field, rule, (uint64_t)model->general_settings[i]);
+        model->general_settings[i] = model->former_settings[i] = txn_told(txn, field);
     }
     if (txn_told(txn, FIELD_FIRST_SETTING) != ABSENT)
         model->general_rule = RULE_NONE;
@@ -83,12 +87,23 @@ void general_configure_faults(struct transaction *txn) {
     txn_fault(txn, (struct fault){access_denied(txn, GROUP_MANAGEMENT), RESULT_ZONE_VIOLATION,
                                   RULE_ACCESS_GENERAL});
     count_fault(txn);
-}
-
-void general_configured(struct transaction *txn) {
     for (unsigned i = 0; i < SMP_MAX_SETTINGS; i++)
         if (txn_asked(txn, FIELD_FIRST_UPDATE_FLAG + i) == 1)
-            txn->model->general_settings[i] = txn_asked(txn, FIELD_FIRST_SETTING + i);
+            txn->excused |= RESULT_OBJECTION; /* no setting need be programmable */
+}
+
+/* The least and the greatest value may stand for the vendor's own. */
+void general_configured(struct transaction *txn) {
+    for (unsigned i = 0; i < SMP_MAX_SETTINGS; i++) {
+        if (txn_asked(txn, FIELD_FIRST_UPDATE_FLAG + i) != 1)
+            continue;
+        int64_t *setting = &txn->model->general_settings[i];
+        int value = txn_asked(txn, FIELD_FIRST_SETTING + i);
+        int greatest = (1 << txn->function->request[FIELD_FIRST_SETTING + i]->bits) - 1;
+        bool is_plain = value > 0 && value < greatest;
+        *setting =
+            is_plain && *setting == txn->model->former_settings[i] && *setting >= 0 ? value : -1;
+    }
     txn->model->general_rule = RULE_GENERAL_SETTINGS;
 }
 
@@ -107,7 +122,7 @@ void general_broadcast_faults(struct transaction *txn) {
     for (size_t i = 0; plain && i < list.whole; i++)
         plain = list.bytes[i] < txn->model->settings.groups;
     if (!plain || access_zoning(txn->model) != YES)
-        txn->excused |= RESULT_ANY & ~RESULT_ACCEPTED;
+        txn->excused |= RESULT_REFUSAL;
     if (txn_asked(txn, FIELD_expected_change_count) != 0)
         txn->excused |= RESULT_CHANGE_COUNT | RESULT_OBJECTION;
     txn_fault(txn, (struct fault){access_denied(txn, GROUP_BROADCAST), RESULT_ZONE_VIOLATION,

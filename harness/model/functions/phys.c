@@ -3,7 +3,6 @@
 
 enum {
     DESCRIPTOR_BYTES = 4,
-    SETTLING_US = 5000000,
 };
 
 static const struct bits phy_bits = {{PHY_BITS}};
@@ -129,7 +128,7 @@ void phys_load_faults(struct transaction *txn) {
     enum tristate no_phy = NO, no_group = NO;
     if (!load_read_list(txn, &list, RULE_PHY_INCOMPLETE) || list.stride != DESCRIPTOR_BYTES) {
         txn->faults[txn->fault_count - 1].present = MAYBE;
-        txn->excused |= RESULT_ANY & ~RESULT_ACCEPTED;
+        txn->excused |= RESULT_REFUSAL;
         txn->effect_unknown = true;
         list.whole = list.claimed = 0;
     }
@@ -195,50 +194,4 @@ void phys_refused(struct transaction *txn) {
         state_doubt(txn->model, DOUBT_LOADED);
     else
         write_list(txn, WRITE_REFUSED);
-}
-
-static void control_access_faults(struct transaction *txn, unsigned phy) {
-    struct model *model = txn->model;
-    bool may_be_vacant = model->phys[phy].present != YES && phys_lack(model, (int)phy) != YES;
-    enum tristate unprivileged = access_denied(txn, GROUP_MANAGEMENT);
-    enum tristate unreachable = tri_not(access_to_phy(model, txn->request->initiator, phy));
-    /* For a phy within reach, no rule says whether access to group 2 is needed. */
-    enum tristate denied = tri_and(unprivileged, unreachable == YES ? YES : MAYBE);
-    txn_fault(txn,
-              (struct fault){may_be_vacant ? MAYBE : NO, RESULT_VACANT, RULE_ACCESS_PHY_CONTROL});
-    txn_fault(txn, (struct fault){denied, RESULT_ZONE_VIOLATION | RESULT_VACANT,
-                                  RULE_ACCESS_PHY_CONTROL});
-}
-
-void phys_control_faults(struct transaction *txn) {
-    int phy = txn_asked(txn, FIELD_phy), operation = txn_asked(txn, FIELD_phy_operation);
-    txn_fault(txn, (struct fault){phys_lack(txn->model, phy), RESULT_NO_SUCH_PHY, RULE_PHY_RANGE});
-    if (phy == ABSENT || operation == ABSENT)
-        return;
-    control_access_faults(txn, (unsigned)phy);
-    bool unknown = operation == PHY_OPERATION_UNASSIGNED || operation > PHY_SET_DEVICE_NAME;
-    if (!unknown && operation > PHY_CLEAR_ERROR_LOG)
-        txn->excused |= RESULT_ANY & ~RESULT_ACCEPTED;
-    if (operation > PHY_NO_OPERATION && operation <= PHY_DISABLE)
-        txn->excused |= RESULT_FAILED; /* the phy may carry this very connection */
-    txn_fault(txn,
-              (struct fault){tri_of(unknown), RESULT_UNKNOWN_OPERATION, RULE_UNKNOWN_OPERATION});
-    /* In a SAS-1.1 request the expected count is reserved. */
-    if (txn->asked.bytes[SMP_AT_LENGTH] == 0 && txn_asked(txn, FIELD_expected_change_count) != 0)
-        txn->excused |= RESULT_CHANGE_COUNT | RESULT_OBJECTION;
-    else
-        count_fault(txn);
-}
-
-void phys_controlled(struct transaction *txn) {
-    struct model *model = txn->model;
-    int phy = txn_asked(txn, FIELD_phy), operation = txn_asked(txn, FIELD_phy_operation);
-    model->count.epoch++;
-    if (operation == PHY_NO_OPERATION || operation == PHY_CLEAR_ERROR_LOG ||
-        phys_lack(model, phy) != NO)
-        return;
-    /* A reset may give a phy whose group is not persistent another one. */
-    model->phys[phy].settled_us = txn->outcome->time.least_us + SETTLING_US;
-    settings_forget_cell(&model->settings, BANK_CURRENT, CELL_FIRST_PHY + (unsigned)phy);
-    settings_forget_cell(&model->settings, BANK_SHADOW, CELL_FIRST_PHY + (unsigned)phy);
 }

@@ -1,4 +1,4 @@
-/* The route table reports. What they list depends on the topology, so only their form is judged. */
+/* Route tables. What a list has depends on the topology, so only its form is judged. */
 #include "harness/model/transaction.h"
 
 enum {
@@ -18,18 +18,74 @@ void routes_list_reported(struct transaction *txn) {
     enabled_witness(txn, &whole, BANK_CURRENT);
 }
 
-static enum tristate lacks_index(const struct transaction *txn, int phy) {
-    const struct model *model = txn->model;
-    int first = txn_asked(txn, FIELD_first_index);
-    if (first == ABSENT || phys_lack(model, phy) != NO)
+static enum tristate lacks_table(const struct transaction *txn, int phy) {
+    if (phys_lack(txn->model, phy) != NO)
         return MAYBE;
-    const struct phy *known = &model->phys[phy];
+    const struct phy *known = &txn->model->phys[phy];
     unsigned routing = FIELD_routing_attribute - FIELD_attached_device_type;
-    enum tristate untabled = MAYBE;
-    if (known->link_shown >> routing & 1)
-        untabled = tri_of(known->link[routing] != TABLE_ROUTING);
-    return tri_or(untabled,
-                  model->route_indexes < 0 ? MAYBE : tri_of(first >= model->route_indexes));
+    return known->link_shown >> routing & 1 ? tri_of(known->link[routing] != TABLE_ROUTING) : MAYBE;
+}
+
+static enum tristate is_past_table(const struct transaction *txn, int index) {
+    int indexes = txn->model->route_indexes;
+    return index == ABSENT || indexes < 0 ? MAYBE : tri_of(index >= indexes);
+}
+
+static enum tristate lacks_index(const struct transaction *txn, int phy) {
+    if (phys_lack(txn->model, phy) != NO)
+        return MAYBE;
+    return tri_or(lacks_table(txn, phy), is_past_table(txn, txn_asked(txn, FIELD_first_index)));
+}
+
+/* No rule says what the entries of a self-configuring expander are. */
+static void entry_faults(struct transaction *txn) {
+    int phy = txn_asked(txn, FIELD_phy);
+    enum tristate untabled = lacks_table(txn, phy);
+    if (phys_lack(txn->model, phy) == YES)
+        return;
+    if (txn->model->takes_routes != YES)
+        txn->excused |= RESULT_ANY;
+    if (untabled == NO)
+        txn_fault(txn, (struct fault){is_past_table(txn, txn_asked(txn, FIELD_route_index)),
+                                      RESULT_NO_SUCH_INDEX, RULE_ROUTE_INDEXES});
+    else
+        txn_fault(txn, (struct fault){untabled, RESULT_NO_SUCH_INDEX, RULE_TABLE_ONLY});
+    if (untabled == MAYBE)
+        txn->excused |= RESULT_OBJECTION;
+}
+
+void routes_entry_faults(struct transaction *txn) {
+    phy_report_faults(txn);
+    entry_faults(txn);
+}
+
+void routes_entry_reported(struct transaction *txn) {
+    struct written_route *route = &txn->model->route;
+    int index = txn_asked(txn, FIELD_route_index);
+    phy_reported(txn);
+    finding_expect(txn, FIELD_route_index, RULE_REPORT_ECHO, (uint64_t)index);
+    /* A host writes routes of its own after a change. */
+    if (route->known && route->epoch == txn->model->count.epoch && route->index == index &&
+        route->phy == txn_asked(txn, FIELD_phy))
+        route->known =
+            finding_expect(txn, FIELD_route_disabled, RULE_ROUTE_READ_BACK, route->disabled) &&
+            finding_expect(txn, FIELD_routed_address, RULE_ROUTE_READ_BACK, route->address);
+}
+
+void routes_configure_faults(struct transaction *txn) {
+    phy_write_faults(txn, RULE_NONE);
+    entry_faults(txn);
+}
+
+void routes_configured(struct transaction *txn) {
+    int phy = txn_asked(txn, FIELD_phy);
+    txn->model->route = (struct written_route){
+        txn->model->takes_routes == YES && lacks_table(txn, phy) == NO,
+        txn_asked(txn, FIELD_route_disabled),
+        phy,
+        txn_asked(txn, FIELD_route_index),
+        dialect_read(txn->asked, txn->function->request[FIELD_routed_address], 0),
+        txn->model->count.epoch};
 }
 
 void routes_zone_faults(struct transaction *txn) {

@@ -22,6 +22,7 @@ static void password_doubt(struct dut *dut, bool saved_too) {
 
 void zoning_touch(struct dut *dut, unsigned parts) {
     struct zoning *zoning = dut->state;
+    parts &= zoning_parts(zoning);
     zoning->touched |= parts;
     dut->journal_is_stale |= (parts & ~zoning->ever_touched) != 0;
     zoning->ever_touched |= parts;

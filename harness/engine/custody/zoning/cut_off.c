@@ -60,7 +60,7 @@ static const char *describe_change(const struct dut *dut, const struct zoning_re
     if (!request)
         return "power cycle the expander";
     if (request_disturbs_phy(request) && has_device(dut, view_value(request->view, "phy")))
-        return "reset or disable a phy in use";
+        return "reset, disable or test a phy that has a device";
     if (!found->general.enabled)
         return view_value(request->view, "enable_disable_zoning") == ENABLE_ZONING ? "enable zoning"
                                                                                    : NULL;

@@ -61,7 +61,8 @@ bool zoning_export(const struct dut *dut, struct problem *problem) {
         {"saved.pconf", VALUES_SAVED, PART_PHYS, put_phys},
         {0},
     };
-    for (const struct export_file *file = files; file->suffix; file++)
+    bool zones = ((const struct zoning *)dut->state)->found.general.supported;
+    for (const struct export_file *file = files; zones && file->suffix; file++)
         if (!export_one(dut, file, problem))
             return false;
     return true;

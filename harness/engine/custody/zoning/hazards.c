@@ -82,6 +82,8 @@ bool zoning_power_cycle_is_safe(const struct dut *dut, struct problem *refusal) 
         found->general.can_save & PART_PASSWORD ? &found->passwords[VALUES_SAVED] : &factory;
     bool has_presence = presence_is_controlled(dut);
 
+    if (!found->general.supported)
+        return true;
     if (!has_presence && (!zoning->lock.is_available ||
                           (rests_on_access(dut) &&
                            (found->general.enabled || zoning_is_enabled(found, VALUES_SAVED)))))

@@ -2,13 +2,14 @@
 
 #include "harness/engine/custody/zoning/lock.h"
 
-/* Later ones rely on what earlier ones read and stored. */
-static const struct part *const parts[] = {&part_password, &part_general, &part_table, &part_phys,
-                                           &part_enabled,  &part_links,   &part_lock,  NULL};
+/* Later ones rely on what earlier ones read, wrote and stored. */
+static const struct part *const parts[] = {
+    &part_password, &part_general,      &part_table,  &part_phys,   &part_enabled, &part_tests,
+    &part_links,    &part_phy_settings, &part_events, &part_routes, &part_lock,    NULL};
 
 static void read_each(struct dut *dut, struct reading reading) {
     for (const struct part *const *part = parts; *part; part++)
-        if ((*part)->read)
+        if ((*part)->read && ((*part)->bits & zoning_parts(dut->state)))
             (*part)->read(dut, reading);
 }
 
@@ -17,6 +18,8 @@ static void compare_each(const struct dut *dut, struct comparison comparison) {
     comparison.profile = dut->channel.session->profile;
     comparison.found = &zoning->found;
     comparison.seen = &zoning->seen;
+    comparison.zoning = zoning;
+    comparison.wanted &= zoning_parts(zoning);
     for (const struct part *const *part = parts; *part; part++)
         if ((*part)->bits & comparison.wanted)
             (*part)->compare(&comparison);
@@ -27,7 +30,7 @@ bool parts_find_differences(struct dut *dut, unsigned suspect, bool sure, struct
     read_each(dut, (struct reading){suspect, sure});
     /* What others may change at any time counts only if the run had a hand in it. */
     unsigned wanted = PARTS_LOADED | PART_GENERAL | (suspect & PART_PASSWORD) |
-                      (zoning->ever_touched & (PART_PRESENCE | PART_LINKS)) |
+                      (zoning->ever_touched & (PART_PRESENCE | PARTS_SET_AT_ONCE)) |
                       (zoning->lock.held || !lock_is_foreign(dut) ? PART_LOCK : 0);
     *repairs = (struct repairs){0};
     compare_each(dut, (struct comparison){.wanted = wanted, &repairs->current});
@@ -79,6 +82,18 @@ bool parts_admit(const struct dut *dut, const struct zoning_request *request,
     return true;
 }
 
+void parts_prepare(struct dut *dut, const struct zoning_request *request) {
+    for (const struct part *const *part = parts; *part; part++)
+        if (((*part)->bits & request->parts) && (*part)->prepare)
+            (*part)->prepare(dut, request);
+}
+
+void parts_note(struct dut *dut, const struct zoning_request *request) {
+    for (const struct part *const *part = parts; *part; part++)
+        if (((*part)->bits & request->parts) && (*part)->note)
+            (*part)->note(dut, request);
+}
+
 void parts_mark(struct zoning *zoning, const struct zoning_request *request) {
     for (const struct part *const *part = parts; request->function && *part; part++) {
         unsigned bits = (*part)->mark ? (*part)->bits & request->parts : 0;
@@ -91,10 +106,14 @@ void parts_mark(struct zoning *zoning, const struct zoning_request *request) {
 
 json_t *parts_store(const struct dut *dut) {
     const struct zoning *zoning = dut->state;
-    json_t *journal =
-        json_pack("{so s{}}", "touched", part_store_names(zoning->ever_touched), "general");
+    json_t *phys = json_array();
+    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
+        json_array_append_new(phys, zoning->found.phys[phy].is_shown ? json_object() : json_null());
+    json_t *journal = json_pack("{so sb s{} so}", "touched", part_store_names(zoning->ever_touched),
+                                "zoning", zoning->found.general.supported, "general", "phys", phys);
     for (const struct part *const *part = parts; *part; part++)
-        (*part)->store(dut, journal);
+        if ((*part)->bits & zoning_parts(zoning))
+            (*part)->store(dut, journal);
     return journal;
 }
 
@@ -102,8 +121,16 @@ bool parts_load(struct dut *dut, json_t *journal, struct problem *problem) {
     struct zoning *zoning = dut->state;
     if (!part_load_names(json_object_get(journal, "touched"), &zoning->ever_touched))
         return problem_set(problem, "its record of the list of what was touched is damaged");
+    json_t *phys = json_object_get(journal, "phys");
+    if (!json_is_array(phys) || json_array_size(phys) > UINT8_MAX)
+        return problem_set(problem, "its record of the phys is damaged");
+    /* Format 1 knew only devices that zone, and has none of the members that came later. */
+    zoning->found.general.supported = !json_is_false(json_object_get(journal, "zoning"));
+    zoning->found.general.phys = (unsigned)json_array_size(phys);
+    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
+        zoning->found.phys[phy].is_shown = !json_is_null(json_array_get(phys, phy));
     for (const struct part *const *part = parts; *part; part++)
-        if (!(*part)->load(dut, journal))
+        if (((*part)->bits & zoning_parts(zoning)) && !(*part)->load(dut, journal))
             return problem_set(problem, "its record of the %s is damaged", (*part)->title);
     zoning->touched = zoning->ever_touched;
     zoning->due.current.parts = zoning->ever_touched & PART_PRESENCE;

@@ -19,6 +19,8 @@ void parts_reset_shadow(struct dut *dut, unsigned suspect, bool sure, enum write
 
 bool parts_admit(const struct dut *dut, const struct zoning_request *request,
                  struct problem *refusal);
+void parts_prepare(struct dut *dut, const struct zoning_request *request);
+void parts_note(struct dut *dut, const struct zoning_request *request);
 void parts_mark(struct zoning *zoning, const struct zoning_request *request);
 
 /* The journal's "state". docs/safety.md describes its members. */

@@ -45,7 +45,8 @@ unsigned request_phy(const struct zoning_request *request, size_t index, struct 
 
 bool request_disturbs_phy(const struct zoning_request *request) {
     uint64_t operation = view_value(request->view, "phy_operation");
-    return request->role == ROLE_PHY_CONTROL && operation != 0 && operation != PHY_CLEAR_ERROR_LOG;
+    return request->role == ROLE_PHY_TEST || (request->role == ROLE_PHY_CONTROL && operation != 0 &&
+                                              operation != PHY_CLEAR_ERROR_LOG);
 }
 
 const uint8_t *request_new_password(const struct zoning_request *request) {

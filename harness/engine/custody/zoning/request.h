@@ -20,7 +20,7 @@ void request_decode(struct zoning_request *request, const struct smp_profile *pr
 /* A phy descriptor of the list. Returns the phy. */
 unsigned request_phy(const struct zoning_request *request, size_t index, struct phy_zone *zone);
 
-/* A PHY CONTROL that may take the link down. */
+/* A PHY CONTROL or PHY TEST FUNCTION that may take the link down. */
 bool request_disturbs_phy(const struct zoning_request *request);
 
 /* NULL if the frame ends before it does. */

@@ -109,6 +109,8 @@ static void repair(struct round *round) {
     put_back_passwords(round);
     bool barred =
         !put_back(round, VALUES_CURRENT, PARTS_SET_AT_ONCE) && zoning->seen.general.enabled;
+    if (!zoning->found.general.supported)
+        return;
 
     bool must_lock = barred || ((repairs->current.parts | repairs->saved.parts) &
                                 (PARTS_LOADED | PART_PASSWORD | PART_LOCK));
@@ -235,7 +237,8 @@ void zoning_restore(struct dut *dut, struct restore_effort effort, json_t *diffe
     if (dut->yielded)
         return;
     restore_once(dut, effort, differences);
-    if (!effort.sure || dut->yielded || json_array_size(differences) > 0)
+    if (!effort.sure || dut->yielded || json_array_size(differences) > 0 ||
+        !((const struct zoning *)dut->state)->found.general.supported)
         return;
     uint64_t writes = dut->channel.writes;
     if (!proof_saved_password_is_back(dut))

@@ -134,6 +134,8 @@ void zoning_try_access(struct dut *dut) {
     struct zoning *zoning = dut->state;
     const struct transport *transport = dut->channel.session->transport;
     struct query first, other;
+    if (!zoning->found.general.supported)
+        return;
     zoning->lock.is_available = introduce(dut, 0, &first);
     struct problem unsent = dut->channel.session->problem;
     if (zoning->lock.is_available)

@@ -41,17 +41,24 @@ static bool admit_request(struct dut *dut, const struct smp_frame *frame, struct
     struct zoning *zoning = dut->state;
     struct zoning_request request;
     request_decode(&request, dut->channel.session->profile, frame);
+    parts_prepare(dut, &request);
     if (!zoning_request_is_safe(dut, &request, refusal) ||
         (request.role == ROLE_CONFIGURE_PASSWORD && !remember_new_password(dut, &request, refusal)))
         return false;
     zoning_warn_of_cut_off(dut, &request);
-    if (request_disturbs_phy(&request))
-        zoning->controlled_phys[view_value(request.view, "phy")] = true;
+    if (request_disturbs_phy(&request)) {
+        bool *controlled = &zoning->controlled_phys[view_value(request.view, "phy")];
+        dut->journal_is_stale |= !*controlled;
+        *controlled = true;
+    }
     zoning_touch(dut, request.parts);
+    parts_note(dut, &request);
     return true;
 }
 
 bool zoning_admit(struct dut *dut, const struct session_action *action, struct problem *refusal) {
+    static const struct zoning_request power_cycle = {
+        .parts = PARTS_ALL & ~(PART_PRESENCE | PART_SAVED | PART_LOCK | PART_TESTS)};
     struct zoning *zoning = dut->state;
     switch (action->kind) {
     case SESSION_SEND:
@@ -64,7 +71,9 @@ bool zoning_admit(struct dut *dut, const struct session_action *action, struct p
         if (!zoning_power_cycle_is_safe(dut, refusal))
             return false;
         zoning_warn_of_cut_off(dut, NULL);
-        zoning_touch(dut, PARTS_ALL & ~(PART_PRESENCE | PART_SAVED | PART_LOCK));
+        parts_prepare(dut, &power_cycle);
+        zoning_touch(dut, power_cycle.parts);
+        parts_note(dut, &power_cycle);
         zoning->lock.held_until_us = 0;
         zoning->was_power_cycled = true;
         return true;

@@ -1,16 +1,10 @@
 #include "harness/engine/custody/zoning/zoning.h"
 
+#include <stdlib.h>
+
 #include "harness/engine/custody/zoning/lock.h"
 #include "harness/engine/custody/zoning/parts.h"
 #include "harness/engine/custody/zoning/proof.h"
-
-static bool has_zoning(struct dut *dut) {
-    const struct identity *identity = &dut->identity;
-    if (!identity->answers || identity->zoning_supported)
-        return true;
-    dut_obstruct(dut, CUSTODY_NOT_ASKED, "", "%s", identity_why_no_zoning(identity));
-    return false;
-}
 
 /* A snapshot is only good if nobody was at work when it began or ended. */
 static bool is_unlocked(struct dut *dut) {
@@ -40,21 +34,24 @@ static void snapshot(struct dut *dut) {
     struct zoning *zoning = dut->state;
     const struct session *session = dut->channel.session;
     struct problem problem;
-    if (!has_zoning(dut) || !is_unlocked(dut))
+    if (!is_unlocked(dut))
         return;
     if (!zoning_read_all(&dut->channel, &zoning->found, &zoning->access, &problem)) {
         dut_obstruct(dut, CUSTODY_MISBEHAVIOUR, "", "a change could not be undone, because %s",
                      problem.text);
         return;
     }
-    read_passwords(dut);
+    keyring_add(&zoning->credentials.keyring, dut->terms.password);
+    if (zoning->found.general.supported)
+        read_passwords(dut);
     zoning->seen = zoning->found;
+    if (!zoning->found.general.supported)
+        return;
     zoning->list_agrees[PHY_LIST_LONG] = zoning->list_agrees[PHY_LIST_SHORT] = true;
     phys_check_lists(dut);
     if (!is_unlocked(dut))
         return;
 
-    keyring_add(&zoning->credentials.keyring, dut->terms.password);
     zoning->presence = zoning->found.general.presence;
     zoning->ever_touched = PART_LOCK;
     for (unsigned i = 0; i < session->transport->initiator_count; i++)
@@ -65,6 +62,8 @@ static void snapshot(struct dut *dut) {
 static void release(struct dut *dut) {
     struct zoning *zoning = dut->state;
     keyring_clear(&zoning->credentials.keyring);
+    for (size_t phy = 0; phy < MOST_PHYS; phy++)
+        free(zoning->routes.of_phy[phy]);
 }
 
 const struct restorer zoning_restorer = {

@@ -1,5 +1,6 @@
 /* The restorer for profiles with a lock, shadow values and an activation: `sas2`, `draft-2006` and
- * `draft-lock-release`. Each file of this folder does one step of it. */
+ * `draft-lock-release`. It also serves a device that does not zone. Each file of this folder does
+ * one step of it. */
 #ifndef HARNESS_ENGINE_CUSTODY_ZONING_ZONING_H
 #define HARNESS_ENGINE_CUSTODY_ZONING_ZONING_H
 
@@ -50,6 +51,35 @@ struct zoning_credentials {
     bool tried_saved; /* to prove the saved password */
 };
 
+enum {
+    MOST_EVENTS = 84 /* that a response holds */
+};
+
+struct event_source {
+    uint8_t source;
+    uint32_t threshold;
+};
+
+struct phy_events {
+    bool read;
+    bool is_due; /* they may differ from `sources`, until they are seen not to */
+    bool was_written;
+    size_t count;
+    struct event_source sources[MOST_EVENTS];
+};
+
+struct route_entry {
+    bool disabled;
+    bool is_due, was_written; /* as for events */
+    uint64_t address;
+};
+
+struct route_tables {
+    struct route_entry *of_phy[MOST_PHYS]; /* NULL for a table that has not been read */
+    size_t address_count;
+    uint64_t addresses[MOST_GROUPS]; /* the first that the run has written */
+};
+
 /* A dut's state. */
 struct zoning {
     struct zoning_state found; /* the snapshot */
@@ -69,7 +99,17 @@ struct zoning {
     struct repairs due;    /* for the requests that were accepted */
     unsigned sample_phy;   /* the one that was loaded last */
     bool controlled_phys[MOST_PHYS];
+
+    /* Read when they are first put at risk. Zoning may hide them at other times. */
+    struct phy_events events[MOST_PHYS];
+    struct route_tables routes;
+    bool testing_phys[MOST_PHYS]; /* may be under a test that the run started */
 };
+
+/* The parts that this device has. */
+static inline unsigned zoning_parts(const struct zoning *zoning) {
+    return zoning->found.general.supported ? PARTS_ALL : PARTS_SET_AT_ONCE;
+}
 
 /* trial.c */
 void zoning_try_access(struct dut *dut);

@@ -38,6 +38,14 @@ static void compare(const struct comparison *comparison) {
                          comparison->found->general.settings.values[i]);
 }
 
+/* The update bit of a later setting may be a reserved one to this device. */
+static bool is_shown(const struct zoning_state *found, const struct smp_profile *profile,
+                     size_t index) {
+    const struct setting_values *settings = &found->general.settings;
+    return settings->read >> index & 1 &&
+           (!profile->settings[index].written->since || settings->values[index]);
+}
+
 static void write_part(struct writer *writer) {
     const struct zoning *zoning = writer->dut->state;
     const struct smp_profile *profile = writer->dut->channel.session->profile;
@@ -52,7 +60,8 @@ static void write_part(struct writer *writer) {
             query_set(&query, profile->settings[k].written->name,
                       zoning->found.general.settings.values[k]);
             query_set(&query, profile->settings[k].update_flag->name,
-                      k == i || writer->style == WRITE_WHOLE);
+                      k == i ||
+                          (writer->style == WRITE_WHOLE && is_shown(&zoning->found, profile, k)));
         }
         writer_send_from_any(writer, &query);
     }
@@ -60,23 +69,49 @@ static void write_part(struct writer *writer) {
 
 static void store(const struct dut *dut, json_t *journal) {
     const struct zoning_general *general = &((const struct zoning *)dut->state)->found.general;
-    const uint64_t *limits = general->settings.values;
-    json_object_update_new(part_general_entry(journal),
-                           json_pack("{so s[iii]}", "can_save", part_store_names(general->can_save),
-                                     "stp_limits", (int)limits[0], (int)limits[1], (int)limits[2]));
+    json_t *values = json_array();
+    for (unsigned i = 0; i < SMP_MAX_SETTINGS; i++)
+        json_array_append_new(values, general->settings.read >> i & 1
+                                          ? json_integer((json_int_t)general->settings.values[i])
+                                          : json_null());
+    json_object_update_new(
+        part_general_entry(journal),
+        json_pack("{so so}", "can_save", part_store_names(general->can_save), "settings", values));
 }
 
+/* Format 1 has the first three, under another name. */
 static bool load(struct dut *dut, json_t *journal) {
     struct zoning_general *general = &((struct zoning *)dut->state)->found.general;
-    json_t *entry = part_general_entry(journal), *limits = json_object_get(entry, "stp_limits");
-    general->read = general->supported = json_array_size(limits) == 3;
-    for (unsigned i = 0, value = 0; general->read && i < 3; i++) {
-        general->read = journal_read_number(json_array_get(limits, i), UINT16_MAX, &value);
+    json_t *entry = part_general_entry(journal), *values = json_object_get(entry, "settings");
+    size_t count = values ? SMP_MAX_SETTINGS : 3;
+    values = values ? values : json_object_get(entry, "stp_limits");
+    general->read = json_array_size(values) == count;
+    for (unsigned i = 0, value = 0; general->read && i < count; i++) {
+        if (json_is_null(json_array_get(values, i)))
+            continue;
+        general->read = journal_read_number(json_array_get(values, i), UINT16_MAX, &value);
         general->settings.values[i] = value;
         general->settings.read |= 1U << i;
     }
     return general->read && part_load_names(json_object_get(entry, "can_save"), &general->can_save);
 }
 
+static bool admit(const struct dut *dut, const struct zoning_request *request,
+                  struct problem *refusal) {
+    const struct smp_profile *profile = dut->channel.session->profile;
+    const struct setting_values *found =
+        &((const struct zoning *)dut->state)->found.general.settings;
+    char title[SMP_TITLE_SIZE];
+    for (size_t i = 0; i < profile->setting_count; i++) {
+        const struct smp_field *field = profile->settings[i].written;
+        if (view_value(request->view, field->name) &&
+            view_value(request->view, field->update_flag) &&
+            (!(found->read >> i & 1) || (field->zero_keeps && found->values[i] == 0)))
+            return problem_set(refusal, "%s is not reported, so it could not be put back",
+                               smp_title(field->name, title));
+    }
+    return true;
+}
+
 const struct part part_general = {
-    PART_GENERAL, "general settings", read_part, compare, write_part, store, load};
+    PART_GENERAL, "general settings", read_part, compare, write_part, store, load, admit};

@@ -1,17 +1,25 @@
 /* Which phys are disabled, and what is attached to them. */
 #include "harness/engine/custody/zoning/parts/part.h"
 
-/* DISCOVER LIST may lag behind a phy operation. */
+enum {
+    LINK_PATIENCE_MS = 10000,
+    LINK_PAUSE_MS = 100,
+};
+
+/* DISCOVER LIST may lag behind a phy operation, and only a device that zones is read by it. */
 static void read_part(struct dut *dut, struct reading reading) {
     struct zoning *zoning = dut->state;
-    for (unsigned phy = 0; !reading.shadow && !reading.sure && phy < zoning->found.general.phys;
-         phy++)
-        if (zoning->found.phys[phy].read && zoning->controlled_phys[phy])
+    bool zones = zoning->found.general.supported;
+    bool wants_all = reading.suspect & PART_PHY_SETTINGS || (reading.sure && !zones);
+    if (reading.shadow || (reading.sure && zones))
+        return;
+    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
+        if (zoning->found.phys[phy].is_shown && (wants_all || zoning->controlled_phys[phy]))
             zoning_read_phy(&dut->channel, phy, &zoning->seen.phys[phy]);
 }
 
 static bool differs(const struct zoning_phy *found, const struct zoning_phy *seen) {
-    return found->read && seen->read && found->disabled != seen->disabled;
+    return found->is_shown && seen->is_shown && found->disabled != seen->disabled;
 }
 
 static void compare(const struct comparison *comparison) {
@@ -19,6 +27,19 @@ static void compare(const struct comparison *comparison) {
         if (differs(&comparison->found->phys[phy], &comparison->seen->phys[phy]))
             part_differs(comparison, PART_LINKS, "phy %u is %s disabled", phy,
                          comparison->seen->phys[phy].disabled ? "still" : "no longer");
+}
+
+/* A reset need not be over when its response comes. A disk that stays away may have been pulled. */
+void links_await(struct dut *dut, unsigned phy) {
+    struct zoning *zoning = dut->state;
+    const struct zoning_phy *found = &zoning->found.phys[phy];
+    struct zoning_phy *seen = &zoning->seen.phys[phy];
+    for (unsigned waited_ms = 0;; waited_ms += LINK_PAUSE_MS) {
+        zoning_read_phy(&dut->channel, phy, seen);
+        if ((!differs(found, seen) && (seen->attached || !found->attached)) ||
+            waited_ms >= LINK_PATIENCE_MS || !channel_wait(&dut->channel, LINK_PAUSE_MS))
+            return;
+    }
 }
 
 static void write_part(struct writer *writer) {
@@ -32,6 +53,8 @@ static void write_part(struct writer *writer) {
         query_set(&query, "phy", phy);
         query_set(&query, "phy_operation", zoning->found.phys[phy].disabled ? PHY_DISABLE : reset);
         writer_send_from_any(writer, &query);
+        if (query.result == SMP_ACCEPTED)
+            links_await(writer->dut, phy);
     }
 }
 
@@ -39,7 +62,7 @@ static void store(const struct dut *dut, json_t *journal) {
     const struct zoning_state *found = &((const struct zoning *)dut->state)->found;
     for (unsigned id = 0; id < found->general.phys; id++) {
         const struct zoning_phy *phy = &found->phys[id];
-        json_object_update_new(json_array_get(json_object_get(journal, "phys"), id),
+        json_object_update_new(part_phy_entry(journal, id),
                                json_pack("{sb sb sb so}", "disabled", phy->disabled, "virtual",
                                          phy->is_virtual, "expander", phy->has_expander, "attached",
                                          identity_address_json(phy->attached)));
@@ -52,11 +75,10 @@ static bool load(struct dut *dut, json_t *journal) {
         struct zoning_phy *phy = &found->phys[id];
         json_t *attached = NULL;
         int disabled = 0, is_virtual = 0, has_expander = 0;
-        if (phy->read &&
-            (json_unpack(json_array_get(json_object_get(journal, "phys"), id), "{sb sb sb so}",
-                         "disabled", &disabled, "virtual", &is_virtual, "expander", &has_expander,
-                         "attached", &attached) != 0 ||
-             !journal_read_address(attached, &phy->attached)))
+        if (phy->is_shown && (json_unpack(part_phy_entry(journal, id), "{sb sb sb so}", "disabled",
+                                          &disabled, "virtual", &is_virtual, "expander",
+                                          &has_expander, "attached", &attached) != 0 ||
+                              !journal_read_address(attached, &phy->attached)))
             return false;
         phy->disabled = disabled;
         phy->is_virtual = is_virtual;
@@ -69,9 +91,45 @@ static bool load(struct dut *dut, json_t *journal) {
 static bool has_new_device(const struct dut *dut, unsigned phy) {
     const struct zoning_phy *found = &((const struct zoning *)dut->state)->found.phys[phy];
     struct channel channel = dut->channel;
-    struct zoning_phy now;
-    return found->read && !dut->domain.links_changed && zoning_read_phy(&channel, phy, &now) &&
-           now.attached && now.attached != found->attached;
+    struct zoning_phy now = {0};
+    if (found->is_shown && !dut->domain.links_changed)
+        zoning_read_phy(&channel, phy, &now);
+    return now.attached && now.attached != found->attached;
+}
+
+static bool may_be_affiliated(const struct dut *dut, unsigned phy) {
+    struct channel channel = dut->channel;
+    struct query query;
+    query_start_role(&query, &channel, 0, ROLE_REPORT_SATA);
+    query_set(&query, "phy", phy);
+    return !query_send_from_any(&query) || view_value(query.response, "affiliation_valid");
+}
+
+/* These end an affiliation, switch a port selector, or erase the record of a nexus loss. */
+static bool is_for_good(const struct dut *dut, unsigned phy, unsigned operation) {
+    return ((const struct zoning *)dut->state)->found.phys[phy].has_sata &&
+           (operation == PHY_SELECT_SATA_PORT || operation == PHY_CLEAR_NEXUS_LOSS ||
+            (operation == PHY_CLEAR_AFFILIATION && may_be_affiliated(dut, phy)));
+}
+
+/* Without a lock, nothing reveals an initiator's address. It is then one of those that show. */
+static bool may_carry_requests(const struct zoning_state *found, unsigned phy,
+                               const struct transport *transport) {
+    for (unsigned i = 0; !transport->initiators[0] && i < found->general.phys; i++)
+        if (!found->phys[i].is_virtual &&
+            (found->phys[i].has_initiator || found->phys[i].has_expander))
+            return found->phys[phy].has_expander;
+    return zoning_is_own_phy(found, phy, transport);
+}
+
+bool links_may_be_disturbed(const struct dut *dut, unsigned phy, struct problem *refusal) {
+    const struct zoning_state *found = &((const struct zoning *)dut->state)->found;
+    if (may_carry_requests(found, phy, dut->channel.session->transport))
+        return problem_set(refusal, "the harness reaches the expander through phy %u", phy);
+    if (found->phys[phy].has_initiator)
+        return problem_set(refusal, "phy %u leads to an initiator", phy);
+    return !has_new_device(dut, phy) ||
+           problem_set(refusal, "a device has arrived on phy %u since the run began", phy);
 }
 
 static bool admit(const struct dut *dut, const struct zoning_request *request,
@@ -81,15 +139,12 @@ static bool admit(const struct dut *dut, const struct zoning_request *request,
     unsigned operation = (unsigned)view_value(request->view, "phy_operation");
     if (!request_disturbs_phy(request) || phy >= found->general.phys)
         return true;
-    if (zoning_is_own_phy(found, phy, dut->channel.session->transport))
-        return problem_set(refusal, "the harness reaches the expander through phy %u", phy);
-    if (has_new_device(dut, phy))
-        return problem_set(refusal, "a device has arrived on phy %u since the run began", phy);
-    if (operation >= PHY_CLEAR_AFFILIATION && operation <= PHY_SET_DEVICE_NAME &&
-        found->phys[phy].attached)
+    if (!links_may_be_disturbed(dut, phy, refusal))
+        return false;
+    if (is_for_good(dut, phy, operation))
         return problem_set(refusal, "operation %u on phy %u, which is in use, could not be undone",
                            operation, phy);
-    return found->phys[phy].read || operation != PHY_DISABLE ||
+    return found->phys[phy].is_shown || operation != PHY_DISABLE ||
            problem_set(refusal, "phy %u is vacant, so it could not be seen to be enabled again",
                        phy);
 }

@@ -48,13 +48,22 @@ void writer_send_in_frames(struct writer *writer, frame_sender *send, const uint
     }
 }
 
-void writer_send_from_any(struct writer *writer, struct query *query) {
+bool query_send_from_any(struct query *query) {
     for (unsigned i = 0; i < query->channel->session->transport->initiator_count; i++) {
         query->exchange.initiator = i;
         if (query_send(query) || query->result < 0)
-            return;
+            break;
     }
-    writer->refused = true;
+    return query->result == SMP_ACCEPTED;
+}
+
+void writer_send_from_any(struct writer *writer, struct query *query) {
+    writer->refused |= !query_send_from_any(query) && query->result >= 0;
+}
+
+json_t *part_phy_entry(json_t *journal, unsigned phy) {
+    json_t *entry = json_array_get(json_object_get(journal, "phys"), phy);
+    return json_is_object(entry) ? entry : NULL;
 }
 
 json_t *part_general_entry(json_t *journal) {
@@ -62,8 +71,9 @@ json_t *part_general_entry(json_t *journal) {
 }
 
 /* In the order of the bits of enum smp_part. */
-static const char *const part_names[] = {"table", "phys",       "enabled",   "password", "saved",
-                                         "lock",  "stp_limits", "phy_state", "presence"};
+static const char *const part_names[] = {
+    "table",     "phys",     "enabled",      "password", "saved",  "lock", "stp_limits",
+    "phy_state", "presence", "phy_settings", "events",   "routes", "tests"};
 
 json_t *part_store_names(unsigned parts) {
     json_t *names = json_array();

@@ -19,6 +19,7 @@ struct comparison {
     unsigned wanted; /* enum smp_part */
     struct marks *marks;
     json_t *sentences; /* NULL if only the marks are wanted */
+    const struct zoning *zoning;
 };
 
 enum write_style {
@@ -52,10 +53,14 @@ struct part {
     /* Optional. Marks what an accepted request wrote, since a defective report may hide it. */
     void (*mark)(struct zoning *zoning, const struct zoning_request *request, enum value_set set,
                  struct marks *marks);
+    /* Optional, for a part that is read only when it is put at risk. The first reads it, before
+     * admit(). The second notes, for the journal, what an admitted request may change. */
+    void (*prepare)(struct dut *dut, const struct zoning_request *request);
+    void (*note)(struct dut *dut, const struct zoning_request *request);
 };
 
 extern const struct part part_password, part_general, part_table, part_phys, part_enabled,
-    part_links, part_lock;
+    part_tests, part_links, part_phy_settings, part_events, part_routes, part_lock;
 
 /* Marks the part, and says how it differs. No sentence quotes a password. */
 void part_differs(const struct comparison *comparison, enum smp_part part, const char *format, ...)
@@ -74,10 +79,22 @@ void writer_send_in_frames(struct writer *writer, frame_sender *send, const uint
 /* A write that takes no lock, from one initiator after another. */
 void writer_send_from_any(struct writer *writer, struct query *query);
 
+/* A report from the first initiator that zoning shows the phy to. */
+bool query_send_from_any(struct query *query);
+
+/* The journal's entry for a phy, or NULL for a vacant one. */
+json_t *part_phy_entry(json_t *journal, unsigned phy);
+
 /* The journal's "general", which several parts share. */
 json_t *part_general_entry(json_t *journal);
 json_t *part_store_names(unsigned parts);
 bool part_load_names(json_t *names, unsigned *parts);
+
+/* False, with the reason, for a phy whose link must stay up. */
+bool links_may_be_disturbed(const struct dut *dut, unsigned phy, struct problem *refusal);
+
+/* Reads the phy until its link is as it was found, or for some seconds. */
+void links_await(struct dut *dut, unsigned phy);
 
 /* Holds both formats of DISCOVER LIST against `seen`, which came from DISCOVER. */
 void phys_check_lists(struct dut *dut);

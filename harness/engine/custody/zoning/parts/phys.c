@@ -151,26 +151,23 @@ static bool load_zone(json_t *object, struct phy_zone *zone) {
 
 static void store(const struct dut *dut, json_t *journal) {
     const struct zoning_state *found = &((const struct zoning *)dut->state)->found;
-    json_t *phys = json_array();
-    for (const struct zoning_phy *phy = found->phys; phy < found->phys + found->general.phys; phy++)
-        json_array_append_new(
-            phys,
-            !phy->read
-                ? json_null()
-                : json_pack("{so so}", "current", store_zone(phy->zone[VALUES_CURRENT]), "saved",
-                            phy->has_copies ? store_zone(phy->zone[VALUES_SAVED]) : json_null()));
-    json_object_set_new(journal, "phys", phys);
+    for (unsigned id = 0; id < found->general.phys; id++) {
+        const struct zoning_phy *phy = &found->phys[id];
+        if (phy->read)
+            json_object_update_new(
+                part_phy_entry(journal, id),
+                json_pack("{so so}", "current", store_zone(phy->zone[VALUES_CURRENT]), "saved",
+                          phy->has_copies ? store_zone(phy->zone[VALUES_SAVED]) : json_null()));
+    }
 }
 
 static bool load(struct dut *dut, json_t *journal) {
     struct zoning_state *found = &((struct zoning *)dut->state)->found;
-    json_t *phys = json_object_get(journal, "phys");
-    bool sound = json_is_array(phys) && json_array_size(phys) <= UINT8_MAX;
-    for (; sound && found->general.phys < json_array_size(phys); found->general.phys++) {
-        json_t *entry = json_array_get(phys, found->general.phys),
-               *saved = json_object_get(entry, "saved");
-        struct zoning_phy *phy = &found->phys[found->general.phys];
-        phy->read = !json_is_null(entry);
+    bool sound = true;
+    for (unsigned id = 0; sound && id < found->general.phys; id++) {
+        json_t *entry = part_phy_entry(journal, id), *saved = json_object_get(entry, "saved");
+        struct zoning_phy *phy = &found->phys[id];
+        phy->read = phy->is_shown;
         phy->has_copies = phy->read && !json_is_null(saved);
         sound = (!phy->read ||
                  load_zone(json_object_get(entry, "current"), &phy->zone[VALUES_CURRENT])) &&

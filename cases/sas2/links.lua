@@ -1,0 +1,219 @@
+-- Disabling and resetting links, and the error log.
+
+local phys = require "sas2.lib.phys"
+
+local DISRUPT = { "a-phy", "configure", "disrupt" }
+local COUNTS = { "invalid_dwords", "disparity_errors", "sync_losses", "reset_problems" }
+local MAXIMUM, NEAR_MAXIMUM, RESETS_TO_WRAP = 0xffffffff, 0xffffff00, 3
+local RESETS = {
+  { slug = "link-reset", operation = phys.LINK_RESET, reason = 3 },
+  { slug = "hard-reset", operation = phys.HARD_RESET, reason = 2 },
+}
+
+local function is_enabled(link)
+  return link.link_rate ~= phys.RATE_DISABLED
+end
+
+local function expect_disabled_until(t, id, sender, operation)
+  phys.operate(sender, id, phys.DISABLE)
+  phys.await(t, id, phys.is_disabled)
+  sender:phy_control { phy = id }:given() -- no other operation enables it
+  phys.operate(sender, id, phys.CLEAR_ERROR_LOG)
+  phys.look(t, id):expect { link_rate = phys.RATE_DISABLED, attached_device_type = 0 }
+  phys.operate(sender, id, operation)
+  local link, enabled = phys.await(t, id, is_enabled)
+  t:check(enabled, {
+    subject = "LINK RATE after the reset",
+    expected = "other than 1, disabled",
+    got = link.link_rate,
+    response = link,
+    field = "link_rate",
+  })
+end
+
+for _, reset in ipairs(RESETS) do
+  case("link/disabled-until-" .. reset.slug .. "/empty-phy") {
+    checks = { "link.disable" },
+    needs = DISRUPT,
+    run = function(t)
+      local id, sender = phys.idle(t)
+      expect_disabled_until(t, id, sender, reset.operation)
+    end,
+  }
+
+  case("link/disabled-until-" .. reset.slug .. "/disk") {
+    checks = { "link.disable" },
+    needs = DISRUPT,
+    run = function(t)
+      local id, sender = phys.target(t)
+      expect_disabled_until(t, id, sender, reset.operation)
+      phys.await(t, id, phys.is_up)
+    end,
+  }
+end
+
+case "link/reason" {
+  checks = { "link.reason" },
+  needs = DISRUPT,
+  run = function(t)
+    local id, sender = phys.target(t, "a SAS disk", function(phy) return not phy.is_sata end)
+    for _, reset in ipairs { RESETS[2], RESETS[1] } do
+      phys.operate(sender, id, reset.operation)
+      phys.await(t, id, function(link) return phys.is_up(link) and link.reason == reset.reason end)
+      phys.await_link(t, id):expect { reason = reset.reason }
+    end
+  end,
+}
+
+case "link/change-counts" {
+  checks = { "link.change-counts" },
+  needs = DISRUPT,
+  run = function(t) phys.expect_counts_to_move(t, {}) end,
+}
+
+local function error_log(sender, id)
+  return sender:report_phy_error_log { phy = id }:given()
+end
+
+local function expect_count(t, holds, log, name, expected)
+  t:check(holds, {
+    subject = ("%s of phy %d"):format(name:upper():gsub("_", " "), log.phy),
+    expected = expected,
+    got = log[name],
+    response = log,
+    field = name,
+  })
+end
+
+-- No request sets a count, so this takes a device that is nearly there.
+local function reset_near_maximum(t, read, judge)
+  for _, phy in ipairs(phys.targets(t)) do
+    local before = read(t:initiators(), phy.id)
+    if math.max(0, table.unpack(before)) >= NEAR_MAXIMUM then
+      local sender = phys.manager(t, phy.id)
+      for _ = 1, RESETS_TO_WRAP do
+        phys.operate(sender, phy.id, phys.LINK_RESET)
+        phys.await_link(t, phy.id)
+        local after = read(sender, phy.id)
+        judge(before, after)
+        before = after
+      end
+      return
+    end
+  end
+  t:inapplicable("no count is near enough to FFFFFFFFh to be driven past it")
+end
+
+local function read_errors(sender, id)
+  local counts = { log = error_log(sender, id) }
+  for index, name in ipairs(COUNTS) do
+    counts[index] = counts.log[name]
+  end
+  return counts
+end
+
+-- The sources 01h to 04h count what the error log does. One at its maximum that has got there and
+-- stays, while the link is reset again and again, does not wrap.
+case "event/counts-wrap" {
+  checks = { "events.wrap" },
+  needs = DISRUPT,
+  early = true,
+  run = function(t)
+    local has_moved = {}
+    local function read_counts(sender, id)
+      local counts = { report = sender:report_phy_event { phy = id }:given() }
+      for index, event in ipairs(counts.report.descriptors) do
+        counts[index] = event.source >= 1 and event.source <= #COUNTS and event.value or 0
+      end
+      counts.errors = read_errors(sender, id)
+      return counts
+    end
+    reset_near_maximum(t, read_counts, function(before, after)
+      for index, event in ipairs(after.report.descriptors) do
+        local was, errors = before[index], after.errors[event.source]
+        local has_counted = has_moved[index] or errors and errors > before.errors[event.source]
+        t:check(not (has_counted and was == MAXIMUM and after[index] == MAXIMUM), {
+          subject = ("the count of source %02Xh after more such events"):format(event.source),
+          expected = "one that has wrapped",
+          got = after[index],
+          response = after.report,
+        })
+        has_moved[index] = has_moved[index] or was ~= after[index]
+      end
+    end)
+  end,
+}
+
+case "error-log/stops-at-maximum" {
+  checks = { "errors.stop-at-maximum" },
+  needs = DISRUPT,
+  early = true,
+  run = function(t)
+    reset_near_maximum(t, read_errors, function(before, after)
+      for index, name in ipairs(COUNTS) do
+        local has_wrapped = before[index] >= NEAR_MAXIMUM and after[index] < before[index]
+        expect_count(t, not has_wrapped, after.log, name, "at least " .. before[index])
+      end
+    end)
+  end,
+}
+
+local function nonzero_counts(log)
+  local count = 0
+  for _, name in ipairs(COUNTS) do
+    count = count + (log[name] > 0 and 1 or 0)
+  end
+  return count
+end
+
+-- Those whose link is down count nothing, so they come first among equals.
+local function phy_with_most_counts(t)
+  local sender, best, most = t:initiators(), nil, 0
+  local has_targets = t:has "expander" and not t.terms.disks_may_be_in_use
+  for _, phy in ipairs(phys.visible(t)) do
+    local is_empty = phy.device_type == 0 and not phy.virtual
+    if is_empty or has_targets and phys.has_target(phy) then
+      local merit = 2 * nonzero_counts(error_log(sender, phy.id)) + (is_empty and 1 or 0)
+      if merit > math.max(most, 1) then
+        best, most = phy.id, merit
+      end
+    end
+  end
+  return best
+end
+
+case "error-log/clear" {
+  checks = { "errors.clear" },
+  needs = DISRUPT,
+  early = true,
+  run = function(t)
+    local id = phy_with_most_counts(t) or phys.targets(t)[1].id
+    local sender = phys.manager(t, id)
+    if nonzero_counts(error_log(sender, id)) == 0 then
+      phys.operate(sender, id, phys.LINK_RESET) -- training a link is apt to count something
+      phys.await_link(t, id)
+    end
+    phys.silence(t, sender, id)
+    local before, others = error_log(sender, id), {}
+    if nonzero_counts(before) == 0 then
+      t:inapplicable("no phy that may be cleared has counted an error")
+    end
+    for _, phy in ipairs(t.device.phys) do
+      local log = phy.id ~= id and sender:report_phy_error_log { phy = phy.id }
+      others[#others + 1] = log and log:is "ACCEPTED" and log or nil
+    end
+    phys.operate(sender, id, phys.CLEAR_ERROR_LOG)
+    local after = error_log(sender, id)
+    for _, name in ipairs(COUNTS) do
+      -- Even a phy without a link may count a little noise.
+      local is_cleared = after[name] < math.min(before[name], 16) or before[name] == 0
+      expect_count(t, is_cleared or after[name] == 0, after, name, 0)
+    end
+    for _, was in ipairs(others) do
+      local log = error_log(sender, was.phy)
+      for _, name in ipairs(COUNTS) do
+        expect_count(t, log[name] >= was[name], log, name, "at least " .. was[name])
+      end
+    end
+  end,
+}
