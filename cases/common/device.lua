@@ -27,7 +27,7 @@
 ---@field presence_asserted boolean
 ---@field can_save table<"enabled"|"permissions"|"phys"|"password", boolean>
 
-local RATE_DISABLED, END_DEVICE = 1, 1
+local RATE_DISABLED = 1
 
 ---@param sender smpcheck.Initiator
 ---@return smpcheck.Response general
@@ -40,23 +40,6 @@ local function read_general(sender)
     and answer.bytes:byte(4) == 0
     and not answer:get "zoning_supported"
   return sas11 and answer or general:given(), sas11
-end
-
----An expander has the sender, or another expander, on some phy. An HBA is the sender itself.
----@param t smpcheck.Context
----@param phys smpcheck.Phy[]
----@param own_address? string
----@return boolean
-local function is_hba(t, phys, own_address)
-  if own_address and own_address == t:initiators().address then
-    return true
-  end
-  for _, phy in ipairs(phys) do
-    if phy.is_initiator or phy.device_type > END_DEVICE then
-      return false
-    end
-  end
-  return true
 end
 
 ---@param id integer
@@ -93,6 +76,7 @@ return function(t, without_zoning)
   local device = {
     zoning = zoning,
     sas11 = sas11,
+    is_hba = t.path.ends_in_hba,
     takes_routes = general.externally_configurable_route_table,
     groups = zoning and general.number_of_zone_groups == 1 and 256 or 128,
     phy_count = general.number_of_phys,
@@ -113,11 +97,11 @@ return function(t, without_zoning)
   if device.phy_count == 0 and zoning then
     t:skip("the device reports no phys, so it is an HBA and not an expander; nothing was tested")
   end
-  local refusal, address
+  local refusal
   for id = 0, device.phy_count - 1 do
     local found = sender:discover { phy = id, ignore_zone_group = zoning, sas11 = sas11 }
     if found:is "ACCEPTED" then
-      device.phy[id], address = describe_phy(id, found, zoning), found.address
+      device.phy[id] = describe_phy(id, found, zoning)
       table.insert(device.phys, device.phy[id])
       device.phy_ids = device.phy_ids .. string.char(id)
     else
@@ -127,6 +111,5 @@ return function(t, without_zoning)
   if #device.phys == 0 and zoning then
     refusal:given() -- the request came in on some phy
   end
-  device.is_hba = not zoning and is_hba(t, device.phys, address)
   return device
 end

@@ -71,6 +71,7 @@ struct session {
     unsigned patience_s; /* with BUSY */
     struct cost budget;  /* the guard holds all but the restore to it */
     bool is_sas11;       /* the target has shown that it knows no length bytes */
+    bool is_hba;         /* or that it is not an expander */
     bool restoring;      /* signals do not stop the clean-up */
 
     struct session_guard guard;

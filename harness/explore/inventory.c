@@ -31,6 +31,10 @@ static void note_phy(struct inventory *inventory, unsigned number, const struct 
         add(&inventory->spare_phys, number);
     if (found->routes_by_table)
         add(&inventory->table_routed_phys, number);
+    if (inventory->phy[number].resettable)
+        add(&inventory->resettable_phys, number);
+    if (found->routes_by_table && spare)
+        add(&inventory->idle_table_phys, number);
 }
 
 /* A group with any permission of its own may be in use behind another expander. */
@@ -52,6 +56,8 @@ bool inventory_read(struct inventory *inventory, struct session *session) {
     const struct zoning_general *general = &state.general;
     *inventory =
         (struct inventory){general->supported,
+                           session->is_sas11,
+                           general->takes_routes,
                            {general->can_save & PART_ENABLED, general->can_save & PART_TABLE,
                             general->can_save & PART_PHYS, general->can_save & PART_PASSWORD},
                            general->phys,
@@ -66,6 +72,7 @@ bool inventory_read(struct inventory *inventory, struct session *session) {
     for (enum value_set set = 0; inventory->zoning && set <= VALUES_DEFAULT; set++)
         if (set != VALUES_SHADOW)
             zoning_read_password(&channel, set, state.passwords);
-    zoning_read_table(&channel, access, VALUES_DEFAULT, state.tables);
+    if (inventory->zoning)
+        zoning_read_table(&channel, access, VALUES_DEFAULT, state.tables);
     return channel.failure == SESSION_OK;
 }

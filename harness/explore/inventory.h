@@ -17,12 +17,13 @@ struct number_list {
 };
 
 struct inventory {
-    bool zoning;
+    bool zoning, is_sas11, takes_routes;
     bool can_save[SETTING_COUNT];
     unsigned phys, groups, route_indexes;
     struct inventory_phy phy[MOST_PHYS];
     bool group_in_use[MOST_GROUPS];
     struct number_list spare_phys, loadable_phys, table_routed_phys, spare_groups;
+    struct number_list resettable_phys, idle_table_phys;
 };
 
 /* Reads everything that the model can judge later. False if the path failed or a signal came. */

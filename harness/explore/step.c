@@ -18,20 +18,20 @@ void step_copy(struct step *to, const struct step *from) {
     memmove(to, from, offsetof(struct step, list) + from->descriptors * from->stride);
 }
 
-void step_set(struct step *step, enum field field, unsigned value) {
+void step_set(struct step *step, enum field field, uint64_t value) {
     size_t i = 0;
     while (i < step->field_count && step->fields[i].field != field)
         i++;
     if (i == STEP_MOST_FIELDS)
         return;
-    step->fields[i] = (struct step_field){field, (uint16_t)value};
+    step->fields[i] = (struct step_field){field, value};
     step->field_count += i == step->field_count;
 }
 
 unsigned step_get(const struct step *step, enum field field) {
     for (size_t i = 0; i < step->field_count; i++)
         if (step->fields[i].field == field)
-            return step->fields[i].value;
+            return (unsigned)step->fields[i].value;
     return 0;
 }
 

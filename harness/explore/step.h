@@ -30,14 +30,14 @@ struct secret {
 };
 
 enum {
-    STEP_MOST_FIELDS = 8,
+    STEP_MOST_FIELDS = 2 * SMP_MAX_SETTINGS + 2,
     STEP_LIST_BYTES = 1016,
     OTHER_STALE_BIT = 0x8000,
 };
 
 struct step_field {
     enum field field;
-    uint16_t value;
+    uint64_t value;
 };
 
 struct step {
@@ -58,7 +58,7 @@ struct step {
 void step_start(struct step *step, enum step_kind kind, uint32_t value);
 void step_start_request(struct step *step, unsigned initiator, enum role role);
 void step_copy(struct step *to, const struct step *from);
-void step_set(struct step *step, enum field field, unsigned value);
+void step_set(struct step *step, enum field field, uint64_t value);
 unsigned step_get(const struct step *step, enum field field);
 void step_malform(struct step *step, enum smp_malformation way, int64_t value);
 bool step_is_malformed(const struct step *step);

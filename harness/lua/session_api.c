@@ -125,6 +125,7 @@ static int api_path(lua_State *lua) {
     const struct transport *transport = session->transport;
     lua_createtable(lua, 0, 9);
     bridge_set_integer(lua, "initiators", transport->initiator_count);
+    bridge_set_boolean(lua, "ends_in_hba", session->is_hba);
     bridge_set_boolean(lua, "crc", transport->carries_crc);
     bridge_set_boolean(lua, "length", transport->shows_length);
     bridge_set_boolean(lua, "clock", transport->controls & TRANSPORT_WAIT);

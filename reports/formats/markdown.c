@@ -1,5 +1,6 @@
 /* Markdown with tables, for a merge request or a job summary. */
 #include "reports/formats/format.h"
+#include "reports/formats/hosts.h"
 #include "reports/formats/page.h"
 #include "reports/formats/wording.h"
 #include "reports/member.h"
@@ -79,7 +80,9 @@ static void put_failures(struct page page, const json_t *record) {
 }
 
 static void put_tables(struct page page, const json_t *record) {
-    json_t *facts = wording_facts(record);
+    json_t *facts = wording_facts(record), *hosts = hosts_describe(record);
+    json_array_extend(facts, hosts);
+    json_decref(hosts);
     page_put(page, "\n## Device and run\n\n| Item | Value |\n|---|---|\n");
     EACH (fact, facts)
         page_put(page, "| $s | $s |\n", member_string(json_array_get(fact, 0)),

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "reports/formats/format.h"
+#include "reports/formats/hosts.h"
 #include "reports/formats/page.h"
 #include "reports/formats/wording.h"
 #include "reports/member.h"
@@ -13,6 +14,7 @@ enum {
     MOST_ERRORS = 10,
     MOST_GAPS = 12,
     LOCATION_COLUMN = 47,
+    LABEL_WIDTH = 14,
 };
 
 static void put_verdict(struct page page, const char *verdict, bool colour) {
@@ -152,6 +154,15 @@ void text_summary(FILE *stream, const json_t *record, bool colour) {
         page_put(page, "Not restored: $s\n", member_string(difference));
     page_put(page, "Device:       $j, profile $s\n", wording_device(record),
              member_text(record, "profile"));
+    json_t *hosts = hosts_describe(record);
+    EACH (host, hosts) {
+        const char *name = member_string(json_array_get(host, 0));
+        int padding = LABEL_WIDTH - (int)strlen(name) - 1;
+        page_put(page, "$s:", name);
+        fprintf(stream, "%*s", padding > 0 ? padding : 1, "");
+        page_put(page, "$s\n", member_string(json_array_get(host, 1)));
+    }
+    json_decref(hosts);
     page_put(page, "Cases:        $j\n", wording_counts(record, "cases"));
     page_put(page, "Requirements: $j\n", wording_counts(record, "requirements"));
     page_put(page, "Run:          $j\n", wording_effort(record));

@@ -142,6 +142,12 @@ static enum exit_status status_of(const json_t *summary) {
     return (enum exit_status)status;
 }
 
+/* Firmware that merely hides its zoning must not pass a gate that was set for zoning. */
+static bool lacks_zoning_unasked(const json_t *record) {
+    return member_is(record, "command", "run") && !member_flag(record, "no_zoning") &&
+           json_is_false(member(member(record, "device"), "zoning_supported"));
+}
+
 enum exit_status summary_fill(json_t *record) {
     static const char *const verdicts[] = {"pass", "fail", "nothing-tested", "incomplete",
                                            "not-restored"};
@@ -157,6 +163,14 @@ enum exit_status summary_fill(json_t *record) {
     json_object_set_new(summary, "problems", find_problems(record));
     enum exit_status status = status_of(summary);
     member_set_text(summary, "verdict", verdicts[status]);
+    if (lacks_zoning_unasked(record) && some_case_ran(record)) {
+        json_t *text = json_string("the device does not support zoning; if it is not meant to, say "
+                                   "so with --no-zoning");
+        add_problem(member(summary, "problems"), "zoning", status ? status : EXIT_USAGE, text);
+        if (status == EXIT_PASSED)
+            member_set_text(summary, "verdict", "no-zoning");
+        status = status ? status : EXIT_USAGE;
+    }
     json_object_set_new(summary, "exit", json_integer(status));
     return status;
 }

@@ -156,7 +156,7 @@ static void put_options(const struct arguments *arguments, const struct command_
 
 char *connection_again(const struct arguments *arguments, const char *target) {
     static const struct command_option judging[] = {
-        {"cases", "DIR"}, {"repeat", "N"}, {"budget", "KIND=N"}, {"strict"}, {0}};
+        {"cases", "DIR"}, {"repeat", "N"}, {"budget", "KIND=N"}, {"strict"}, {"no-zoning"}, {0}};
     const struct command_option *groups[] = {profile_options, target_options, connection_options,
                                              custody_flags, judging};
     char *command = NULL;

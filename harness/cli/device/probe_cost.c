@@ -40,7 +40,10 @@ static struct transport *open_likeness(const struct dut *dut, const struct smp_p
                           path->controls & TRANSPORT_PRESENCE ? "+presence" : "",
                           path->controls & TRANSPORT_POWER_CYCLE ? "+power-cycle" : "");
     snprintf(settings + length, sizeof settings - (size_t)length, ",phys=%u%s", dut->identity.phys,
-             dut->identity.zone_groups == MOST_GROUPS ? ",personality=256-groups" : "");
+             !dut->identity.zoning_supported && dut->identity.zoning_is_stated
+                 ? dut->identity.long_response ? ",personality=no-zoning" : ",personality=sas-1.1"
+             : dut->identity.zone_groups == MOST_GROUPS ? ",personality=256-groups"
+                                                        : "");
     struct transport *likeness = sim_target_open(settings, profile, &ignored);
     settings[length] = '\0';
     return likeness ? likeness : sim_target_open(settings, profile, &ignored);

@@ -22,7 +22,7 @@ struct probe {
     unsigned consent; /* of the run to come */
     struct smp_profile rival;
     struct zoning_state state;
-    bool state_is_read;
+    bool state_is_read, lacks_zoning;
 
     /* What would stop a run, or its writing cases. */
     size_t obstacle_count;
@@ -52,7 +52,9 @@ const char *probe_zoning_state(const struct identity *identity) {
     if (!identity->zoning_is_stated)
         return "as the profile defines it";
     if (!identity->zoning_supported)
-        return identity->long_response ? "not supported" : "none (SAS-1.1)";
+        return identity->is_hba          ? "none (an HBA, not an expander)"
+               : identity->long_response ? "not supported"
+                                         : "none (SAS-1.1)";
     return identity->zoning_enabled ? "enabled" : "disabled";
 }
 
@@ -108,12 +110,10 @@ static void check_zoning(struct probe *probe) {
     struct problem problem;
     if (restorer_for(session->profile) != &zoning_restorer)
         return;
-    if (dut->identity.answers && !dut->identity.zoning_supported) {
-        probe->stops_reads = true; /* a run skips every case */
-        problem_set(next_obstacle(probe), "%s", identity_why_no_zoning(&dut->identity));
-        return;
-    }
     probe->state_is_read = zoning_read_all(&dut->channel, &probe->state, &access, &problem);
+    probe->lacks_zoning = dut->identity.answers && !dut->identity.zoning_supported;
+    if (probe->lacks_zoning && probe->state_is_read)
+        return;
     if (!probe->state_is_read)
         problem_set(next_obstacle(probe), "a change could not be undone, because %s", problem.text);
     char description[LOCK_DESCRIPTION_SIZE];
@@ -144,7 +144,7 @@ static unsigned count_spare_phys(const struct zoning_state *state) {
     unsigned spare = 0;
     for (unsigned phy = 0; phy < state->general.phys; phy++)
         spare +=
-            state->phys[phy].read && !state->phys[phy].attached && !state->phys[phy].is_virtual;
+            state->phys[phy].is_shown && !state->phys[phy].attached && !state->phys[phy].is_virtual;
     return spare;
 }
 
@@ -168,13 +168,18 @@ static void print_device(const struct probe *probe) {
     if (identity->address)
         snprintf(address, sizeof address, "%016" PRIx64, identity->address);
     bool is_named = *identity->vendor || *identity->product;
-    print_row("Expander", "%s, %s %s, firmware %s", address,
+    print_row(identity->is_hba ? "HBA" : "Expander", "%s, %s %s, firmware %s", address,
               is_named ? identity->vendor : "product", is_named ? identity->product : "unknown",
               *identity->revision ? identity->revision : "unknown");
     print_path(probe);
-    if (!probe->state_is_read) {
+    if (!probe->state_is_read || probe->lacks_zoning) {
         print_row("Zoning", "%s", probe_zoning_state(identity));
         print_row("Phys", "%u", identity->phys);
+        if (identity->is_hba)
+            print_row("Note",
+                      "this is the SMP target inside an HBA; `smpcheck probe` lists expanders");
+        if (probe->lacks_zoning)
+            print_row("Note", "a run exits 0 only with --no-zoning, which says that none is meant");
         return;
     }
     print_row("Zoning", "%s, %u groups, %s", probe_zoning_state(identity), state->general.groups,
@@ -189,7 +194,8 @@ struct topic {
     bool is_in_profile;
     uint8_t consent;
     bool writes;
-    const char *lack; /* NULL, or why it cannot be tested */
+    const char *lack;       /* NULL, or why it cannot be tested */
+    bool is_without_zoning; /* although it writes */
 };
 
 static const char *unless(bool present, const char *lack) {
@@ -198,6 +204,8 @@ static const char *unless(bool present, const char *lack) {
 
 static const char *lack_of(const struct probe *probe, const struct topic *topic) {
     bool is_stopped = probe->stops_reads || (topic->writes && probe->obstacle_count > 0);
+    if (probe->lacks_zoning && topic->writes && !topic->is_without_zoning)
+        return "the device does not zone";
     return is_stopped ? "see above" : topic->lack;
 }
 
@@ -266,8 +274,10 @@ static void print_topics(const struct probe *probe) {
          unless(general->can_save, "the expander saves nothing; its refusals are tested")},
         {"changing the password", is_sas2, configure | CONSENT_PERSIST, true,
          lack_for_password(&probe->state, !no_presence)},
-        {"phy resets", is_sas2, disrupt, true,
-         unless(count_spare_phys(&probe->state), "every phy is in use")},
+        {"general settings and link rates", is_sas2, configure, true, NULL, true},
+        {"route entries", is_sas2, configure, true,
+         unless(general->takes_routes, "the route table is not externally configurable"), true},
+        {"phy resets, tests and events", is_sas2, disrupt, true, NULL, true},
         {"power cycles", is_sas2, CONSENT_ALL, true,
          unless(transport->controls & TRANSPORT_POWER_CYCLE, "give --power-cycle-command")},
         {"other expanders of the domain", is_sas2 || !has_lock, configure, true,

@@ -62,6 +62,8 @@ bool visit_device(const struct visit *visit, json_t *record, struct problem *pro
     char *again = connection_again(visit->arguments, visit->target);
     member_set_text(record, "again", again);
     free(again);
+    if (arguments_given(visit->arguments, "no-zoning"))
+        json_object_set_new(record, "no_zoning", json_true());
 
     struct custody_options options;
     struct session session;

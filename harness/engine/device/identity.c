@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "harness/engine/device/read.h"
 #include "transports/base/printable.h"
 
 static void copy_text(struct smp_view report, const char *name, char text[SMP_VALUE_SIZE]) {
@@ -55,6 +56,20 @@ static uint64_t read_address(struct query *query, struct channel *channel, unsig
     return view_value(query->response, "address");
 }
 
+/* An expander has the sender, or another expander, on some phy. An HBA is the sender itself. */
+static bool is_hba(struct channel *channel, const struct identity *identity) {
+    if (identity->address &&
+        transport_has_initiator(channel->session->transport, identity->address))
+        return true;
+    for (unsigned id = 0; id < identity->phys; id++) {
+        struct zoning_phy phy;
+        zoning_read_phy(channel, id, &phy);
+        if (phy.has_initiator || phy.has_expander)
+            return false;
+    }
+    return true;
+}
+
 bool identity_read(struct channel *channel, struct identity *identity) {
     *identity = (struct identity){0};
     unsigned initiator = 0;
@@ -69,6 +84,9 @@ bool identity_read(struct channel *channel, struct identity *identity) {
     if (!identity->address)
         identity->address =
             read_address(&query, channel, initiator, identity->phys ? identity->phys : 1);
+    if (!channel->expander)
+        channel->session->is_hba = identity->is_hba =
+            identity->zoning_is_stated && !identity->zoning_supported && is_hba(channel, identity);
     return channel->failure == SESSION_OK;
 }
 
@@ -112,11 +130,6 @@ bool identity_looks_ratified(struct channel *channel, const struct smp_profile *
     return ratified;
 }
 
-const char *identity_why_no_zoning(const struct identity *identity) {
-    return identity->long_response ? "the expander does not support zoning"
-                                   : "this is a SAS-1.1 expander, which has no zoning";
-}
-
 json_t *identity_address_json(uint64_t address) {
     return json_sprintf("%016" PRIx64, address);
 }
@@ -137,6 +150,8 @@ json_t *identity_describe(const struct identity *identity) {
         json_object_set_new(device, "phys", json_integer(identity->phys));
     if (identity->zoning_is_stated)
         json_object_set_new(device, "zoning_supported", json_boolean(identity->zoning_supported));
+    if (identity->is_hba)
+        json_object_set_new(device, "hba", json_true());
     if (identity->zoning_supported) {
         json_object_set_new(device, "zone_groups", json_integer(identity->zone_groups));
         json_object_set_new(device, "zoning_enabled", json_boolean(identity->zoning_enabled));

@@ -13,6 +13,7 @@ struct identity {
 
     bool answers; /* REPORT GENERAL was accepted; the rest comes from it */
     bool long_response;
+    bool is_hba; /* the SMP target inside an HBA, which answers as if it were an expander */
     bool zoning_is_stated; /* the profile's REPORT GENERAL has the zoning fields of SAS-2 */
     bool zoning_supported;
     bool zoning_enabled;
@@ -35,9 +36,6 @@ enum transport_status identity_find_address(struct transport *path,
 
 /* Whether the device knows functions that only the ratified standard has. */
 bool identity_looks_ratified(struct channel *channel, const struct smp_profile *sas2);
-
-/* For an expander that answers and does not support zoning. */
-const char *identity_why_no_zoning(const struct identity *identity);
 
 /* The record's "device" object, as a new reference. */
 json_t *identity_describe(const struct identity *identity);

@@ -79,6 +79,8 @@ static uint8_t *any_descriptor(struct moves *moves, struct step *step) {
 
 static bool name_no_phy(struct moves *moves, struct step *step) {
     unsigned phy = past(&moves->dice, moves->inventory->phys, UINT8_MAX);
+    /* Firmware that wraps the number must not test a phy that is in use. */
+    set_if_there(moves, step, FIELD_test_function, TEST_STOP);
     if (step->role != ROLE_LOAD_PHYS)
         return step->role != ROLE_REPORT_ROUTE_LIST &&
                (set_if_there(moves, step, FIELD_phy, phy) ||
@@ -111,6 +113,9 @@ static bool name_no_group(struct moves *moves, struct step *step) {
     if (step->role == ROLE_REPORT_ZONE_ROUTES)
         return set_if_there(moves, step, FIELD_first_index,
                             past(&moves->dice, inventory->route_indexes, UINT16_MAX));
+    if (step->role == ROLE_REPORT_ROUTE)
+        return set_if_there(moves, step, FIELD_route_index,
+                            past(&moves->dice, inventory->route_indexes, UINT16_MAX));
     if (step->role == ROLE_LOAD_PERMISSIONS)
         return run_past_table(moves, step);
     if (inventory->groups > FEWEST_GROUPS)
@@ -132,6 +137,14 @@ static bool give_unknown_value(struct moves *moves, struct step *step) {
                  DICE_ONE_OF(&moves->dice, 4, 4, 0x10, 0x20, 0x80, 0xff));
         return true;
     }
+    if (step->role == ROLE_CONFIGURE_EVENTS)
+        return smp_write(any_descriptor(moves, step),
+                         entry_of(moves, step)->request_descriptor[FIELD_source],
+                         DICE_ONE_OF(&moves->dice, 0x09, 0x30, 0x62, 0x81, 0xcf));
+    if (step->role == ROLE_PHY_TEST)
+        return step_get(step, FIELD_phy) < moves->inventory->phys &&
+               set_if_there(moves, step, FIELD_test_function,
+                            past(&moves->dice, 2, TEST_FIRST_VENDORS - 1));
     return (!moves->cautious && set_if_there(moves, step, FIELD_enable_disable_zoning, 3)) ||
            set_if_there(moves, step, FIELD_descriptor_type, past(&moves->dice, 2, 15));
 }
@@ -151,9 +164,8 @@ static bool give_wrong_password(struct moves *moves, struct step *step) {
 }
 
 static bool overstate_count(struct moves *moves, struct step *step) {
-    if (step->role != ROLE_LOAD_PHYS && step->role != ROLE_LOAD_PERMISSIONS)
-        return false;
-    return !moves->cautious &&
+    bool loads = step->role == ROLE_LOAD_PHYS || step->role == ROLE_LOAD_PERMISSIONS;
+    return (step->role == ROLE_CONFIGURE_EVENTS || (loads && !moves->cautious)) &&
            set_if_there(moves, step, FIELD_descriptor_count,
                         past(&moves->dice, (unsigned)step->descriptors + 1, UINT8_MAX));
 }

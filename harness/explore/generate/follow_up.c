@@ -126,6 +126,16 @@ static void try_access(struct generator *generator) {
     generator_send(generator, &step, FLAW_NONE);
 }
 
+static void read_back(struct generator *generator, const struct step *written, enum role role) {
+    struct step step;
+    step_start_request(&step, written->initiator, role);
+    step_set(&step, FIELD_phy, step_get(written, FIELD_phy));
+    if (role == ROLE_REPORT_ROUTE)
+        step_set(&step, FIELD_route_index, step_get(written, FIELD_route_index));
+    if (generator_can(generator, role))
+        generator_send(generator, &step, FLAW_NONE);
+}
+
 static void follow_lock_change(struct generator *generator, const struct step *step) {
     if (step->role == ROLE_ACTIVATE && chance(generator, 35))
         read_recent_rows(generator, BANK_SAVED);
@@ -156,6 +166,9 @@ void follow_up(struct generator *generator, const struct step *step, bool accept
         read_phy(generator, generator->moves.recent_phy);
     else if (step->role == ROLE_PHY_CONTROL && accepted)
         read_phy(generator, step_get(step, FIELD_phy));
+    else if (step->role == ROLE_CONFIGURE_ROUTE || step->role == ROLE_CONFIGURE_EVENTS)
+        read_back(generator, step,
+                  step->role == ROLE_CONFIGURE_ROUTE ? ROLE_REPORT_ROUTE : ROLE_REPORT_EVENTS);
     else if (step->role == ROLE_CONFIGURE_PASSWORD)
         read_password(generator, chance(generator, 65) ? BANK_CURRENT : BANK_SAVED);
     bool rezoning = step->role == ROLE_ACTIVATE || generator->player->picture.loaded;

@@ -36,6 +36,7 @@ static void find_reachable(struct generator *generator) {
 
 void generator_start(struct generator *generator, const struct custody_terms *terms) {
     generator->consent = generator->player->session->consent;
+    generator->may_write = terms->writable;
     generator->may_lock = terms->writable && generator->moves.inventory->zoning;
     generator->may_change_password = terms->password_changeable;
     generator->moves.cautious = !terms->password_proven;

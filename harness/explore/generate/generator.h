@@ -22,7 +22,7 @@ struct generator {
     void *context;
 
     unsigned consent; /* the user's, less what custody cannot undo */
-    bool may_lock, may_change_password;
+    bool may_write, may_lock, may_change_password;
     struct move possible[ROLE_COUNT * FLAW_COUNT];
     size_t possible_count;
 

@@ -7,7 +7,7 @@ enum {
     USUAL_LIMIT = 600, /* a minute: what a killed run leaves behind at most */
 };
 
-static unsigned one_of(struct moves *moves, const struct number_list *list) {
+unsigned moves_one_of(struct moves *moves, const struct number_list *list) {
     unsigned place = dice_below(&moves->dice, list->count);
     if (dice_percent(&moves->dice, 30))
         place = dice_percent(&moves->dice, 50) ? 0 : (unsigned)list->count - 1;
@@ -21,7 +21,8 @@ void moves_choose_favourites(struct moves *moves) {
         unsigned group =
             DICE_ONE_OF(&moves->dice, 8, 9, 15, 16, 31, 32, 63, 64, 127, 128, last - 1, last);
         if (group > last || inventory->group_in_use[group] || dice_percent(&moves->dice, 30))
-            group = inventory->spare_groups.count ? one_of(moves, &inventory->spare_groups) : last;
+            group = inventory->spare_groups.count ? moves_one_of(moves, &inventory->spare_groups)
+                                                  : last;
         moves->favourites[i] = (uint8_t)group;
     }
 }
@@ -71,7 +72,8 @@ static void make_zone_route_report(struct moves *moves, struct step *step) {
     bool routed = inventory->table_routed_phys.count && dice_percent(&moves->dice, 80);
     unsigned indexes = inventory->route_indexes, any = dice_below(&moves->dice, indexes);
     step_set(step, FIELD_phy,
-             routed ? one_of(moves, &inventory->table_routed_phys) : moves_phy_to_read(moves));
+             routed ? moves_one_of(moves, &inventory->table_routed_phys)
+                    : moves_phy_to_read(moves));
     step_set(step, FIELD_first_index, DICE_ONE_OF(&moves->dice, 0, any, indexes ? indexes - 1 : 0));
     step_set(step, FIELD_most_descriptors, page_size(moves, 84));
 }
@@ -152,7 +154,7 @@ static unsigned phy_to_load(struct moves *moves) {
     const struct number_list *spare = &moves->inventory->spare_phys;
     const struct number_list *all = &moves->inventory->loadable_phys;
     if (moves->cautious || (spare->count && dice_percent(&moves->dice, 88)))
-        return one_of(moves, spare);
+        return moves_one_of(moves, spare);
     return all->numbers[dice_percent(&moves->dice, 50) ? 0 : all->count - 1];
 }
 
@@ -175,9 +177,12 @@ static void make_described(struct moves *moves, struct step *step) {
     if (fields[FIELD_phy])
         step_set(step, FIELD_phy, moves_phy_to_read(moves));
     for (unsigned i = 0; i < SMP_MAX_SETTINGS; i++)
-        if (fields[FIELD_FIRST_SETTING + i]) {
-            step_set(step, FIELD_FIRST_UPDATE_FLAG + i, dice_percent(&moves->dice, 40));
-            step_set(step, FIELD_FIRST_SETTING + i, 1000 + dice_below(&moves->dice, 9000));
+        if (fields[FIELD_FIRST_SETTING + i] && !fields[FIELD_FIRST_SETTING + i]->zero_keeps) {
+            bool is_byte = fields[FIELD_FIRST_SETTING + i]->bits == 8;
+            step_set(step, FIELD_FIRST_UPDATE_FLAG + i, dice_percent(&moves->dice, 30));
+            step_set(step, FIELD_FIRST_SETTING + i,
+                     is_byte ? 20 + dice_below(&moves->dice, 230)
+                             : 1000 + dice_below(&moves->dice, 60000));
         }
 }
 
@@ -198,13 +203,6 @@ static void make_lock(struct moves *moves, struct step *step) {
                          : USUAL_LIMIT - dice_below(&moves->dice, 100));
 }
 
-static void make_phy_control(struct moves *moves, struct step *step) {
-    unsigned phy = moves_phy_to_read(moves);
-    step_set(step, FIELD_phy, phy);
-    step_set(step, FIELD_phy_operation,
-             moves->inventory->phy[phy].resettable && dice_percent(&moves->dice, 15));
-}
-
 /* Codes that no known revision assigns, and none of the vendors' own. */
 static void make_unknown_function(struct moves *moves, struct step *step) {
     do
@@ -217,8 +215,14 @@ bool moves_have_role(const struct moves *moves, enum role role) {
     const struct smp_function *function = moves->dialect->functions[role].function;
     if (role == ROLE_OTHER || role == ROLE_REPORT_GENERAL)
         return true;
-    if (!function || !inventory->phys || (!inventory->zoning && !function->sas11))
+    if (!function || !inventory->phys || (!inventory->zoning && function->of_zoning) ||
+        (inventory->is_sas11 && !function->sas11))
         return false;
+    if (role == ROLE_CONFIGURE_ROUTE)
+        return inventory->takes_routes && inventory->route_indexes &&
+               inventory->idle_table_phys.count;
+    if (role == ROLE_PHY_TEST || role == ROLE_CONFIGURE_EVENTS)
+        return inventory->resettable_phys.count > 0;
     if (role == ROLE_LOAD_PHYS)
         return (moves->cautious ? inventory->spare_phys : inventory->loadable_phys).count > 0;
     return role != ROLE_LOAD_PERMISSIONS || !moves->cautious || inventory->spare_groups.count > 0;
@@ -274,11 +278,9 @@ void moves_make(struct moves *moves, struct step *step, unsigned initiator, enum
     case ROLE_LOAD_PERMISSIONS:
         make_permission_load(moves, step);
         break;
-    case ROLE_PHY_CONTROL:
-        make_phy_control(moves, step);
-        break;
     default:
-        make_described(moves, step);
+        if (!phy_moves_make(moves, step))
+            make_described(moves, step);
         break;
     }
 }

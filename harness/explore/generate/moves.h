@@ -59,6 +59,11 @@ bool moves_have_role(const struct moves *moves, enum role role);
 /* A valid request, if the lock and the sender's rights allow it. */
 void moves_make(struct moves *moves, struct step *step, unsigned initiator, enum role role);
 
+/* phy_moves.c: the same for the functions about one phy and the numbered lists. False for others.
+ */
+bool phy_moves_make(struct moves *moves, struct step *step);
+unsigned moves_one_of(struct moves *moves, const struct number_list *list);
+
 /* Parts of loads, for those who build their own. */
 void moves_start_rows(const struct moves *moves, struct step *step, unsigned first, unsigned count);
 void moves_permit(struct step *step, size_t row, unsigned destination);

@@ -23,7 +23,7 @@ unsigned generator_anyone(struct generator *generator) {
 
 bool generator_permits(struct generator *generator, const struct step *step) {
     if (!step_is_read(step, generator->moves.dialect) &&
-        (!generator->may_lock ||
+        (!generator->may_write ||
          (step->role == ROLE_CONFIGURE_PASSWORD && !generator->may_change_password)))
         return false;
     if (generator->consent == CONSENT_ALL)

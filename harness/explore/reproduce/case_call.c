@@ -104,8 +104,10 @@ static void put_fields(struct case_stream *text, struct table *table, const stru
         bool names_something = field->field == FIELD_phy || field->field == FIELD_first_group;
         if (layout->kind == SMP_FLAG && field->value)
             fprintf(next_member(table), "%s = true", layout->name);
+        else if (layout->kind == SMP_ADDRESS)
+            fprintf(next_member(table), "%s = \"%016" PRIx64 "\"", layout->name, field->value);
         else if (field->value || names_something)
-            fprintf(next_member(table), "%s = %u", layout->name, field->value);
+            fprintf(next_member(table), "%s = %" PRIu64, layout->name, field->value);
     }
 }
 

@@ -368,7 +368,8 @@ size_t case_text_write(FILE *stream, const struct reproducer *reproducer,
     case_put_helpers(stream, writer.text.helpers, device->inventory.groups / 8);
     fprintf(stream, "case \"explore/%s\" {\n  checks = { \"%s\" },\n", requirement, requirement);
     put_needs(stream, &writer);
-    fprintf(stream, "  run = function(t)\n%s  end,\n}\n", body);
+    fprintf(stream, "  run = function(t)\n%s%s  end,\n}\n",
+            device->inventory.zoning ? "" : "    t.sends_as_written = true\n", body);
     free(body);
     return requests;
 }

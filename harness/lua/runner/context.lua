@@ -11,6 +11,7 @@ local response = require "runner.response"
 
 ---@class smpcheck.Path
 ---@field initiators integer how many
+---@field ends_in_hba boolean the device is the SMP target inside an HBA
 ---@field crc boolean
 ---@field length boolean
 ---@field clock boolean

@@ -1,4 +1,5 @@
 /* report.html: the verdict and its limits, then what it rests on. */
+#include "reports/formats/hosts.h"
 #include "reports/formats/html/html.h"
 #include "reports/verdict/failures.h"
 
@@ -48,6 +49,19 @@ static void put_alerts(struct page page, const json_t *record, const json_t *gro
                  member_text(requirement, "text"), cases, wording_plural(cases));
     }
     page_put(page, "</table>\n");
+}
+
+static void put_hosts(struct page page, const json_t *record) {
+    json_t *hosts = hosts_describe(record);
+    if (json_array_size(hosts))
+        page_put(page,
+                 "<section id=\"hosts\"><h2>Will a host cope with it?</h2><dl class=\"facts\">\n");
+    EACH (host, hosts)
+        page_put(page, "<div class=\"wide\"><dt>$s</dt><dd>$s</dd></div>\n",
+                 member_string(json_array_get(host, 0)), member_string(json_array_get(host, 1)));
+    if (json_array_size(hosts))
+        page_put(page, "</dl></section>\n");
+    json_decref(hosts);
 }
 
 static void put_gaps(struct page page, const json_t *gaps) {
@@ -125,6 +139,7 @@ bool html_write(const struct report *report, FILE *stream, struct problem *probl
     bool has_findings = json_array_size(groups) || member_number(member(summary, "cases"), "error");
     put_verdict(page, record);
     put_alerts(page, record, groups);
+    put_hosts(page, record);
     put_gaps(page, member(summary, "not_tested"));
     put_policy(page, record);
     put_facts(page, record);

@@ -8,7 +8,9 @@ const struct sim_quirk *const sas2_defects[] = {
     sas2_change_count_defects, sas2_permission_defects, sas2_phy_defects,
     sas2_saving_defects,       sas2_access_defects,     sas2_discover_defects,
     sas2_password_defects,     sas2_priority_defects,   sas2_oddity_defects,
-    sas2_evasion_defects,      sas2_domain_defects,     NULL,
+    sas2_evasion_defects,      sas2_phy_report_defects, sas2_link_defects,
+    sas2_setting_defects,      sas2_route_defects,      sas2_event_defects,
+    sas2_host_defects,         sas2_domain_defects,     NULL,
 };
 
 /* Each of these shows at once, in the response or in the current values, whenever it happens. */

@@ -53,6 +53,37 @@
 #define IN_PHY_CONTROL(...)                                                                        \
     IN_FUNCTIONS("phy-control-", "PHY CONTROL", SIM_PHY_CONTROL, __VA_ARGS__)
 
+#define IN_ERROR_LOG(...)                                                                          \
+    IN_FUNCTIONS("error-log-", "REPORT PHY ERROR LOG", SIM_REPORT_ERROR_LOG, __VA_ARGS__)
+#define IN_SATA(...) IN_FUNCTIONS("sata-", "REPORT PHY SATA", SIM_REPORT_SATA, __VA_ARGS__)
+#define IN_EVENT_REPORT(...)                                                                       \
+    IN_FUNCTIONS("event-report-", "REPORT PHY EVENT", SIM_REPORT_EVENTS, __VA_ARGS__)
+#define IN_EVENT_LIST(...)                                                                         \
+    IN_FUNCTIONS("event-list-", "REPORT PHY EVENT LIST", SIM_REPORT_EVENT_LIST, __VA_ARGS__)
+#define IN_STATUS(...)                                                                             \
+    IN_FUNCTIONS("status-", "REPORT SELF-CONFIGURATION STATUS", SIM_REPORT_SELF_CONFIGURATION,     \
+                 __VA_ARGS__)
+#define IN_EVENTS(...)                                                                             \
+    IN_FUNCTIONS("events-", "CONFIGURE PHY EVENT", SIM_CONFIGURE_EVENTS, __VA_ARGS__)
+#define IN_TEST(...) IN_FUNCTIONS("test-", "PHY TEST FUNCTION", SIM_PHY_TEST, __VA_ARGS__)
+#define IN_GPIO(...) IN_FUNCTIONS("gpio-", "each GPIO function", SIM_GPIO, __VA_ARGS__)
+#define WITH_ROUTES .needs = "personality=routes-programmed"
+#define IN_ROUTE_REPORT(...)                                                                       \
+    IN_FUNCTIONS("route-report-", "REPORT ROUTE INFORMATION", SIM_REPORT_ROUTE, __VA_ARGS__,       \
+                 WITH_ROUTES)
+#define IN_ROUTE(...)                                                                              \
+    IN_FUNCTIONS("route-", "CONFIGURE ROUTE INFORMATION", SIM_CONFIGURE_ROUTE, __VA_ARGS__,        \
+                 WITH_ROUTES)
+/* So that a broad defect also meets the cases about routes. */
+#define IN_BOTH_ROUTES(...)                                                                        \
+    IN_FUNCTIONS("route-functions-", "each of 13h and 90h",                                        \
+                 SIM_REPORT_ROUTE | SIM_CONFIGURE_ROUTE, __VA_ARGS__, WITH_ROUTES)
+
+#define IN_EACH_PHY_REPORT(...)                                                                    \
+    IN_ERROR_LOG(__VA_ARGS__), IN_SATA(__VA_ARGS__), IN_ROUTE_REPORT(__VA_ARGS__),                 \
+        IN_EVENT_REPORT(__VA_ARGS__)
+#define IN_EACH_PHY_WRITE(...) IN_ROUTE(__VA_ARGS__), IN_TEST(__VA_ARGS__), IN_EVENTS(__VA_ARGS__)
+#define IN_EACH_NUMBERED_LIST(...) IN_EVENT_LIST(__VA_ARGS__), IN_STATUS(__VA_ARGS__)
 #define IN_EACH_LOAD(...) IN_ENABLE(__VA_ARGS__), IN_PHYS(__VA_ARGS__), IN_TABLE(__VA_ARGS__)
 #define IN_EACH_SAVING(...) IN_EACH_LOAD(__VA_ARGS__), IN_PASSWORD(__VA_ARGS__)
 #define IN_EACH_UNDER_LOCK(...)                                                                    \
@@ -60,7 +91,7 @@
 /* Those that take an expected change count. */
 #define IN_EACH_COUNTED(...)                                                                       \
     IN_EACH_SAVING(__VA_ARGS__), IN_CONFIGURE(__VA_ARGS__), IN_LOCK(__VA_ARGS__),                  \
-        IN_ACTIVATE(__VA_ARGS__), IN_PHY_CONTROL(__VA_ARGS__)
+        IN_ACTIVATE(__VA_ARGS__), IN_PHY_CONTROL(__VA_ARGS__), IN_EACH_PHY_WRITE(__VA_ARGS__)
 #define IN_EACH_WRITE(...)                                                                         \
     IN_EACH_COUNTED(__VA_ARGS__), IN_UNLOCK(__VA_ARGS__), IN_BROADCAST(__VA_ARGS__)
 #define IN_EACH_REPORT(...)                                                                        \

@@ -43,6 +43,8 @@ const struct sim_quirk sas2_refusal_defects[] = {
                 ACTS_DESPITE(SIM_BAD_CHANGE_COUNT)),
     IN_CONFIGURE("acts-despite-count", "refusal.no-effect", "acts, and then gives 04h",
                  ACTS_DESPITE(SIM_BAD_CHANGE_COUNT)),
+    IN_EACH_PHY_WRITE("acts-despite-count", "refusal.no-effect", "acts, and then gives 04h",
+                      ACTS_DESPITE(SIM_BAD_CHANGE_COUNT)),
     IN_EACH_UNDER_LOCK("acts-despite-lock", "refusal.no-effect", "acts, and then gives 23h",
                        ACTS_DESPITE(SIM_LOCK_VIOLATION)),
     IN_ALL_LOADS("act-despite-length", "refusal.no-effect", "acts, and then gives 03h",

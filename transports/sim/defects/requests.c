@@ -31,6 +31,13 @@ static void refuse_sas11_request(struct sim_call *call) {
                   SIM_BAD_LENGTH);
 }
 
+static void refuse_allocation_alone(struct sim_call *call) {
+    sim_refuse_if(call,
+                  call->function->in_sas11 && call->function->request_dwords > 0 &&
+                      sim_get8(call, 2) && !sim_get8(call, 3),
+                  SIM_BAD_LENGTH);
+}
+
 static void refuse_small_allocation(struct sim_call *call) {
     if (sim_accepted(call) && sim_get8(call, 2) != 0 &&
         4 + 4 * (size_t)sim_get8(call, 2) < call->response_length) {
@@ -173,6 +180,25 @@ const struct sim_quirk sas2_request_defects[] = {
 
     IN_ALL("wants-two-dwords", "framing.small-allocation", "fails for an allocation of one dword",
            .checked = want_two_dwords),
+    IN_ALL("refuses-allocation-alone", "framing.sas11-accepted",
+           "gives 03h for an allocation with REQUEST LENGTH 00h",
+           .checked = refuse_allocation_alone, WITH_ROUTES),
+    IN_BOTH_ROUTES("refuses-sas11", "framing.sas11-accepted",
+                   "gives 03h if both length bytes are zero", .checked = refuse_sas11_request),
+    IN_BOTH_ROUTES("wants-two-dwords", "framing.small-allocation",
+                   "fails for an allocation of one dword", .checked = want_two_dwords),
+    IN_BOTH_ROUTES("ignores-crc", "framing.bad-crc-ignored", "is processed with a bad CRC",
+                   WAIVES(SIM_DROP_CRC)),
+    IN_BOTH_ROUTES("takes-oversize", "framing.bad-size-ignored", "is answered at any size",
+                   WAIVES(SIM_DROP_SIZE)),
+    IN_BOTH_ROUTES("ignores-length", "framing.request-length", "ignores REQUEST LENGTH",
+                   WAIVES(SIM_BAD_LENGTH)),
+    {"sas11-device-ignores-length", "framing.request-length",
+     "a SAS-1.1 expander takes a request of any size", WAIVES(SIM_BAD_LENGTH),
+     .needs = "personality=sas-1.1"},
+    {"hba-target-ignores-length", "framing.request-length",
+     "an HBA's SMP target takes a request of any size", WAIVES(SIM_BAD_LENGTH),
+     .needs = "personality=hba-target-without-phys"},
     IN_PHY_REPORTS("refuse-sas11", "framing.sas11-accepted",
                    "give 03h if both length bytes are zero", .checked = refuse_sas11_request),
     IN_PHY_REPORTS("ignore-length", "framing.request-length", "ignore REQUEST LENGTH",
