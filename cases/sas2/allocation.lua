@@ -75,6 +75,10 @@ for _, subject in ipairs(sas11_subjects()) do
       if setup.fields.ignore_zone_group then
         setup.fields = { phy = phys.some(t, "a link")[1].id }
       end
+      -- A device that lacks the function does not know its SAS-1.1 size either.
+      if subject.writes then
+        setups.send(subject, setup):given()
+      end
       return setup
     end
     local function run(t)

@@ -27,7 +27,7 @@ local function other_values(found, round)
   local values = {}
   for index, name in ipairs(ALL) do
     local value = IS_A_BYTE[name] and 0x50 + 0x40 * round + 3 * index
-      or 0x2100 + 0x8000 * round + 0x0211 * index
+      or 0x2100 + 0x8040 * round + 0x0211 * index
     values[name] = value == found[name] and value + 1 or value
   end
   return values

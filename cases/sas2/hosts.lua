@@ -159,6 +159,7 @@ end, { "length" })
 
 declare("linux", "sizes", function(t)
   local id, sender = phys.idle(t)
+  phys.operate(sender, id, 0)
   local response = STACKS.linux(t, sender)("phy_control", { phy = id })
   expect_size(t, "phy_control", response:given "framing.sas11-accepted")
 end, { "length", "configure" }, "size-of-phy-control")

@@ -92,3 +92,10 @@ enum tristate access_denied(struct transaction *txn, unsigned group) {
     return tri_and(zoning,
                    tri_not(access_to_group(txn->model, txn->request->initiator, group, false)));
 }
+
+enum tristate access_hides_phy(struct transaction *txn, unsigned phy) {
+    enum tristate zoning = access_zoning(txn->model);
+    if (zoning == NO || txn_asked(txn, FIELD_ignore_zone_group) == 1)
+        return NO;
+    return tri_and(zoning, tri_not(access_to_phy(txn->model, txn->request->initiator, phy)));
+}

@@ -75,6 +75,10 @@ void result_frame_faults(struct transaction *txn) {
     if ((!function->sas11 && txn->model->zoning_supported != YES) ||
         (function->optional && !txn->model->has_accepted[txn->role]))
         txn->excused |= RESULT_UNKNOWN_FUNCTION;
+    /* A device that lacks the function does not know its SAS-1.1 size either. */
+    if (function->optional && !txn->model->has_accepted[txn->role] &&
+        txn->asked.bytes[SMP_AT_LENGTH] != request_dwords(txn))
+        txn->excused |= RESULT_FRAME_LENGTH;
     if (txn->model->sas2 != YES && !function->sas11)
         txn->excused |= RESULT_FAILED;
     excuse_reserved_bits(txn, fixed);

@@ -89,6 +89,11 @@ static inline enum tristate lock_is_held(const struct transaction *txn) {
     return state == LOCK_FREE ? NO : MAYBE;
 }
 
+static inline bool link_is_fresh(const struct transaction *txn, const struct phy *phy) {
+    return phy->link_known && phy->link_epoch == txn->model->count.epoch &&
+           txn->request->time.least_us >= phy->settled_us;
+}
+
 /* Notes that the rule was tried, and returns whether it is broken. */
 static inline bool txn_breaks(struct transaction *txn, enum model_rule rule, bool kept) {
     txn->model->evaluated[rule] = true;
@@ -145,6 +150,7 @@ enum tristate access_to_group(struct model *model, unsigned initiator, unsigned 
 enum tristate access_to_phy(struct model *model, unsigned initiator, unsigned phy);
 enum tristate access_denied(struct transaction *txn,
                             unsigned group); /* by zoning that is enabled */
+enum tristate access_hides_phy(struct transaction *txn, unsigned phy);
 
 /* change_count.c */
 void count_fault(struct transaction *txn);
@@ -223,8 +229,6 @@ void events_configure_faults(struct transaction *txn);
 void events_configured(struct transaction *txn);
 
 /* discover.c */
-enum tristate discover_is_hidden(struct transaction *txn, unsigned phy);
-bool discover_link_is_fresh(const struct transaction *txn, const struct phy *phy);
 void discover_faults(struct transaction *txn);
 void discover_reported(struct transaction *txn);
 void discover_refused(struct transaction *txn);

@@ -431,7 +431,7 @@ static const struct smp_function functions[] = {
          FLAG("affiliation_valid", 11, 0),
          ADDRESS("stp_address", 16),
          BYTE("fis_type", 24),
-         SPAN(SMP_BYTES, "fis", 24, 43),
+         SPAN(SMP_BYTES, "fis_body", 25, 43),
          ADDRESS("affiliated_initiator", 48),
          ADDRESS("nexus_loss_address", 56, SINCE(SAS_2)),
          BYTE("affiliation_context", 65, SINCE(SAS_2)),

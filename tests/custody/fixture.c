@@ -129,6 +129,7 @@ void fixture_free(struct fixture *fixture) {
 
 void fixture_mark(struct fixture *fixture) {
     fixture->original = fixture->expander.state;
+    fixture->original_hardware = fixture->expander.hardware;
     fixture->original_presence = fixture->expander.presence;
 }
 
@@ -208,6 +209,52 @@ static bool phys_differ(const struct fixture *fixture, enum sim_copy copy) {
     return false;
 }
 
+static bool events_differ(const struct sim_phy_registers *is, const struct sim_phy_registers *was) {
+    bool differ = false;
+    for (size_t i = 0; i < SIM_MAX_EVENTS; i++) {
+        struct sim_event now = i < is->event_count ? is->events[i] : (struct sim_event){0};
+        struct sim_event then = i < was->event_count ? was->events[i] : (struct sim_event){0};
+        differ |= now.source != then.source || now.threshold != then.threshold;
+    }
+    return differ;
+}
+
+/* Counts cannot be put back. */
+static bool registers_differ(const struct fixture *fixture) {
+    for (unsigned phy = 0; phy < fixture->expander.config.phy_count; phy++) {
+        const struct sim_phy *link = &fixture->expander.config.phys[phy];
+        const struct sim_phy_registers *is = &fixture->expander.hardware.phys[phy],
+                                       *was = &fixture->original_hardware.phys[phy];
+        if (!link->vacant &&
+            (is->minimum_rate != was->minimum_rate || is->maximum_rate != was->maximum_rate ||
+             is->pathway_timeout != was->pathway_timeout ||
+             is->power_conditions != was->power_conditions || is->is_testing || is->is_unpowered ||
+             events_differ(is, was) ||
+             (link->target_protocols & SIM_SATA && is->device_name != was->device_name)))
+            return true;
+    }
+    return false;
+}
+
+static bool holds_entries(const struct sim_hardware *hardware, const struct sim_hardware *other) {
+    for (const struct sim_route_entry *entry = other->route_entries;
+         entry < other->route_entries + other->route_entry_count; entry++) {
+        bool is_held = entry->disabled && !entry->address;
+        for (const struct sim_route_entry *own = hardware->route_entries;
+             own < hardware->route_entries + hardware->route_entry_count; own++)
+            is_held |= own->phy == entry->phy && own->index == entry->index &&
+                       own->disabled == entry->disabled && own->address == entry->address;
+        if (!is_held)
+            return false;
+    }
+    return true;
+}
+
+static bool routes_differ(const struct fixture *fixture) {
+    return !holds_entries(&fixture->expander.hardware, &fixture->original_hardware) ||
+           !holds_entries(&fixture->original_hardware, &fixture->expander.hardware);
+}
+
 #define DIFFERS(member) (memcmp(&is->member, &was->member, sizeof is->member) != 0)
 
 const char *fixture_difference(const struct fixture *fixture) {
@@ -225,7 +272,9 @@ const char *fixture_difference(const struct fixture *fixture) {
         {phys_differ(fixture, SIM_SAVED), "the saved phy information"},
         {DIFFERS(password[SIM_CURRENT]), "the password"},
         {DIFFERS(password[SIM_SAVED]), "the saved password"},
-        {DIFFERS(stp_limits), "the STP limits"},
+        {DIFFERS(general), "the general settings"},
+        {registers_differ(fixture), "the settings, tests or event sources of a phy"},
+        {routes_differ(fixture), "the routes"},
         {DIFFERS(phy_disabled), "the disabled phys"},
         {fixture->expander.presence != fixture->original_presence, "physical presence"},
     };

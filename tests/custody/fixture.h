@@ -12,6 +12,7 @@ struct fixture {
     struct sim_settings settings;
     struct sim_expander expander;
     struct sim_state original;
+    struct sim_hardware original_hardware;
     bool original_presence;
 
     /* Steps are exchanges and controls. The one numbered `break_at`, from 1, and all after it fail.

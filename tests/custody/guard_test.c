@@ -195,7 +195,7 @@ START_TEST(settings_that_our_group_may_not_change_are_put_back) {
     fixture_send(fixture, 0, "zone_activate", NULL);
     fixture_send(fixture, 0, "configure_general", "update_stp_nexus_loss_time", 1,
                  "stp_nexus_loss_time", 99, NULL);
-    ck_assert_uint_eq(fixture->expander.state.stp_limits[2], 99);
+    ck_assert_uint_eq(fixture->expander.state.general[2], 99);
     ck_assert_int_eq(custody_restore(fixture->custody), CUSTODY_RESTORED);
     ck_assert_pstr_eq(fixture_difference(fixture), NULL);
     finish(fixture);

@@ -45,10 +45,40 @@ static void change_password(struct fixture *fixture, unsigned initiator, unsigne
                  "new_password", new, "save", save, NULL);
 }
 
+static void change_phy(struct fixture *fixture, unsigned initiator, unsigned phy, unsigned value) {
+    const struct sim_config *config = &fixture->expander.config;
+    struct query query;
+    switch (value % 5) {
+    case 0:
+        fixture_send(fixture, initiator, "phy_control", "phy", phy, "programmed_minimum_rate", 10,
+                     "update_pathway_timeout", 1, "pathway_timeout", value / 5 % 16,
+                     "enable_sas_partial", 1, NULL);
+        break;
+    case 1:
+        fixture_send(fixture, initiator, "phy_test_function", "phy", phy, "test_function", 1, NULL);
+        break;
+    case 2:
+        while (phy + 1 < config->phy_count && config->phys[phy].routing != SIM_TABLE)
+            phy++;
+        fixture_send(fixture, initiator, "configure_route_information", "phy", phy, "route_index",
+                     value / 5 % 8, "routed_address", 1 + value % 1000, NULL);
+        break;
+    case 3:
+        query_start(&query, &fixture->channel, initiator, "configure_phy_event");
+        query_set(&query, "phy", phy);
+        if (query.function)
+            query_add_list(&query, 1, 8)[3] = 0x40;
+        query_send(&query);
+        break;
+    default:
+        fixture_send(fixture, initiator, "phy_control", "phy", phy, "phy_operation", 3, NULL);
+    }
+}
+
 static void take_step(struct fixture *fixture, uint64_t *random) {
     const struct sim_expander *expander = &fixture->expander;
     unsigned initiator = mischief_random(random) % fixture->transport.initiator_count;
-    unsigned kind = mischief_random(random) % 20;
+    unsigned kind = mischief_random(random) % 24;
     unsigned value = (unsigned)mischief_random(random);
     unsigned phy = mischief_random(random) % expander->config.phy_count;
     unsigned group = value % 3 ? value % 12 : value % expander->config.group_count;
@@ -79,8 +109,8 @@ static void take_step(struct fixture *fixture, uint64_t *random) {
     else if (kind == 15)
         fixture_send(fixture, initiator, "configure_general", "update_stp_nexus_loss_time", 1,
                      "stp_nexus_loss_time", value % 1000, NULL);
-    else if (kind == 16)
-        fixture_send(fixture, initiator, "phy_control", "phy", phy, "phy_operation", 3, NULL);
+    else if (kind == 16 || kind >= 20)
+        change_phy(fixture, initiator, phy, value);
     else if (kind == 17)
         channel_set_presence(&fixture->channel, value % 2);
     else if (kind == 18)

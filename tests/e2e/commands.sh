@@ -89,7 +89,8 @@ test_without_consent_only_reads_are_sent() {
 test_an_expander_without_zoning_is_no_pass() {
     expect_exit 2 smpcheck run sim:personality=sas-1.1
     expect_text 'SAS-1.1'
-    expect_json '[.cases[].verdict] | unique == ["skip"]'
+    expect_text '--no-zoning'
+    expect_json '.summary.verdict == "no-zoning"'
 }
 
 test_a_warning_does_not_make_a_pass_of_skipped_cases() {

@@ -78,12 +78,23 @@ locked-out-of-band out of band
 END
 }
 
-test_without_zoning_no_test_is_promised() {
-    expect_exit 0 smpcheck probe sim:personality=sas-1.1
-    expect_under "A run would test nothing" "SAS-1.1 expander"
-    refute_text "Can be tested"
-    expect_exit 0 smpcheck probe sim:personality=no-zoning
-    expect_under "A run would test nothing" "does not support zoning"
+test_without_zoning_the_rest_is_promised() {
+    local personality
+    for personality in sas-1.1 no-zoning; do
+        expect_exit 0 smpcheck probe sim:personality=$personality
+        expect_text "--no-zoning"
+        expect_under "Can be tested" "phy resets, tests and events"
+        expect_under "Cannot be tested" "the device does not zone"
+        refute_text "HBA, not"
+    done
+}
+
+test_an_hba_is_told_from_an_expander() {
+    local settings
+    for settings in hba-target hba-target-without-phys hba-target,addresses=0; do
+        expect_exit 0 smpcheck probe sim:personality=$settings
+        expect_text "an HBA, not an expander"
+    done
 }
 
 test_a_nameless_expander_is_called_so() {

@@ -33,6 +33,7 @@ hex_of() {
 test_requests_have_the_same_bytes() {
     serve_noise 1
     local count=expected_change_count=4660 old=opensesame new=0123456789abcdefghijklmnopqrstuv
+    local address=5123456789abcdef
     local row=0102030405060708090a0b0c0d0e0f10 other=f1f2f3f4f5f6f7f8f9fafbfcfdfeff00
     printf '%s\n' --start=10 $row $other >narrow
     printf '%s\n' --start=200 $row$other >wide
@@ -77,6 +78,41 @@ test_requests_have_the_same_bytes() {
     same_bytes 'conf_zone_perm_tbl --numzg=1 --permf=wide' configure_zone_permission_table \
         first_group=200 descriptor=$row$other
     same_bytes 'phy_control -E 4660 --phy=30 --op=hr' phy_control $count phy=30 phy_operation=2
+    same_bytes 'phy_control --phy=3 --min=9 --max=11 --pptv=5 --pwrdis=2' phy_control phy=3 \
+        programmed_minimum_rate=9 programmed_maximum_rate=11 update_pathway_timeout=1 \
+        pathway_timeout=5 drive_power_disable=2
+    same_bytes 'phy_control --sas_sl=1 --sas_pa=2' phy_control enable_sas_{slumber=1,partial=2}
+    same_bytes 'phy_control --sata_sl=2 --sata_pa=1' phy_control enable_sata_{slumber=2,partial=1}
+    same_bytes "phy_control --op=9 --attached=0x$address" phy_control phy_operation=9 \
+        attached_device_name=$address
+    local setting
+    # Short flags, since smp-utils 0.99 takes --nexus for --power.
+    for setting in n=stp_nexus_loss_time R=initial_time_to_reduced_functionality \
+        o=stp_reject_to_open_limit p=power_done_timeout S=ssp_connect_time_limit \
+        e=initial_delay_to_forward_open; do
+        same_bytes "conf_general -${setting%=*} 201" configure_general "update_${setting#*=}=1" \
+            "${setting#*=}=201"
+    done
+    same_bytes 'rep_self_conf_stat --index=258' report_self_configuration_status first_index=258
+    same_bytes 'rep_phy_sata --phy=7 --affiliation=3' report_phy_sata phy=7 affiliation_context=3
+    same_bytes 'rep_phy_event --phy=7' report_phy_event phy=7
+    same_bytes 'rep_phy_event_list --index=258 --force' report_phy_event_list first_index=258
+    same_bytes "conf_route_info -E 4660 --phy=7 --index=258 --disable --routed=0x$address" \
+        configure_route_information $count phy=7 route_index=258 route_disabled=1 \
+        routed_address=$address
+    same_bytes "phy_test -E 4660 -p 7 -f 1 -P 64 -l 10 --sata --spread=2 -c 17 -d 0x$address" \
+        phy_test_function $count phy=7 test_function=1 test_pattern=64 test_rate=10 test_sata=1 \
+        test_ssc=2 dword_control=17 pattern_dwords=$address
+    same_bytes 'conf_phy_event -E 4660 --phy=7 --clear --pes=1,46 --thres=0,70000' \
+        configure_phy_event $count phy=7 clear_peaks=1 descriptor=source=1 \
+        descriptor=source=46,threshold=70000
+    local registers=(register_type=3 register_index=1 register_count=1)
+    same_bytes 'read_gpio -t 3 -i 1 -c 1' read_gpio_register "${registers[@]}"
+    same_bytes 'read_gpio -t 3 -i 1 -c 1 --enhanced' read_gpio_register_enhanced "${registers[@]}"
+    same_bytes 'write_gpio -t 3 -i 1 -c 1 -d 1,2,3,4' write_gpio_register "${registers[@]}" \
+        descriptor=value=0x01020304
+    same_bytes 'write_gpio -t 3 -i 1 -c 1 -d 1,2,3,4 --enhanced' write_gpio_register_enhanced \
+        "${registers[@]}" descriptor=value=0x01020304
 }
 
 # same_values 'UTILITY FLAG...' FUNCTION [FIELD=VALUE]...
@@ -112,10 +148,13 @@ test_responses_have_the_same_values() {
         same_values 'discover_list --num=1 --descriptor=0' discover_list descriptor_type=0
         same_values 'discover_list --num=1 --descriptor=1' discover_list descriptor_type=1
         same_values rep_exp_route_tbl report_expander_route_table_list
-        if ((seed <= 2)); then # these have no flags, which could agree by chance
+        same_values rep_phy_sata report_phy_sata
+        same_values rep_route_info report_route_information
+        same_values rep_self_conf_stat report_self_configuration_status
+        if ((seed <= 4)); then # these have no flags, which could agree by chance
             same_values rep_phy_err_log report_phy_error_log
-            same_values rep_phy_sata report_phy_sata
-            same_values rep_route_info report_route_information
+            same_values 'rep_phy_event --long' report_phy_event
+            same_values 'rep_phy_event_list --long --force' report_phy_event_list
             same_values zone_lock zone_lock
         fi
         stop_jobs
@@ -127,6 +166,46 @@ test_responses_have_the_same_values() {
     ! grep -vE '\.(descriptor_(count|dwords|type)|long_response|password|function_result)$' unproven ||
         fail 'these fields were not compared'
     echo "$(grep -v unprinted compared | cut -f 1 | sort -u | wc -l) fields agree"
+}
+
+# What a utility writes to the simulator, another reads back, and we read the same.
+test_the_simulator_serves_the_other_functions() {
+    serve socket sim:personality=no-route-list
+    utility 0 conf_general --open=300 --reduced=20 --power=7 --ssp=400 --expander=9
+    utility 0 rep_general
+    expect_text 'STP reject to open limit: 300'
+    expect_text 'power done timeout: 7'
+    utility 0 phy_control --phy=30 --min=9 --max=9 --pptv=3 --sas_pa=1
+    utility 0 discover --phy=30
+    expect_text 'programmed maximum physical link rate: 3 Gbps'
+    expect_text 'partial pathway timeout value: 3'
+    expect_text 'sas partial enabled: 1'
+    utility 0 conf_route_info --phy=34 --index=100 --routed=0x5123456789abcdef
+    utility 0 rep_route_info --phy=34 --index=100
+    expect_text 'routed SAS address: 0x5123456789abcdef'
+    utility 17 rep_route_info --phy=34 --index=128
+    utility 0 conf_phy_event --phy=30 --pes=0x2e,0x41 --thres=5000,0
+    utility 0 rep_phy_event --phy=30 --long
+    expect_text 'threshold: 5000'
+    expect_text '[0x41]'
+    utility 0 rep_phy_event_list --index=121 --long
+    expect_text 'phy_id=30: [0x41]'
+    utility 0 phy_test --phy=9 --function=1
+    utility 21 phy_test --phy=9 --function=1
+    utility 18 rep_phy_sata --phy=9
+    utility 0 phy_test --phy=9 --function=0
+    utility 0 rep_phy_sata --phy=9
+    expect_text '34 00 50 01'
+    utility 0 phy_control --phy=9 --op=cel
+    utility 0 rep_phy_err_log --phy=9
+    expect_text 'invalid dword count: 0'
+    utility 0 write_gpio --count=1 --index=1 --data=0,33,0,0
+    utility 0 read_gpio --count=1 --index=1
+    expect_text 'blink generator rate B: 3'
+    same_values 'discover --phy=9' discover phy=9
+    same_values 'rep_phy_err_log --phy=8' report_phy_error_log phy=8
+    same_values 'rep_phy_sata --phy=9' report_phy_sata phy=9
+    same_values 'rep_route_info --phy=34 --index=100' report_route_information phy=34 route_index=100
 }
 
 run_tests

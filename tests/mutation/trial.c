@@ -1,6 +1,7 @@
 /* Linked with one mutant of the simulator. Runs the suite on each TARGET until a case reports a
  * rule, and prints the outcome. */
 #include <stdio.h>
+#include <string.h>
 
 #include "harness/cli/device/suite_visit.h"
 #include "harness/cli/input/arguments.h"
@@ -37,6 +38,7 @@ static bool passes(const char *target, bool shuffled) {
     struct arguments *arguments = arguments_parse(&command_run, &target, 1, &problem);
     json_t *plan = suite_plan(suite);
     json_t *record = record_new("run", target, &profile, plan);
+    json_object_set_new(record, "no_zoning", json_true());
     struct visit visit = {arguments, target, &profile};
     bool visited = suite_visit(visit, suite, (struct suite_options){.finished = until_a_finding},
                                record, &problem);
@@ -53,7 +55,7 @@ static bool passes(const char *target, bool shuffled) {
 int main(int count, char **targets) {
     /* A random order comes sooner to the first case that a mutant fails. */
     for (int i = 1; i < count; i++)
-        if (!passes(targets[i], i == 1))
+        if (!passes(targets[i], strcmp(targets[i], "sim") == 0))
             return 0;
     puts("survived\t");
     return 0;

@@ -12,6 +12,13 @@ local RATES = {
 }
 local PROGRAMMED_RATES = setmetatable({ [0] = "not programmable" }, { __index = RATES })
 
+local POWER_CONDITIONS = { [0] = "active", "partial", "slumber", "reserved" }
+local POWER_DISABLE = { [0] = "not capable", "reserved", "negated", "asserted" }
+local REASONS = {
+  [0] = "unknown", "power on", "hard reset", "smp phy control", "loss of dword",
+  "error in multiplex", "i_t nexus loss", "break timeout", "phy test function", "expander reduced",
+}
+
 local function named(names)
   return function(text)
     for value = 15, 0, -1 do
@@ -59,8 +66,8 @@ local LABELS = {
   revision = { "product revision level", string.upper },
   component_vendor = { "component vendor identification", string.upper },
   component_revision = "component revision level",
-  descriptor_count = "number of [%l ]+ descriptors",
-  descriptor_dwords = { "[%l ]+ descriptor length", dwords },
+  descriptor_count = "number of [%l -]+ descriptors",
+  descriptor_dwords = { "[%l -]+ descriptor length", dwords },
   phy = "phy id%l*",
   first_phy = "starting phy id",
   first_group = "starting source zone group",
@@ -76,8 +83,57 @@ local LABELS = {
   attached_sata_device = { "attached target", bit "sata_device" },
   zoning_enabled = "zon%l+ enabled",
   route_table_change_count = "expander route table change count",
-  first_index = "first routed sas address index",
-  last_index = "last routed sas address index",
+  first_index = "[fs][it][ra][sr]t[%l -]+ index",
+  last_index = "last [%l -]+ index",
+  total_descriptors = "total number of [%l -]+",
+  first_connector_element = "first enclosure connector element index",
+  connector_elements = "number of enclosure connector element indexes",
+  initial_delay_to_forward_open = "initial time to delay expander forward open indication",
+  longest_reduced_functionality = "maximum reduced functionality time",
+  last_status_index = "last self%-configuration status descriptor index",
+  status_capacity = "maximum number of stored self%-configuration status descriptors",
+  last_event_index = "last phy event list descriptor index",
+  event_capacity = "maximum number of stored phy event list descriptors",
+  attached_reason = { "attached reason", named(REASONS) },
+  reason = { "reason", named(REASONS) },
+  physical_link_rate = { "negotiated physical link rate", named(RATES) },
+  attached_port_selector = "attached sata port selector",
+  attached_break_reply_capable = "attached break_reply capable",
+  attached_power_disable_capable = "attached pwr_dis capable",
+  pathway_timeout = "partial pathway timeout value",
+  connector_element = "connector element index",
+  connector_link = "connector physical link",
+  power_condition = { "phy power condition", named(POWER_CONDITIONS) },
+  power_capable = "sas power capable",
+  power_disable_signal = { "pwr_dis signal", named(POWER_DISABLE) },
+  power_disable_control_capable = "pwr_dis control capable",
+  attached_device_name = { "attached device name", address },
+  request_changed_by_expander = "requested inside zpsds changed by expander",
+  self_configuration_status = "self%-configuration status",
+  self_configuration_levels = "self%-configuration levels completed",
+  self_configuration_address = { "self%-configuration sas address", address },
+  optical_mode = "optical mode enabled",
+  hardware_muxing = "hardware muxing supported",
+  slot_number = "device slot number",
+  slot_group = "device slot group number",
+  slot_group_connector = { "device slot group output connector", string.upper },
+  buffered_burst_size = "buffered phy burst size %(kib%)",
+  invalid_dwords = "invalid dword count",
+  disparity_errors = "running disparity error count",
+  sync_losses = "loss of dword synchronization count",
+  reset_problems = "phy reset problem count",
+  nexus_loss_occurred = "stp i_t nexus loss occurred",
+  stp_address = { "stp sas address", address },
+  fis_body = { "fis", function(text) return (text:sub(3):gsub(" ", "")) end },
+  fis_type = { "fis", function(text) return hex(text:sub(1, 2)) end },
+  affiliated_initiator = { "affiliated stp initiator sas address", address },
+  nexus_loss_address = { "stp i_t nexus loss sas address", address },
+  current_contexts = "current affiliation contexts",
+  most_contexts = "maximum affiliation contexts",
+  route_disabled = "expander route entry disabled",
+  status = { "status", function(text) return hex(text:match "0x%x+") end },
+  source = { "source", hex },
+  threshold = "peak value detector threshold",
   routed_address = { "routed sas address", address },
   phy_bitmap = { "phy bit map", hex },
 }
@@ -85,6 +141,9 @@ for _, protocol in ipairs { "ssp", "stp", "smp" } do
   for _, role in ipairs { "initiator", "target" } do
     LABELS[("attached_%s_%s"):format(protocol, role)] = { "attached " .. role, bit(protocol) }
   end
+end
+for _, kind in ipairs { "programmed", "current", "attached" } do
+  LABELS[kind .. "_capabilities"] = { kind .. " phy capabilities", hex }
 end
 for _, limit in ipairs { "minimum", "maximum" } do
   for _, kind in ipairs { "programmed", "hardware" } do
@@ -97,6 +156,9 @@ end
 theirs = theirs
   :gsub(">>> expander change counts differ[^\n]*this phy:", "expander change count:")
   :gsub("no specific phy id", "phy id: 255")
+  :gsub("register device to host fis:\n *", "fis: ")
+  :gsub("phy_id=(%d+): ", "phy id: %1\n")
+  :gsub("%[(0x%x+)%] peak [^\n]*: (%d+)", "source: %1\nvalue: %2")
 
 local function leading_number(text)
   return tonumber(text:match "^%d+")
@@ -113,7 +175,8 @@ local function their_values(name)
   return table.concat(values, " ")
 end
 
-local NOT_FIELDS = { response = true, result = true, descriptor = true }
+-- smp-utils gives a connector type in words, not all of which tell its number.
+local NOT_FIELDS = { connector_type = true, response = true, result = true, descriptor = true }
 local fields = {}
 for name, value in ours:gmatch "\n *([%l%d_]+) +([^\n]+)" do
   if not NOT_FIELDS[name] then

@@ -82,8 +82,14 @@ static size_t some_write(uint8_t *frame, const uint8_t *change_count) {
         return some_rows(frame);
     case 0x91:
         frame[9] = some_phy();
-        frame[10] = ONE_OF(0, 0, 1, 4, 5, 6);
+        frame[10] = ONE_OF(0, 0, 1, 2, 4, 5, 6, 8);
+        frame[33] = ONE_OF(0, 0x90);
         return 9;
+    case 0x93:
+        frame[9] = some_phy();
+        frame[11] = (uint8_t)below(2);
+        frame[15] = ONE_OF(1, 0x2E);
+        return 2 + 2U * frame[11];
     default:
         frame[7] = below(20) == 0;
         return 1;
@@ -95,12 +101,18 @@ static size_t some_read(uint8_t *frame) {
     case 0x04:
         memcpy(frame + 4, (uint8_t[]){below(4), 0, some_group(), ONE_OF(1, 10, 255)}, 4);
         return 1;
+    case 0x03:
+        frame[7] = 1;
+        return 1;
     case 0x05:
     case 0x06:
         frame[4] = (uint8_t)below(4);
         return 1;
     case 0x10:
+    case 0x11:
+    case 0x12:
     case 0x13:
+    case 0x14:
         frame[8] = (uint8_t)below(2);
         frame[9] = some_phy();
         return 2;
@@ -121,7 +133,7 @@ static size_t some_request(uint8_t *frame, const uint8_t *change_count) {
     frame[0] = below(60) ? 0x40 : 0x41;
     frame[1] = ONE_OF(0x00, 0x00, 0x01, 0x04, 0x04, 0x05, 0x06, 0x10, 0x10, 0x13, 0x20, 0x20, 0x22,
                       0x80, 0x81, 0x81, 0x85, 0x86, 0x86, 0x86, 0x87, 0x87, 0x88, 0x89, 0x8A, 0x8A,
-                      0x8B, 0x8B, 0x91, 0xC0, 0x15);
+                      0x8B, 0x8B, 0x91, 0xC0, 0x15, 0x03, 0x11, 0x12, 0x14, 0x93);
     frame[2] = ONE_OF(0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0, 1, 13);
     size_t dwords = frame[1] & 0x80 ? some_write(frame, change_count) : some_read(frame);
     if (below(30) == 0)
@@ -185,12 +197,13 @@ static bool is_alone(const struct sim_quirk *quirk) {
     return !quirk->needs || !strstr(quirk->needs, "topology=");
 }
 
-static void assert_all_show(const struct sim_quirk *(*at)(const char *, size_t), const char *key) {
+/* That each defect shows is for `smpcheck selftest` to say. */
+START_TEST(every_personality_shows) {
     char invisible[2048] = "";
     const struct sim_quirk *quirk;
-    for (size_t i = 0; (quirk = at("sas2", i)); i++) {
+    for (size_t i = 0; (quirk = sim_personality_at("sas2", i)); i++) {
         char settings[128];
-        snprintf(settings, sizeof settings, "%s=%s", key, quirk->name);
+        snprintf(settings, sizeof settings, "personality=%s", quirk->name);
         bool only_settings = quirk->needs && !strstr(quirk->needs, "personality=");
         if (is_alone(quirk) &&
             !differs(settings, quirk->needs && !only_settings ? quirk->needs : ""))
@@ -198,14 +211,6 @@ static void assert_all_show(const struct sim_quirk *(*at)(const char *, size_t),
                      quirk->name);
     }
     ck_assert_msg(!*invisible, "no different from the plain simulator:%s", invisible);
-}
-
-START_TEST(every_defect_shows) {
-    assert_all_show(sim_defect_at, "fault");
-}
-
-START_TEST(every_personality_shows) {
-    assert_all_show(sim_personality_at, "personality");
 }
 
 START_TEST(a_mixture_depends_only_on_its_seed) {
@@ -231,7 +236,6 @@ START_TEST(names_are_unique) {
 void unit_tests(TCase *tests) {
     tcase_set_timeout(tests, 900);
     tcase_add_test(tests, names_are_unique);
-    tcase_add_test(tests, every_defect_shows);
     tcase_add_test(tests, every_personality_shows);
     tcase_add_test(tests, a_mixture_depends_only_on_its_seed);
 }

@@ -62,7 +62,8 @@ function events.other_list(t, sender, id)
       local other = events.with_first(list, { source = candidate })
       local response = sender:configure_phy_event { phy = id, descriptors = other }
       if not response:is(table.unpack(events.NOT_OFFERED)) then
-        response:given()
+        local minds_count = response:is "INVALID_EXPANDER_CHANGE_COUNT"
+        response:given(minds_count and "change-count.expected" or nil)
         sender:configure_phy_event { phy = id, descriptors = list }
         return candidate
       end

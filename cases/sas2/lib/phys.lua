@@ -92,10 +92,15 @@ end
 ---@return smpcheck.Phy[]
 function phys.some(t, what, is_wanted)
   local list = phys.visible(t, is_wanted)
-  if not list[1] then
-    t:skip(("no phy that the initiator sees has %s"):format(what), "a phy with " .. what)
+  if list[1] then
+    return list
   end
-  return list
+  for _, phy in ipairs(t.device.phys) do
+    if not is_wanted or is_wanted(phy) then
+      t:skip(("zoning hides every phy with %s"):format(what), "access to a phy with " .. what)
+    end
+  end
+  t:skip("no phy has " .. what, "a phy with " .. what)
 end
 
 ---An initiator that sees the phy and may write to it.

@@ -21,15 +21,21 @@ function routes.has_table(phy)
 end
 
 ---@param t smpcheck.Context
+function routes.require_entries(t)
+  for _, phy in ipairs(t.device.route_indexes > 0 and t.device.phys or {}) do
+    if routes.has_table(phy) then
+      return
+    end
+  end
+  t:inapplicable("no phy has route entries")
+end
+
+---@param t smpcheck.Context
 ---@return smpcheck.Phy[]
 function routes.table_phys(t)
   t:need "route-table"
-  local any = false
-  for _, phy in ipairs(t.device.phys) do
-    any = any or routes.has_table(phy)
-  end
-  return any and phys.some(t, "table routing", routes.has_table)
-    or t:inapplicable("no phy has table routing")
+  routes.require_entries(t)
+  return phys.some(t, "table routing", routes.has_table)
 end
 
 ---@param entry smpcheck.RouteEntry

@@ -23,11 +23,10 @@ local function define_report(name, what, is_wanted, optional)
     if twist.deprived then
       return hidden_phy(t)
     end
-    local phy = phys.visible(t, is_wanted)[1]
-    if not phy and not t.device.zoning_enabled then
-      t:inapplicable("no phy has " .. what)
+    if is_wanted == routes.has_table then
+      routes.require_entries(t)
     end
-    phy = phy or phys.some(t, what, is_wanted)[1]
+    local phy = phys.some(t, what, is_wanted)[1]
     return { sender = t:initiators(), fields = { phy = phy.id } }
   end, optional)
 end

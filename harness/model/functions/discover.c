@@ -16,31 +16,19 @@ enum {
     LONGEST_DESCRIPTOR = 132, /* as FreeBSD sizes it */
 };
 
-enum tristate discover_is_hidden(struct transaction *txn, unsigned phy) {
-    enum tristate zoning = access_zoning(txn->model);
-    if (zoning == NO || txn_asked(txn, FIELD_ignore_zone_group) == 1)
-        return NO;
-    return tri_and(zoning, tri_not(access_to_phy(txn->model, txn->request->initiator, phy)));
-}
-
 static enum tristate is_shown(struct transaction *txn, unsigned phy) {
     return tri_and(txn->model->phys[phy].present == YES ? YES : MAYBE,
-                   tri_not(discover_is_hidden(txn, phy)));
+                   tri_not(access_hides_phy(txn, phy)));
 }
 
 static enum model_rule rule_of_hiding(const struct transaction *txn, enum model_rule if_zoned) {
     return access_zoning(txn->model) == NO ? RULE_UNZONED_HIDES_NOTHING : if_zoned;
 }
 
-bool discover_link_is_fresh(const struct transaction *txn, const struct phy *phy) {
-    return phy->link_known && phy->link_epoch == txn->model->count.epoch &&
-           txn->request->time.least_us >= phy->settled_us;
-}
-
 /* A link event moves the change count, so under one count a link must read the same every time. */
 static void witness_link(struct transaction *txn, const struct section *section, struct phy *phy) {
     struct model *model = txn->model;
-    bool fresh = discover_link_is_fresh(txn, phy), agrees = true;
+    bool fresh = link_is_fresh(txn, phy), agrees = true;
     bool listed = txn->role == ROLE_DISCOVER_LIST, compared = fresh && (listed || phy->listed);
     uint64_t type = phy_link(phy, FIELD_attached_device_type);
     uint64_t address = phy_link(phy, FIELD_attached_address);
@@ -76,8 +64,9 @@ static void forget_group_after_link_event(struct transaction *txn, const struct 
                                           unsigned id) {
     const struct phy *phy = &txn->model->phys[id];
     int count = section_read(section, FIELD_phy_change_count);
-    if (count == ABSENT || (uint64_t)count == phy_link(phy, FIELD_phy_change_count) ||
-        !phy->link_known || phy->link_epoch == txn->model->count.epoch ||
+    bool is_unmoved = (uint64_t)count == phy_link(phy, FIELD_phy_change_count) ||
+                      phy->link_epoch == txn->model->count.epoch;
+    if (count == ABSENT || (phy->link_known && is_unmoved) ||
         section_read(section, FIELD_zone_group_persistent) == 1)
         return;
     settings_forget_cell(&txn->model->settings, BANK_CURRENT, CELL_FIRST_PHY + id);
@@ -98,7 +87,7 @@ static void witness_phy(struct transaction *txn, const struct section *section, 
 
 static void witness_vacancy(struct transaction *txn, unsigned phy) {
     struct phy *known = &txn->model->phys[phy];
-    if (known->present == MAYBE && discover_is_hidden(txn, phy) == NO) {
+    if (known->present == MAYBE && access_hides_phy(txn, phy) == NO) {
         known->present = NO;
         txn->model->settings.version++;
     }
@@ -167,7 +156,7 @@ static bool must_be_listed(const struct walk *walk, unsigned phy) {
     const struct phy *known = &walk->txn->model->phys[phy];
     return is_shown(walk->txn, phy) == YES &&
            (walk->filter == FILTER_ALL ||
-            (discover_link_is_fresh(walk->txn, known) &&
+            (link_is_fresh(walk->txn, known) &&
              passes(walk->filter, phy_link(known, FIELD_attached_device_type))));
 }
 
@@ -237,10 +226,10 @@ static bool judge_shown(struct walk *walk, const struct section *section) {
         !judge_omissions(walk, phy) || !judge_refusals(walk, phy, true))
         return false;
     for (unsigned skipped = walk->next; walk->filter == FILTER_ALL && skipped < phy; skipped++) {
-        txn->model->evaluated[RULE_ACCESS_LIST] |= discover_is_hidden(txn, skipped) == YES;
+        txn->model->evaluated[RULE_ACCESS_LIST] |= access_hides_phy(txn, skipped) == YES;
         witness_vacancy(txn, skipped);
     }
-    if (discover_is_hidden(txn, phy) == YES)
+    if (access_hides_phy(txn, phy) == YES)
         return report_phy(walk, RULE_ACCESS_LIST, phy, false, "hidden, as it is out of reach",
                           "a descriptor that describes it");
     if (!passes(walk->filter, (uint64_t)section_read(section, FIELD_attached_device_type)))

@@ -12,7 +12,7 @@ void phy_report_faults(struct transaction *txn) {
     enum tristate lacking = phys_lack(txn->model, phy), vacant = phy_is_vacant(txn);
     enum model_rule rule = txn->role == ROLE_REPORT_ERROR_LOG ? RULE_VACANT : RULE_VACANT_ELSEWHERE;
     if (lacking == NO && vacant != YES) {
-        vacant = tri_or(vacant, discover_is_hidden(txn, (unsigned)phy));
+        vacant = tri_or(vacant, access_hides_phy(txn, (unsigned)phy));
         rule = RULE_ACCESS_PHY_REPORTS;
     }
     txn_fault(txn, (struct fault){lacking, RESULT_NO_SUCH_PHY, RULE_PHY_RANGE});
@@ -36,7 +36,7 @@ void phy_sata_reported(struct transaction *txn) {
     if (phys_lack(txn->model, id) != NO || txn->told.bytes[SMP_AT_LENGTH] == 0)
         return;
     const struct phy *phy = &txn->model->phys[id];
-    if (!discover_link_is_fresh(txn, phy) || phy_link(phy, FIELD_attached_device_type) == 0 ||
+    if (!link_is_fresh(txn, phy) || phy_link(phy, FIELD_attached_device_type) == 0 ||
         !phy_link(phy, FIELD_attached_sata_device))
         return;
     finding_expect(txn, FIELD_fis_type, RULE_SATA_REPORT, FIS_DEVICE_TO_HOST);

@@ -139,8 +139,8 @@ bool html_write(const struct report *report, FILE *stream, struct problem *probl
     bool has_findings = json_array_size(groups) || member_number(member(summary, "cases"), "error");
     put_verdict(page, record);
     put_alerts(page, record, groups);
-    put_hosts(page, record);
     put_gaps(page, member(summary, "not_tested"));
+    put_hosts(page, record);
     put_policy(page, record);
     put_facts(page, record);
     put_toolbar(page, record, has_findings);

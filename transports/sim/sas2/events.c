@@ -8,10 +8,6 @@ enum {
     SOURCE_BYTES = 8,
 };
 
-bool sas2_is_peak(uint8_t source) {
-    return source >= 0x2B && source <= 0x2E;
-}
-
 static bool is_assigned(uint8_t source) {
     static const uint8_t ranges[][2] = {{0x00, 0x08}, {0x20, 0x2F}, {0x40, 0x45},
                                         {0x50, 0x52}, {0x60, 0x61}, {0x63, 0x63}};

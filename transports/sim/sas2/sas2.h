@@ -132,7 +132,6 @@ void sas2_set_route_entry(struct sim_expander *expander, struct sim_route_entry 
 /* events.c */
 extern const struct sim_function sas2_report_phy_event, sas2_report_phy_event_list,
     sas2_configure_phy_event, sas2_report_self_configuration;
-bool sas2_is_peak(uint8_t source);
 unsigned sas2_event_total(const struct sim_expander *expander);
 
 /* gpio.c */
@@ -143,6 +142,10 @@ extern const struct sim_function sas2_read_gpio, sas2_read_gpio_enhanced, sas2_w
 extern const struct sim_function sas2_configure_general, sas2_zoned_broadcast;
 void sas2_reset_general(struct sim_expander *expander);
 void sas2_put_general(const struct sim_expander *expander, uint8_t *frame);
+
+static inline bool sas2_is_peak(uint8_t source) {
+    return source >= 0x2B && source <= 0x2E;
+}
 
 static inline struct sim_phy_registers *sas2_named_registers(const struct sim_call *call) {
     return &call->expander->hardware.phys[sim_get8(call, 9)];

@@ -97,6 +97,9 @@ static void put_back_settings_by_access(struct round *round) {
         phys_load_group_of(dut, initiator, GROUP_ALL, &round->repairs.current);
     }
     lock_activate(dut);
+    struct repairs left;
+    parts_find_differences(dut, round->suspect & PARTS_SET_AT_ONCE, false, &left);
+    round->repairs.current.parts |= left.current.parts & PARTS_SET_AT_ONCE;
     put_back(round, VALUES_CURRENT, PARTS_SET_AT_ONCE);
     round->repairs.activate = true;
 }

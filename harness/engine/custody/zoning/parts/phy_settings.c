@@ -52,7 +52,7 @@ static void put_back_phy(struct writer *writer, unsigned phy) {
     query_set(&query, "phy", phy);
     /* A link that the run has reset may have come up at the wrong rate. */
     bool resets =
-        zoning->controlled_phys[phy] && !found->disabled &&
+        zoning->controlled_phys[phy] && found->attached &&
         (differs(found, seen, PHY_MINIMUM_RATE) || differs(found, seen, PHY_MAXIMUM_RATE));
     query_set(&query, "phy_operation", resets ? PHY_LINK_RESET : PHY_NO_OPERATION);
     if (set_differences(&query, found, seen))
