@@ -21,5 +21,6 @@ return {
   fit_request = generation.fit_request,
   may_lack = generation.may_lack,
   needs = require "common.needs",
+  first_cases = function() return require "sas2.lib.first_cases" end,
   priorities = function() return require("common.ranks").pairs(is_impossible) end,
 }

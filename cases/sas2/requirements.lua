@@ -21,7 +21,7 @@ define("F4", "framing.unknown-function", C, "a function that is not supported ge
   "Linux's own SMP target")
 define("F5", "framing.request-length", R, "a frame that disagrees with its REQUEST LENGTH gets 03h")
 define("F6", "framing.sas11-accepted", C,
-  "a SAS-1.1 function at its SAS-1.1 size, with both length bytes zero, is accepted")
+  "a SAS-1.1 function at its SAS-1.1 size, with REQUEST LENGTH 00h, is accepted")
 define("F6", "framing.sas11-size", R,
   "a SAS-1.1 request is answered at the SAS-1.1 size, with RESPONSE LENGTH 00h")
 define("F6", "framing.long-response", C, "a SAS-2 device sets LONG RESPONSE")

@@ -141,7 +141,7 @@ static const struct function {
 static size_t perform(const struct function *function, const uint8_t *request, size_t dwords,
                       uint8_t *response) {
     uint8_t allocation = request[2];
-    bool sas11 = function->sas11_response_dwords != 0 && allocation == 0 && request[3] == 0;
+    bool sas11 = function->sas11_response_dwords != 0 && request[3] == 0;
     size_t stated = sas11 ? function->request_dwords : request[3];
     response[2] = dwords == stated && dwords >= function->request_dwords
                       ? function->handle(request, response)
@@ -149,7 +149,7 @@ static size_t perform(const struct function *function, const uint8_t *request, s
     if (response[2] != ACCEPTED)
         return 0;
     response[5] = 1; /* the expander change count, which is never 0 */
-    if (sas11)
+    if (sas11 && allocation == 0)
         return function->sas11_response_dwords;
     response[3] += function->response_dwords;
     return allocation != 0 && allocation < response[3] ? allocation : response[3];

@@ -109,6 +109,8 @@ static void note_missed(json_t *requirement, json_t *result) {
     if (member_is(result, "verdict", "skip")) {
         count_case(requirement, member_flag(result, "inapplicable") ? "inapplicable" : "skipped");
         add_reason(requirement, wording_skip(result), member_text(result, "remedy"));
+        if (member_flag(result, "added") && !member_flag(result, "inapplicable"))
+            member_add(member(requirement, "cases"), "added", 1);
         if (member_is(result, "cause", "rig"))
             member_add(member(requirement, "cases"), "beyond_rig", 1);
     } else if (member_is(result, "verdict", "error")) {

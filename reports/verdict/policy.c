@@ -96,39 +96,42 @@ static bool was_verified(const json_t *record, const json_t *waiver) {
 }
 
 /* No run on this device could test it. */
-static bool is_out_of_reach(const json_t *requirement) {
-    const json_t *cases = member(requirement, "cases");
+static bool is_out_of_reach(const json_t *requirement, long long skipped) {
     return member_has(requirement, "unobservable") ||
-           (member_number(cases, "inapplicable") && !member_number(cases, "skipped"));
+           (member_number(member(requirement, "cases"), "inapplicable") && skipped == 0);
 }
 
 /* A case that is left out counts too: otherwise --case would open the gate. */
 static bool lacks_what_the_rig_can(const json_t *requirement) {
     const json_t *cases = member(requirement, "cases");
     long long excused = member_number(cases, "beyond_rig") + member_number(cases, "blocked");
-    bool is_excused = excused > 0 || is_out_of_reach(requirement);
+    bool is_excused = excused > 0 || is_out_of_reach(requirement, member_number(cases, "skipped"));
     return member_number(requirement, "unselected") > 0 ||
            member_number(cases, "skipped") > excused ||
            (member_is(requirement, "verdict", "not-tested") && !is_excused);
 }
 
-static bool is_missed(const json_t *demand, const json_t *requirement) {
+/* A gate that was written before a case existed must not close for the lack of it. */
+static bool is_missed(const json_t *demand, const json_t *requirement, bool knows_added_cases) {
+    const json_t *cases = member(requirement, "cases");
+    bool is_named = member_is(demand, "requirement", member_text(requirement, "id"));
+    bool is_added = member_flag(requirement, "added");
     if (member_flag(demand, "where_rig_can"))
         return lacks_what_the_rig_can(requirement);
-    if (is_out_of_reach(requirement) &&
-        !member_is(demand, "requirement", member_text(requirement, "id")))
+    long long skipped = member_number(cases, "skipped") -
+                        (knows_added_cases || is_added ? 0 : member_number(cases, "added"));
+    if (!is_named && (is_out_of_reach(requirement, skipped) || (is_added && !knows_added_cases)))
         return false;
-    bool skipped = member_is(requirement, "verdict", "pass") &&
-                   member_number(member(requirement, "cases"), "skipped") > 0;
     return member_is(requirement, "verdict", "not-tested") ||
-           (skipped && !member_flag(demand, "partly"));
+           (member_is(requirement, "verdict", "pass") && skipped > 0 &&
+            !member_flag(demand, "partly"));
 }
 
 static void check_demand(const json_t *record, json_t *demand) {
     json_t *missed = member_array(demand, "missed");
     EACH (requirement, member(record, "requirements"))
         if (matches(demand, "requirement", member_text(requirement, "id")) &&
-            is_missed(demand, requirement))
+            is_missed(demand, requirement, member_number(member(record, "policy"), "format") > 1))
             member_append_once(missed, member_text(requirement, "id"));
 }
 

@@ -11,7 +11,7 @@
 #include "transports/base/suggest.h"
 
 enum {
-    POLICY_FORMAT = 1
+    POLICY_FORMAT = 2
 };
 
 const char *const policy_keywords[] = {"format",    "waive",     "raise", "lower",
@@ -205,6 +205,7 @@ json_t *policy_build(const char *path, const json_t *declarations, const json_t 
         member_set_text(policy, "sha256", sha256);
     struct reading reading = {path, plan, policy, json_array_get(declarations, 0), problem};
     bool valid = check_format(&reading);
+    member_add(policy, "format", member_number(reading.declaration, "name"));
     for (size_t i = 1; valid && (reading.declaration = json_array_get(declarations, i)); i++)
         valid = add_declaration(&reading);
     if (valid)

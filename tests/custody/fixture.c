@@ -8,6 +8,7 @@
 
 #include "harness/engine/custody/recovery.h"
 #include "transports/base/memory.h"
+#include "transports/sim/sas2/sas2.h"
 
 char fixture_notices[4096];
 
@@ -228,31 +229,30 @@ static bool registers_differ(const struct fixture *fixture) {
         if (!link->vacant &&
             (is->minimum_rate != was->minimum_rate || is->maximum_rate != was->maximum_rate ||
              is->pathway_timeout != was->pathway_timeout ||
-             is->power_conditions != was->power_conditions || is->is_testing || is->is_unpowered ||
-             events_differ(is, was) ||
+             is->power_conditions != was->power_conditions || is->is_testing ||
+             (is->is_unpowered && link->attached_type != SIM_NO_DEVICE) || events_differ(is, was) ||
              (link->target_protocols & SIM_SATA && is->device_name != was->device_name)))
             return true;
     }
     return false;
 }
 
-static bool holds_entries(const struct sim_hardware *hardware, const struct sim_hardware *other) {
+static bool holds_entries(const struct sim_expander *expander, const struct sim_hardware *other) {
     for (const struct sim_route_entry *entry = other->route_entries;
          entry < other->route_entries + other->route_entry_count; entry++) {
-        bool is_held = entry->disabled && !entry->address;
-        for (const struct sim_route_entry *own = hardware->route_entries;
-             own < hardware->route_entries + hardware->route_entry_count; own++)
-            is_held |= own->phy == entry->phy && own->index == entry->index &&
-                       own->disabled == entry->disabled && own->address == entry->address;
-        if (!is_held)
+        struct sim_route_entry own = sas2_route_entry(expander, entry->phy, entry->index);
+        if (own.disabled != entry->disabled || own.address != entry->address)
             return false;
     }
     return true;
 }
 
 static bool routes_differ(const struct fixture *fixture) {
-    return !holds_entries(&fixture->expander.hardware, &fixture->original_hardware) ||
-           !holds_entries(&fixture->original_hardware, &fixture->expander.hardware);
+    static struct sim_expander original;
+    original.config = fixture->expander.config;
+    original.hardware = fixture->original_hardware;
+    return !holds_entries(&fixture->expander, &fixture->original_hardware) ||
+           !holds_entries(&original, &fixture->expander.hardware);
 }
 
 #define DIFFERS(member) (memcmp(&is->member, &was->member, sizeof is->member) != 0)

@@ -113,8 +113,8 @@ static const struct {
     uint8_t bits;
 } unknown_bits[] = {
     {"phy_control", 35, 0xc0}, /* drive power disable */
-    {"configure_general", 8, 0xe0}, {"phy_control", 7, 0x01},
-    {"phy_control", 37, 0x01},      {"zone_activate", 8, 0x01}, /* in a longer frame */
+    {"configure_general", 20, 0x01}, {"phy_control", 7, 0x01},
+    {"phy_control", 37, 0x01},       {"zone_activate", 8, 0x01}, /* in a longer frame */
 };
 
 START_TEST(a_bit_that_is_not_known_to_be_harmless_is_refused) {

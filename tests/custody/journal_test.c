@@ -65,7 +65,7 @@ START_TEST(a_format_1_journal_still_recovers) {
 static const struct {
     const char *old, *new, *complaint;
 } damages[] = {
-    {"\"format\": 1", "\"format\": 2", "has format 2"},
+    {"\"format\": 1", "\"format\": 3", "has format 3"},
     {"\"format\"", "\"formal\"", "states no format"},
     {"\"sas2\"", "\"sas9\"", "unknown profile"},
     {"\"phys\": 36", "\"phys\": -1", "number of phys"},

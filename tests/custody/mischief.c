@@ -1,6 +1,7 @@
 #include "tests/custody/mischief.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #include "harness/engine/custody/zoning/request.h"
 
@@ -80,7 +81,7 @@ static void take_step(struct fixture *fixture, uint64_t *random) {
     unsigned initiator = mischief_random(random) % fixture->transport.initiator_count;
     unsigned kind = mischief_random(random) % 24;
     unsigned value = (unsigned)mischief_random(random);
-    unsigned phy = mischief_random(random) % expander->config.phy_count;
+    unsigned phy = mischief_random(random) % MAX(expander->config.phy_count, 1);
     unsigned group = value % 3 ? value % 12 : value % expander->config.group_count;
     unsigned save = value / 256 % 2 ? 0 : value / 512 % 4;
     if (!expander->state.lock.held && kind < 12)

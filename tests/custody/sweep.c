@@ -216,12 +216,19 @@ static void break_link(struct fixture *fixture, struct suite *suite, uint64_t st
     fixture->break_at = step;
     fixture->break_after_delivery = delivered;
     run(fixture, suite, (struct suite_options){0});
+    if (fixture->steps < step) { /* routes and event sources are read once in each custody */
+        fixture->break_at = 0;
+        take_custody(fixture);
+        fixture->break_at = step;
+        run(fixture, suite, (struct suite_options){0});
+    }
     require(fixture->steps >= step, "a run ended before its cut");
     judge_cut(fixture, step, delivered);
 
     fixture->break_at = 0;
-    require(custody_restore(fixture->custody) <= CUSTODY_RESTORED && !fixture_difference(fixture),
-            "the run did not restore when its link came back");
+    bool restored = custody_restore(fixture->custody) <= CUSTODY_RESTORED;
+    require(!fixture_difference(fixture), fixture_difference(fixture));
+    require(restored, "the run did not restore when its link came back");
     if (sweep.cases == 0)
         take_custody(fixture);
     rewind_expander(fixture);

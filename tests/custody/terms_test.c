@@ -70,8 +70,6 @@ static const struct {
 } unwritable[] = {
     {"personality=locked-by-another", "locked by another zone manager"},
     {"personality=locked-out-of-band", "out of band"},
-    {"personality=no-zoning", "does not support zoning"},
-    {"personality=sas-1.1", "SAS-1.1"},
     {"fault=table-report-starts-at-zero", "does not read back whole"},
 };
 

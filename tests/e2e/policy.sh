@@ -9,7 +9,7 @@ WAIVE='waive "lock.holder-only" { reason = "ticket 77", expires = '
 
 # gate STATUS TARGET POLICY [FLAG]...
 gate() {
-    printf 'format(1)\n%s\n' "$3" >policy
+    printf 'format(2)\n%s\n' "$3" >policy
     expect_exit "$1" smpcheck run "$2" --case 'lock/*' --policy policy "${@:4}"
 }
 
@@ -62,7 +62,7 @@ test_a_skip_can_close_the_gate() {
 
 # whole_gate STATUS TARGET POLICY [FLAG]...
 whole_gate() {
-    printf 'format(1)\n%s\n' "$3" >policy
+    printf 'format(2)\n%s\n' "$3" >policy
     expect_exit "$1" smpcheck run "$2" --policy policy "${@:4}"
 }
 
@@ -152,6 +152,25 @@ test_version_1_stays_readable() {
     expect_json '.policy | [.waivers, .levels, .must_test | length] == [1, 2, 1]'
 }
 
+test_a_policy_of_format_1_does_not_demand_later_cases() {
+    local format
+    for format in 1 2; do
+        printf 'format(%s)\nmust_test "phy.range"\nmust_test "access.*" { partly = true }\n' \
+            $format >policy
+        expect_exit $((format - 1)) smpcheck run sim --allow configure,persist --policy policy
+    done
+    expect_json '[.policy.must_test[].missed | length > 0] == [true, true]'
+    printf 'format(1)\nmust_test "phy.range"\nmust_test "test.link-down"\n' >policy
+    expect_exit 1 smpcheck run sim --policy policy
+    expect_json '[.policy.must_test[].missed[]] == ["phy.range", "test.link-down"]'
+}
+
+test_every_released_case_is_still_there() {
+    smpcheck list cases | cut -d ' ' -f 1 | sort >today
+    sed -n '/(\[\[$/,/^]]/{//!p}' "$SOURCE/cases/sas2/lib/first_cases.lua" | sort >released
+    [[ $(comm -12 released today | wc -l) == 843 ]] || fail "gone: $(comm -23 released today)"
+}
+
 test_mistakes_are_refused_with_file_and_line() {
     local text cause
     while IFS='#' read -r text cause; do
@@ -177,12 +196,12 @@ must_test "lock.relock" { partly = "yes" }#true or false
 must_have "presense"#did you mean 'presence'
 wave "lock.relock" {}#wave
 END
-    echo 'format(2)' >policy
+    echo 'format(3)' >policy
     expect_exit 2 smpcheck run sim --policy policy
     expect_text "use a newer smpcheck"
     echo 'must_test "lock.relock"' >policy
     expect_exit 2 smpcheck run sim --policy policy
-    expect_text "policy:1: a policy starts with format(1)"
+    expect_text "policy:1: a policy starts with format(2)"
 }
 
 run_tests

@@ -91,7 +91,7 @@ test_without_zoning_the_rest_is_promised() {
 
 test_an_hba_is_told_from_an_expander() {
     local settings
-    for settings in hba-target hba-target-without-phys hba-target,addresses=0; do
+    for settings in hba-target hba-target-without-phys hba-target,named=0; do
         expect_exit 0 smpcheck probe sim:personality=$settings
         expect_text "an HBA, not an expander"
     done

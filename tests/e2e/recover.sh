@@ -55,7 +55,8 @@ reads() {
     done
 }
 
-# Less the change counts, and the bytes that are free while unlocked.
+# Less the change counts, the reason for the last link reset, and the bytes that are free while
+# unlocked.
 dump() {
     local expander
     {
@@ -65,7 +66,7 @@ dump() {
             reads "smp-to $expander 0"
         done
     } | smpcheck serve unix:socket | sed -E 's/^(frame .{8}).{4}/\1/
-        s/^(frame 4100.{72}).*/\1/; s/^(frame 4110.{76}).{2}(.{122}).*/\1\2/'
+        s/^(frame 4100.{72}).*/\1/; s/^(frame 4110.{76}).{2}(.{106}).(.{15}).*/\1\2\3/'
 }
 
 expect_as_before() {

@@ -5,7 +5,7 @@ source "$(dirname "$0")/../support/e2e.sh"
 # shellcheck source=tests/stream/smp_utils.sh
 source "$SOURCE/tests/stream/smp_utils.sh"
 
-UNKNOWN_FUNCTION=1 PHY_VACANT=$((0x16)) NO_ACCESS=$((0x21)) LOCK_VIOLATION=$((0x23))
+PHY_VACANT=$((0x16)) NO_ACCESS=$((0x21)) LOCK_VIOLATION=$((0x23))
 NOT_ACTIVATED=$((0x24))
 CURRENT=0 SHADOW=1 SAVED=2 DEFAULT=3
 
@@ -115,10 +115,6 @@ test_every_report_is_read() {
     utility 0 rep_phy_sata --phy=9
     expect_text 5000000c00000009
     utility $((0x11)) rep_route_info --phy=0 # a phy without table routing has no index
-    local report
-    for report in phy_event phy_event_list self_conf_stat; do # no profile has these
-        utility $UNKNOWN_FUNCTION rep_$report
-    done
 }
 
 run_tests

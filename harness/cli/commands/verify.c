@@ -38,9 +38,9 @@ static bool read_state(struct session *session, struct zoning_state *state,
         return problem_set_path(problem, "%s", session->problem.text);
     if (bad_crc)
         return problem_set_path(problem, "a response had a wrong CRC, so nothing was compared");
-    if (!read && (state->general.supported || !state->general.read))
+    if (!read)
         return problem_set_path(problem, "%s, so nothing was compared", problem->text);
-    return read;
+    return state->general.supported || problem_set(problem, "the expander does not support zoning");
 }
 
 static enum exit_status verify(const struct arguments *arguments) {

@@ -37,9 +37,28 @@ function main.load_failed(fault)
   registry.load_failed(core.sources[fault.source], fault.message)
 end
 
+---@param entry smpcheck.Entry
+---@return true? is_added whether it is a built-in case that came after policy format 1
+local function is_added(entry)
+  local source = (entry.repeats or entry).source
+  return source and source.built_in and profile.first_cases
+    and not profile.first_cases()[entry.id] or nil
+end
+
+local function mark_added_requirements()
+  local has_first_case = {}
+  for _, entry in ipairs(registry.list) do
+    for _, id in ipairs(entry.requirements) do
+      has_first_case[id] = has_first_case[id] or not is_added(entry)
+      catalogue.get(id).added = not has_first_case[id] or nil
+    end
+  end
+end
+
 ---@return table
 function main.plan()
   local cases, early = {}, 0
+  mark_added_requirements()
   for _, entry in ipairs(registry.list) do
     early = early + (entry.early and 1 or 0)
     table.insert(cases, entry.early and early or #cases + 1, {
@@ -127,6 +146,7 @@ function main.conclude(problem)
     attempt.crash(problem:find("%.lua:%d+: ") and problem or running.location .. ": " .. problem)
   end
   local result = attempt.result()
+  result.added = result.verdict == "skip" and is_added(running) or nil
   if running == START_UP then
     survey_result = not device and result or nil
   end

@@ -72,7 +72,7 @@ static void cut_and_claim_nothing(struct sim_call *call) {
             .configure = sim_configure_remove)
 #define NO_ROUTE_WRITES(host)                                                                      \
     IN_ROUTE("missing-" host, "host." host ".routes", "does not exist",                            \
-             .configure = sim_configure_remove)
+             .configure = sim_configure_remove, .unrestorable = true)
 
 const struct sim_quirk sas2_host_defects[] = {
     ALWAYS_CONFIGURING("linux"),

@@ -3,6 +3,7 @@
 
 #include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/parts.h"
+#include "harness/engine/custody/zoning/parts/part.h"
 
 /* The lock is ours only while zoning is as we found it: disabled, or giving us group 2. */
 static bool rests_on_access(const struct dut *dut) {
@@ -82,6 +83,9 @@ bool zoning_power_cycle_is_safe(const struct dut *dut, struct problem *refusal) 
         found->general.can_save & PART_PASSWORD ? &found->passwords[VALUES_SAVED] : &factory;
     bool has_presence = presence_is_controlled(dut);
 
+    for (unsigned phy = 0; phy < found->general.phys; phy++)
+        if (!routes_are_known(dut, phy, refusal))
+            return false;
     if (!found->general.supported)
         return true;
     if (!has_presence && (!zoning->lock.is_available ||

@@ -39,7 +39,7 @@ bool parts_find_differences(struct dut *dut, unsigned suspect, bool sure, struct
                                           suspect & (PARTS_LOADED | PART_PASSWORD),
                                           &repairs->saved});
     repairs->activate = repairs->current.parts & PARTS_LOADED;
-    return !repairs->current.parts && !repairs->saved.parts;
+    return !repairs->current.parts && !repairs->saved.parts && dut->channel.failure == SESSION_OK;
 }
 
 json_t *parts_describe(const struct dut *dut, const struct repairs *repairs) {

@@ -12,6 +12,7 @@ struct zoning_request {
     struct smp_view view;
     enum save_field save;
     struct smp_descriptors list; /* empty without one */
+    bool is_power_cycle;
 };
 
 void request_decode(struct zoning_request *request, const struct smp_profile *profile,

@@ -58,7 +58,8 @@ static bool admit_request(struct dut *dut, const struct smp_frame *frame, struct
 
 bool zoning_admit(struct dut *dut, const struct session_action *action, struct problem *refusal) {
     static const struct zoning_request power_cycle = {
-        .parts = PARTS_ALL & ~(PART_PRESENCE | PART_SAVED | PART_LOCK | PART_TESTS)};
+        .parts = PARTS_ALL & ~(PART_PRESENCE | PART_SAVED | PART_LOCK | PART_TESTS),
+        .is_power_cycle = true};
     struct zoning *zoning = dut->state;
     switch (action->kind) {
     case SESSION_SEND:
@@ -68,10 +69,10 @@ bool zoning_admit(struct dut *dut, const struct session_action *action, struct p
         zoning->due.current.parts |= PART_PRESENCE; /* until the control is seen to have worked */
         return true;
     case SESSION_POWER_CYCLE:
+        parts_prepare(dut, &power_cycle);
         if (!zoning_power_cycle_is_safe(dut, refusal))
             return false;
         zoning_warn_of_cut_off(dut, NULL);
-        parts_prepare(dut, &power_cycle);
         zoning_touch(dut, power_cycle.parts);
         parts_note(dut, &power_cycle);
         zoning->lock.held_until_us = 0;

@@ -137,17 +137,20 @@ static void prepare(struct dut *dut, const struct zoning_request *request) {
             request->role == ROLE_CONFIGURE_EVENTS && view_value(request->view, "phy") == phy;
         if (zoning->found.phys[phy].is_shown && !zoning->events[phy].read && (is_first || is_named))
             dut->journal_is_stale |= read_events(dut, phy, &zoning->events[phy]);
+        /* Lost until they are seen again, for zoning may hide the phy by then. */
+        zoning->events[phy].is_due |= request->is_power_cycle && zoning->events[phy].read;
     }
 }
 
 static bool admit(const struct dut *dut, const struct zoning_request *request,
                   struct problem *refusal) {
     const struct zoning *zoning = dut->state;
-    unsigned phy = (unsigned)view_value(request->view, "phy");
-    return !zoning->found.phys[phy].is_shown || zoning->events[phy].read ||
+    uint64_t phy = 0; /* a frame that ends before the phy has no list either */
+    return !smp_read_named(request->view, "phy", &phy) || !zoning->found.phys[phy].is_shown ||
+           zoning->events[phy].read ||
            problem_set(refusal,
                        "the event sources of phy %u cannot be read, so they could not be put back",
-                       phy);
+                       (unsigned)phy);
 }
 
 static void note(struct dut *dut, const struct zoning_request *request) {

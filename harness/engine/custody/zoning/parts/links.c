@@ -22,11 +22,17 @@ static bool differs(const struct zoning_phy *found, const struct zoning_phy *see
     return found->is_shown && seen->is_shown && found->disabled != seen->disabled;
 }
 
+/* Where there is zoning, phys.c names a phy that cannot be read. */
 static void compare(const struct comparison *comparison) {
-    for (unsigned phy = 0; phy < comparison->found->general.phys; phy++)
-        if (differs(&comparison->found->phys[phy], &comparison->seen->phys[phy]))
+    for (unsigned phy = 0; phy < comparison->found->general.phys; phy++) {
+        const struct zoning_phy *found = &comparison->found->phys[phy],
+                                *seen = &comparison->seen->phys[phy];
+        if (differs(found, seen))
             part_differs(comparison, PART_LINKS, "phy %u is %s disabled", phy,
-                         comparison->seen->phys[phy].disabled ? "still" : "no longer");
+                         seen->disabled ? "still" : "no longer");
+        if (!comparison->found->general.supported && found->is_shown && !seen->is_shown)
+            part_differs(comparison, PART_LINKS, "DISCOVER no longer shows phy %u", phy);
+    }
 }
 
 /* A reset need not be over when its response comes. A disk that stays away may have been pulled. */
@@ -42,20 +48,29 @@ void links_await(struct dut *dut, unsigned phy) {
     }
 }
 
+static void operate(struct writer *writer, unsigned phy, unsigned operation) {
+    struct query query;
+    query_start_role(&query, &writer->dut->channel, 0, ROLE_PHY_CONTROL);
+    query_set(&query, "phy", phy);
+    query_set(&query, "phy_operation", operation);
+    writer_send_from_any(writer, &query);
+    if (query.result == SMP_ACCEPTED)
+        links_await(writer->dut, phy);
+}
+
+void links_bring_back(struct writer *writer, unsigned phy) {
+    const struct zoning *zoning = writer->dut->state;
+    links_await(writer->dut, phy);
+    if (zoning->found.phys[phy].attached && !zoning->seen.phys[phy].attached)
+        operate(writer, phy, PHY_LINK_RESET);
+}
+
 static void write_part(struct writer *writer) {
     const struct zoning *zoning = writer->dut->state;
     unsigned reset = writer->style == WRITE_WHOLE ? PHY_HARD_RESET : PHY_LINK_RESET;
-    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++) {
-        struct query query;
-        if (!differs(&zoning->found.phys[phy], &zoning->seen.phys[phy]))
-            continue;
-        query_start_role(&query, &writer->dut->channel, 0, ROLE_PHY_CONTROL);
-        query_set(&query, "phy", phy);
-        query_set(&query, "phy_operation", zoning->found.phys[phy].disabled ? PHY_DISABLE : reset);
-        writer_send_from_any(writer, &query);
-        if (query.result == SMP_ACCEPTED)
-            links_await(writer->dut, phy);
-    }
+    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
+        if (differs(&zoning->found.phys[phy], &zoning->seen.phys[phy]))
+            operate(writer, phy, zoning->found.phys[phy].disabled ? PHY_DISABLE : reset);
 }
 
 static void store(const struct dut *dut, json_t *journal) {

@@ -95,6 +95,11 @@ bool links_may_be_disturbed(const struct dut *dut, unsigned phy, struct problem 
 
 /* Reads the phy until its link is as it was found, or for some seconds. */
 void links_await(struct dut *dut, unsigned phy);
+/* The same, and resets a link whose device stays away. */
+void links_bring_back(struct writer *writer, unsigned phy);
+
+/* routes.c: whether the snapshot holds all the routes that a host may have given the phy */
+bool routes_are_known(const struct dut *dut, unsigned phy, struct problem *refusal);
 
 /* Holds both formats of DISCOVER LIST against `seen`, which came from DISCOVER. */
 void phys_check_lists(struct dut *dut);

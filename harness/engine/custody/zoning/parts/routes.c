@@ -165,6 +165,17 @@ static struct route_entry *read_table(struct dut *dut, unsigned phy) {
     return table;
 }
 
+/* They count as lost until they are seen again, for zoning may hide the phy by then. */
+static void expect_loss(struct dut *dut, struct route_entry *table) {
+    struct zoning *zoning = dut->state;
+    for (unsigned index = 0; table && index < zoning->found.general.route_indexes; index++)
+        if (!is_free(&table[index])) {
+            dut->journal_is_stale |= !table[index].was_written;
+            table[index].is_due = table[index].was_written = true;
+            zoning->due.current.parts |= PART_ROUTES;
+        }
+}
+
 /* Firmware may write to the wrong entry, so all are read. */
 static void prepare(struct dut *dut, const struct zoning_request *request) {
     struct zoning *zoning = dut->state;
@@ -178,7 +189,17 @@ static void prepare(struct dut *dut, const struct zoning_request *request) {
             zoning->routes.of_phy[phy] = read_table(dut, phy);
             dut->journal_is_stale = true;
         }
+        if (request->is_power_cycle)
+            expect_loss(dut, zoning->routes.of_phy[phy]);
     }
+}
+
+bool routes_are_known(const struct dut *dut, unsigned phy, struct problem *refusal) {
+    const struct zoning *zoning = dut->state;
+    return !zoning->found.general.takes_routes || !zoning->found.phys[phy].routes_by_table ||
+           zoning->routes.of_phy[phy] ||
+           problem_set(refusal,
+                       "the routes of phy %u cannot be read, so they could not be put back", phy);
 }
 
 static bool admit(const struct dut *dut, const struct zoning_request *request,
@@ -189,9 +210,8 @@ static bool admit(const struct dut *dut, const struct zoning_request *request,
     const struct route_entry *table = zoning->routes.of_phy[phy];
     if (!zoning->found.general.takes_routes)
         return problem_set(refusal, "the expander keeps its route table itself");
-    if (zoning->found.phys[phy].routes_by_table && !table)
-        return problem_set(
-            refusal, "the routes of phy %u cannot be read, so they could not be put back", phy);
+    if (!routes_are_known(dut, phy, refusal))
+        return false;
     bool is_in_use = table && index < zoning->found.general.route_indexes &&
                      !is_free(&table[index]) && !table[index].disabled;
     return !is_in_use || (dut->channel.session->consent & CONSENT_DISRUPT) ||

@@ -22,7 +22,7 @@ static void write_part(struct writer *writer) {
                                     query_got(&query, "PHY_VACANT") || query_got(&query, "BUSY") ||
                                     query_got(&query, "PHY_TEST_FUNCTION_IN_PROGRESS");
         if (query.result == SMP_ACCEPTED)
-            links_await(writer->dut, phy);
+            links_bring_back(writer, phy);
     }
 }
 
