@@ -161,7 +161,7 @@ test_a_policy_of_format_1_does_not_demand_later_cases() {
     done
     expect_json '[.policy.must_test[].missed | length > 0] == [true, true]'
     printf 'format(1)\nmust_test "phy.range"\nmust_test "test.link-down"\n' >policy
-    expect_exit 1 smpcheck run sim --policy policy
+    expect_exit 1 smpcheck run sim --allow configure --policy policy
     expect_json '[.policy.must_test[].missed[]] == ["phy.range", "test.link-down"]'
 }
 

@@ -16,7 +16,9 @@ local function shape(request)
     [0x04] = { 3 + rows * (4 << wide),
       { [7] = wide << 6, [13] = 4 << wide, [14] = math.random(1, 125), [15] = rows } },
     [0x05] = { 9, {} },
-    [0x06] = { 2 + rows * 2, { [10] = 2, [11] = rows } },
+    -- It also leaves out a descriptor's broadcast type where that repeats the header's.
+    [0x06] = { 2 + rows * 2,
+      { [6] = seed & 3, [10] = 2, [11] = rows, [12] = 4, [20] = 5, [28] = 8 } },
     [0x03] = { 4 + rows * 4, { [12] = 4, [19] = rows } },
     [0x10] = { 29, { [12] = attached | reason, [94] = own_reason } },
     [0x11] = { 6, {} },

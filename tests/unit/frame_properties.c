@@ -66,10 +66,7 @@ static void check_fields(const char *owner, const struct smp_field *fields, uint
     }
 }
 
-static void check_layout(const struct smp_profile *profile, const char *owner,
-                         const struct smp_layout *layout) {
-    /* Without length bytes, byte 3 is free for a field. */
-    size_t header_bytes = profile->length_bytes ? SMP_HEADER_BYTES : SMP_AT_LENGTH;
+static void check_layout(size_t header_bytes, const char *owner, const struct smp_layout *layout) {
     uint8_t bytes[SMP_FRAME_CAPACITY] = {0};
     for (int round = 0; round < ROUNDS; round++) {
         check_fields(owner, layout->fields, bytes);
@@ -103,8 +100,12 @@ static void check_request_list(const struct smp_profile *profile,
 
 static void build_then_decode(const struct smp_profile *profile,
                               const struct smp_function *function) {
-    check_layout(profile, function->name, &function->request);
-    check_layout(profile, function->name, &function->response);
+    /* Without length bytes, their place is free for a field. */
+    size_t header_bytes = function->lacks_length_bytes ? SMP_AT_ALLOCATION
+                          : profile->length_bytes      ? SMP_HEADER_BYTES
+                                                       : SMP_AT_LENGTH;
+    check_layout(header_bytes, function->name, &function->request);
+    check_layout(header_bytes, function->name, &function->response);
     struct smp_frame frame;
     smp_build_start(&frame, profile, function);
     struct smp_view view = smp_view_frame(&function->request, frame.bytes, frame.length);

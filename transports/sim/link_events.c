@@ -35,6 +35,8 @@ static void attach_new_disk(struct link_events *events, struct sim_expander *exp
                             .attached_address = NEW_DISK_ADDRESS + draw(events, UINT32_MAX)};
     if (!(zoning[SIM_CURRENT].phy_flags[id] & ZONE_GROUP_PERSISTENT))
         zoning[SIM_CURRENT].phy_group[id] = zoning[SIM_SAVED].phy_group[id];
+    if (!expander->state.lock.held)
+        zoning[SIM_SHADOW].phy_group[id] = zoning[SIM_CURRENT].phy_group[id];
 }
 
 static void disturb(struct link_events *events, struct sim_expander *expander, unsigned id) {

@@ -70,8 +70,9 @@ static void print_response(struct sending *sending) {
     char title[SMP_TITLE_SIZE];
     if (result >= 0)
         printf("%-9s %s\n", "result", smp_result_title(&sending->profile, (uint8_t)result, title));
-    const struct smp_function *function =
-        smp_function_coded(&sending->profile, sending->exchange.request.bytes[SMP_AT_FUNCTION]);
+    uint8_t code = sending->exchange.request.bytes[SMP_AT_FUNCTION];
+    const struct smp_function *function = smp_users_function(&sending->profile, code);
+    function = function ? function : smp_function_coded(&sending->profile, code);
     if (result != SMP_ACCEPTED || !function)
         return;
     struct smp_view view = smp_view_frame(&function->response, response->bytes, response->length);

@@ -49,6 +49,8 @@ struct moves {
 
 const char *flaw_name(enum flaw flaw);
 
+/* picks.c */
+unsigned moves_one_of(struct moves *moves, const struct number_list *list);
 void moves_choose_favourites(struct moves *moves);
 unsigned moves_favourite(struct moves *moves);
 unsigned moves_phy_to_read(struct moves *moves);
@@ -62,7 +64,6 @@ void moves_make(struct moves *moves, struct step *step, unsigned initiator, enum
 /* phy_moves.c: the same for the functions about one phy and the numbered lists. False for others.
  */
 bool phy_moves_make(struct moves *moves, struct step *step);
-unsigned moves_one_of(struct moves *moves, const struct number_list *list);
 
 /* Parts of loads, for those who build their own. */
 void moves_start_rows(const struct moves *moves, struct step *step, unsigned first, unsigned count);
