@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.20)
 project(smpcheck VERSION 0.1.0 LANGUAGES C
-        DESCRIPTION "Conformance tests for SMP zoning on SAS expanders")
+        DESCRIPTION "Conformance tests for SMP on SAS expanders")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

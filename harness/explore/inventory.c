@@ -33,6 +33,8 @@ static void note_phy(struct inventory *inventory, unsigned number, const struct 
         add(&inventory->table_routed_phys, number);
     if (inventory->phy[number].resettable)
         add(&inventory->resettable_phys, number);
+    if (found->has_sata)
+        add(&inventory->sata_phys, number);
     if (found->routes_by_table && spare)
         add(&inventory->idle_table_phys, number);
 }

@@ -23,7 +23,7 @@ struct inventory {
     struct inventory_phy phy[MOST_PHYS];
     bool group_in_use[MOST_GROUPS];
     struct number_list spare_phys, loadable_phys, table_routed_phys, spare_groups;
-    struct number_list resettable_phys, idle_table_phys;
+    struct number_list resettable_phys, idle_table_phys, sata_phys;
 };
 
 /* Reads everything that the model can judge later. False if the path failed or a signal came. */

@@ -70,6 +70,11 @@ bool phy_moves_make(struct moves *moves, struct step *step) {
     case ROLE_CONFIGURE_ROUTE:
         make_route(moves, step);
         return true;
+    case ROLE_REPORT_SATA:
+        if (moves->inventory->sata_phys.count == 0 || dice_percent(&moves->dice, 30))
+            return false;
+        step_set(step, FIELD_phy, moves_one_of(moves, &moves->inventory->sata_phys));
+        return true;
     case ROLE_PHY_CONTROL:
         make_control(moves, step);
         return true;
