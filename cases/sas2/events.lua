@@ -76,6 +76,29 @@ case "event/sources" {
   end,
 }
 
+case "event/shorter-lists" {
+  checks = { "events.sources" },
+  needs = DISRUPT,
+  run = function(t)
+    local id, sender = phys.idle(t)
+    local whole, any = events.other_list(t, sender, id), false
+    for count = math.min(#whole, 4), 1, -1 do
+      -- Each list starts with another source than the one before it.
+      local list = { table.unpack(whole, 1, count) }
+      list[1], list[count] = list[count], list[1]
+      list[1] = count == 1 and { source = whole[1].source % 4 + 1 } or list[1]
+      if configure(sender, id, list) then
+        local shown, report = events.read(sender, id)
+        expect_shown(t, list, shown, ("the events of phy %d"):format(id), report)
+        any = true
+      end
+    end
+    if not any then
+      t:inapplicable("the phy takes no shorter list of event sources")
+    end
+  end,
+}
+
 case "event/thresholds" {
   checks = { "events.thresholds" },
   needs = DISRUPT,
@@ -84,7 +107,7 @@ case "event/thresholds" {
     local found, any = events.read(sender, id), false
     for source = 0x2b, 0x2e do
       local peak = { source = source, threshold = THRESHOLDS[source] }
-      if configure(sender, id, events.with_first(found, peak)) then
+      if configure(sender, id, source % 2 == 0 and { peak } or events.with_first(found, peak)) then
         local _, report = events.read(sender, id)
         local shown = find(report.descriptors, source)
         if shown then
@@ -200,6 +223,22 @@ case "event/unknown-sources" {
         expect_same(t, sender, id, was)
       end
     end
+  end,
+}
+
+-- It needs no source that the device takes, so firmware cannot evade it by refusing those.
+case "event/unknown-source-alone" {
+  checks = { "events.unknown-source" },
+  needs = DISRUPT,
+  run = function(t)
+    local id, sender = phys.idle(t)
+    local was, list = sources_of(sender, id), { { source = smp.unassigned_sources[1] } }
+    local response = sender:configure_phy_event { phy = id, descriptors = list }
+    if response:is "UNKNOWN_SMP_FUNCTION" then
+      response:given()
+    end
+    response:expect "REFUSED"
+    expect_same(t, sender, id, was)
   end,
 }
 

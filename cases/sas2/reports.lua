@@ -157,4 +157,24 @@ for _, name in ipairs { "report_self_configuration_status", "report_phy_event_li
       end
     end,
   }
+
+  case(prefix .. "from-the-last-index") {
+    checks = { "list.last-index" },
+    needs = { "sas-2" },
+    run = function(t)
+      local sender = t:initiators()
+      sender:send(name, { first_index = 0 }):given()
+      local first = sender:send(name, { first_index = 1 })
+      if not has_descriptors(name, first) or first.last_index == 0 then
+        t:inapplicable("the list has no descriptor with index 1")
+      end
+      local page = sender:send(name, { first_index = first.last_index })
+      t:check(has_descriptors(name, page), {
+        subject = ("descriptors from the last index, %d"):format(first.last_index),
+        expected = "at least one",
+        got = "none",
+        response = page,
+      })
+    end,
+  }
 end

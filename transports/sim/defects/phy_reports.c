@@ -35,6 +35,12 @@ static void give_own_address(struct sim_call *call) {
         sim_put64(call->response + 16, call->expander->config.address);
 }
 
+static void raise_last_index(struct sim_call *call) {
+    uint8_t *index = call->response + (call->function->role == SIM_REPORT_EVENT_LIST ? 8 : 10);
+    if (sim_accepted(call))
+        sim_put16(index, (index[0] << 8 | index[1]) + 1);
+}
+
 static void take_zero_for_one(struct sim_call *call) {
     if (!sim_accepted(call) || sim_get16(call, 6) != 0)
         return;
@@ -101,5 +107,7 @@ const struct sim_quirk sas2_phy_report_defects[] = {
                           .handled = take_zero_for_one),
     IN_EACH_NUMBERED_LIST("numbers-from-zero", "list.indexes", "numbers its descriptors from 0",
                           .handled = give_index_from_zero),
+    IN_EACH_NUMBERED_LIST("last-index-one-high", "list.last-index", "names an index past its last",
+                          .handled = raise_last_index),
     {0},
 };
