@@ -10,7 +10,9 @@ static const char targets[] =
     "  /dev/bsg/expander-H:N      an expander behind a local HBA\n"
     "  sas:ADDRESS                the same, by its SAS address\n"
     "  bsg:PATH                   any file that answers SG_IO\n"
-    "  exec:COMMAND, unix:PATH    a device that speaks the stream protocol\n";
+    "  exec:COMMAND, unix:PATH    a device that speaks the stream protocol\n"
+    "  tcp:HOST:PORT              a board that does, over the network\n"
+    "  serial:DEVICE[,BAUD]       a board that does, on its console (default 115200)\n";
 
 void help_program(FILE *stream) {
     fputs("smpcheck checks the SMP zoning of a SAS expander.\n\n"

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "harness/smp/decode.h"
 #include "harness/smp/frame.h"
@@ -79,12 +80,15 @@ __attribute__((format(printf, 5, 6))) static void report(struct check *check, co
         check->sink(check->context, violation);
 }
 
-static void check_header_byte(struct check *check, enum framing_rule rule, const char *subject,
-                              size_t byte, uint8_t due) {
-    if (breaks(check, rule, check->response->bytes[byte] == due)) {
-        EXPECTED(check, "%02Xh", due);
-        report(check, subject, byte, 1, "%02Xh", check->response->bytes[byte]);
-    }
+/* The usual first mistakes of new firmware. */
+static const char *crc_mistake(const struct smp_event *response, uint32_t due, uint32_t stored) {
+    if (stored == __builtin_bswap32(due))
+        return ", which is the right CRC with its bytes reversed";
+    if (stored == ~due)
+        return ", which is the right CRC without its final inversion";
+    bool lacks_a_dword =
+        response->bytes[SMP_AT_LENGTH] == (response->length - SMP_HEADER_BYTES) / 4;
+    return lacks_a_dword ? "; by its RESPONSE LENGTH, the frame ends without a CRC" : "";
 }
 
 static void check_crc(struct check *check) {
@@ -93,8 +97,8 @@ static void check_crc(struct check *check) {
     uint32_t stored = smp_crc_stored(response->bytes, response->length);
     if (breaks(check, FRAMING_RESPONSE_CRC, due == stored)) {
         EXPECTED(check, "%08Xh in wire order", __builtin_bswap32(due));
-        report(check, "CRC", response->length - SMP_CRC_BYTES, SMP_CRC_BYTES, "%08Xh",
-               __builtin_bswap32(stored));
+        report(check, "CRC", response->length - SMP_CRC_BYTES, SMP_CRC_BYTES, "%08Xh%s",
+               __builtin_bswap32(stored), crc_mistake(response, due, stored));
     }
 }
 
@@ -105,14 +109,24 @@ static bool check_envelope(struct check *check) {
     bool legal = length >= SMP_MIN_FRAME && length <= SMP_MAX_FRAME && length % 4 == 0;
     if (breaks_size(check, FRAMING_RESPONSE_SIZE, legal)) {
         EXPECTED(check, "whole dwords, 8 to 1032 bytes");
-        report(check, "frame size", 0, 0, "%zu bytes", length);
+        report(check, "frame size", 0, 0, "%zu bytes%s", length,
+               length == SMP_HEADER_BYTES ? ": a header without a CRC" : "");
     }
     if (length < SMP_HEADER_BYTES)
         return false;
-    check_header_byte(check, FRAMING_FRAME_TYPE, "SMP FRAME TYPE", SMP_AT_FRAME_TYPE,
-                      SMP_RESPONSE_FRAME);
-    check_header_byte(check, FRAMING_FUNCTION_ECHO, "FUNCTION", SMP_AT_FUNCTION,
-                      check->request->bytes[SMP_AT_FUNCTION]);
+    uint8_t type = response->bytes[SMP_AT_FRAME_TYPE];
+    if (breaks(check, FRAMING_FRAME_TYPE, type == SMP_RESPONSE_FRAME)) {
+        bool is_echo = length == check->request->length &&
+                       memcmp(response->bytes, check->request->bytes, length) == 0;
+        EXPECTED(check, "%02Xh", SMP_RESPONSE_FRAME);
+        report(check, "SMP FRAME TYPE", SMP_AT_FRAME_TYPE, 1, "%02Xh%s", type,
+               is_echo ? ": the frame is an echo of the request" : "");
+    }
+    uint8_t asked = check->request->bytes[SMP_AT_FUNCTION];
+    if (breaks(check, FRAMING_FUNCTION_ECHO, response->bytes[SMP_AT_FUNCTION] == asked)) {
+        EXPECTED(check, "%02Xh", asked);
+        report(check, "FUNCTION", SMP_AT_FUNCTION, 1, "%02Xh", response->bytes[SMP_AT_FUNCTION]);
+    }
     if (legal && response->crc_is_real)
         check_crc(check);
     return legal;
@@ -305,7 +319,13 @@ struct framing_outcome framing_check(const struct smp_profile *profile,
 
     if (breaks(&check, FRAMING_ANSWERED, outcome->kind == SMP_EVENT_RESPONSE)) {
         EXPECTED(&check, "a response to this request of %zu bytes", request->length);
-        report(&check, "response", 0, 0, "none");
+        /* Every conversation starts with REPORT GENERAL. */
+        bool may_be_the_crc =
+            request->crc_is_real && check.function && check.function->role == ROLE_REPORT_GENERAL;
+        report(&check, "response", 0, 0, "none%s",
+               may_be_the_crc ? "; if that is always so, the device may have the CRC reversed: it "
+                                "is zlib's CRC-32, low byte first"
+                              : "");
         return check.outcome;
     }
     /* Nothing past the header of a refusal is judged. */

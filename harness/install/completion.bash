@@ -26,7 +26,7 @@ _smpcheck_choices() {
 }
 
 _smpcheck_targets() {
-    printf '%s\n' sim sas: bsg: exec: unix:
+    printf '%s\n' sim sas: bsg: exec: unix: tcp: serial:
     compgen -G '/dev/bsg/expander-*'
 }
 

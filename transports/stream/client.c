@@ -120,7 +120,7 @@ static struct transport *greet(struct stream_client *client, uint32_t timeout_ms
     struct transport *transport = &client->transport;
     struct stream_reply reply;
     uint32_t limit_ms = HELLO_TIMEOUTS * or_default(timeout_ms);
-    if (ask_for_ok(client, "hello 1\n", limit_ms, &reply, problem) != TRANSPORT_OK ||
+    if (ask_for_ok(client, STREAM_HELLO "\n", limit_ms, &reply, problem) != TRANSPORT_OK ||
         !stream_hello_parse(reply.rest, transport, problem)) {
         add_last_log(client, problem);
         close_client(transport);
@@ -143,10 +143,10 @@ struct transport *stream_open_command(const char *command, uint32_t timeout_ms,
     return NULL;
 }
 
-struct transport *stream_open_socket(const char *path, uint32_t timeout_ms,
-                                     struct problem *problem) {
+struct transport *stream_open_place(enum stream_medium medium, const char *place,
+                                    uint32_t timeout_ms, struct problem *problem) {
     struct stream_client *client = new_client();
-    if (!stream_link_connect(&client->link, path, or_default(timeout_ms), problem)) {
+    if (!stream_link_connect(&client->link, medium, place, or_default(timeout_ms), problem)) {
         free(client);
         return NULL;
     }

@@ -22,6 +22,9 @@ enum {
     LOG_BYTES_PER_REQUEST = 256 * 1024,
     LOG_LINE_OVERHEAD = 64,
     SECRET_DIGITS = 16,
+    HELLO_INTERVAL_US = 1000000,
+    LONGEST_FRAME_LINE = 2100,
+    BITS_PER_CHARACTER = 10,
 };
 
 struct time_limit {
@@ -53,10 +56,14 @@ bool stream_link_spawn(struct stream_link *link, const char *command, struct pro
     return true;
 }
 
-bool stream_link_connect(struct stream_link *link, const char *path, uint32_t limit_ms,
-                         struct problem *problem) {
+bool stream_link_connect(struct stream_link *link, enum stream_medium medium, const char *place,
+                         uint32_t limit_ms, struct problem *problem) {
     link->spare_reader = -1;
-    link->from_device = link->to_device = stream_socket_connect(path, limit_ms, problem);
+    link->is_console = medium != STREAM_UNIX;
+    link->from_device = link->to_device =
+        medium == STREAM_UNIX  ? stream_socket_connect(place, limit_ms, problem)
+        : medium == STREAM_TCP ? board_connect(place, limit_ms, problem)
+                               : board_open_serial(place, &link->serial, problem);
     return link->from_device >= 0;
 }
 
@@ -80,14 +87,18 @@ static bool explain_end(struct stream_link *link) {
 
 static bool explain_timeout(struct stream_link *link, short events, uint32_t milliseconds) {
     bool partial = link->splitter.end > link->splitter.start;
-    const char *what = events == POLLOUT ? "did not read the request"
-                       : link->logged    ? "sent log text but no reply"
-                       : partial         ? "did not finish its line"
-                       : link->answered  ? "did not reply"
-                                         : "did not answer hello";
-    return problem_set_path(
-        &link->breakage, "timed out: the device %s within %g s (see --timeout)%s", what,
-        milliseconds / 1000.0, link->answered ? "" : "; it must flush its output after each line");
+    const char *what = events & POLLOUT ? "did not read the request"
+                       : link->logged   ? "sent log text but no reply"
+                       : partial        ? "did not finish its line"
+                       : link->answered ? "did not reply"
+                                        : "did not answer hello";
+    const char *advice = link->answered      ? ""
+                         : link->serial.baud ? "; check the baud rate, and that it takes LF as the "
+                                               "end of a line"
+                                             : "; it must flush its output after each line";
+    return problem_set_path(&link->breakage,
+                            "timed out: the device %s within %g s (see --timeout)%s", what,
+                            milliseconds / 1000.0, advice);
 }
 
 static bool await_ready(struct stream_link *link, int descriptor, short events,
@@ -110,9 +121,23 @@ static bool await_ready(struct stream_link *link, int descriptor, short events,
     }
 }
 
+static bool receive(struct stream_link *link) {
+    size_t capacity = 0;
+    char *room = stream_splitter_room(&link->splitter, &capacity);
+    ssize_t received = capacity ? read(link->from_device, room, capacity) : -1;
+    if (received > 0)
+        link->splitter.end += (size_t)received;
+    return received > 0 || !capacity || (received < 0 && (errno == EAGAIN || errno == EINTR)) ||
+           explain_end(link);
+}
+
+/* A console that cannot get rid of its echo stops reading, so that is taken meanwhile. */
 static bool send_line(struct stream_link *link, struct stream_text line, struct time_limit *limit) {
+    short events = link->is_console ? POLLOUT | POLLIN : POLLOUT;
+    if (link->is_console)
+        console_note_request(&link->console, line);
     while (line.length > 0) {
-        ssize_t sent = link->spare_reader >= 0
+        ssize_t sent = link->spare_reader >= 0 || link->serial.baud
                            ? write(link->to_device, line.start, line.length)
                            : send(link->to_device, line.start, line.length, MSG_NOSIGNAL);
         if (sent >= 0) {
@@ -120,23 +145,12 @@ static bool send_line(struct stream_link *link, struct stream_text line, struct 
             line.length -= (size_t)sent;
         } else if (errno != EAGAIN && errno != EINTR) {
             return true; /* the device has gone: reading gets its last words, and then the end */
-        } else if (!await_ready(link, link->to_device, POLLOUT, limit)) {
+        } else if (!await_ready(link, link->to_device, events, limit) ||
+                   (link->is_console && !receive(link))) {
             return false;
         }
     }
     return true;
-}
-
-static bool receive_more(struct stream_link *link, struct time_limit *limit) {
-    if (!await_ready(link, link->from_device, POLLIN, limit))
-        return false;
-    size_t capacity = 0;
-    char *room = stream_splitter_room(&link->splitter, &capacity);
-    ssize_t received = read(link->from_device, room, capacity);
-    if (received > 0)
-        link->splitter.end += (size_t)received;
-    return received > 0 || (received < 0 && (errno == EAGAIN || errno == EINTR)) ||
-           explain_end(link);
 }
 
 static void keep_log(struct stream_link *link, struct stream_text text) {
@@ -153,8 +167,12 @@ static void keep_log(struct stream_link *link, struct stream_text text) {
 static enum stream_split next_reply(struct stream_link *link, struct stream_reply *reply) {
     struct stream_text line;
     enum stream_split split;
-    while ((split = stream_splitter_next(&link->splitter, &line)) == STREAM_LINE) {
-        *reply = stream_reply_parse(line);
+    while ((split = stream_splitter_next(&link->splitter, &line)) != STREAM_NEED_MORE) {
+        if (split == STREAM_OVERLONG && link->is_console && !link->answered)
+            continue; /* noise, as at another baud rate */
+        if (split == STREAM_OVERLONG)
+            break;
+        *reply = link->is_console ? console_parse(&link->console, line) : stream_reply_parse(line);
         if (reply->kind == STREAM_REPLY_LOG)
             keep_log(link, reply->rest);
         else if (reply->kind != STREAM_REPLY_BLANK)
@@ -192,17 +210,45 @@ static bool check_in_step(struct stream_link *link) {
     return split == STREAM_NEED_MORE;
 }
 
+/* The request, its echo and the longest lawful response. */
+static uint32_t time_on_the_line_ms(const struct stream_link *link, struct stream_text line) {
+    size_t characters = 2 * line.length + LONGEST_FRAME_LINE;
+    return link->serial.baud
+               ? (uint32_t)(characters * BITS_PER_CHARACTER * 1000 / link->serial.baud)
+               : 0;
+}
+
+/* A board that is still booting loses what it is sent. */
+static bool repeat_hello_until_readable(struct stream_link *link, struct stream_text hello,
+                                        uint64_t *repeat_us, struct time_limit *limit) {
+    for (uint64_t now; (now = clock_now_us()) < limit->deadline_us;) {
+        if (now >= *repeat_us) {
+            *repeat_us = now + HELLO_INTERVAL_US;
+            if (!send_line(link, hello, limit))
+                return false;
+        }
+        struct pollfd watch = {.fd = link->from_device, .events = POLLIN};
+        if (poll(&watch, 1, (int)((*repeat_us - now) / 1000) + 1) > 0)
+            break;
+    }
+    return true;
+}
+
 static bool converse(struct stream_link *link, struct stream_text line, uint32_t limit_ms,
                      struct stream_reply *reply) {
-    struct time_limit limit = limit_from_now(limit_ms);
+    struct time_limit limit = limit_from_now(limit_ms + time_on_the_line_ms(link, line));
+    uint64_t repeat_us = clock_now_us() + HELLO_INTERVAL_US;
+    bool may_be_booting = link->is_console && !link->answered;
     if (!check_in_step(link))
         return false;
     link->logged = 0;
     if (!send_line(link, line, &limit))
         return false;
-    enum stream_split split = STREAM_NEED_MORE;
-    while (split == STREAM_NEED_MORE && receive_more(link, &limit))
-        split = next_reply(link, reply);
+    enum stream_split split;
+    while ((split = next_reply(link, reply)) == STREAM_NEED_MORE)
+        if ((may_be_booting && !repeat_hello_until_readable(link, line, &repeat_us, &limit)) ||
+            !await_ready(link, link->from_device, POLLIN, &limit) || !receive(link))
+            return false;
     return split == STREAM_LINE;
 }
 
@@ -220,6 +266,10 @@ bool stream_link_ask(struct stream_link *link, struct stream_text line, uint32_t
 static const char *advice_for(const struct stream_reply *reply, const char *wanted) {
     if (reply->kind == STREAM_REPLY_FRAME && strstr(wanted, "HEX"))
         return "; HEX is two digits a byte, without spaces or 0x";
+    struct stream_text line = reply->line, word = stream_take_word(&line);
+    if (stream_text_is(word, "hello") || stream_text_is(word, "smp"))
+        return "; that is an echo of the request: turn it off, or reach a console by tcp: or "
+               "serial:";
     return reply->kind == STREAM_REPLY_GARBAGE
                ? "; debug text must start with '#', or go to standard error"
                : "";
@@ -236,6 +286,8 @@ bool stream_link_reject(struct stream_link *link, const struct stream_reply *rep
 }
 
 void stream_link_close(struct stream_link *link) {
+    if (link->serial.baud)
+        board_leave_serial(link->to_device, &link->serial);
     close(link->to_device);
     if (link->child.pid != 0 && (link->broken || !child_await(&link->child, FAREWELL_LIMIT_MS)))
         child_kill(&link->child);

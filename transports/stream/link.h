@@ -3,7 +3,9 @@
 #define TRANSPORTS_STREAM_LINK_H
 
 #include "transports/base/child.h"
-#include "transports/stream/message.h"
+#include "transports/stream/board.h"
+#include "transports/stream/console.h"
+#include "transports/stream/stream.h"
 
 /* Starts zeroed, but for `log` and its context. */
 struct stream_link {
@@ -14,6 +16,9 @@ struct stream_link {
     int to_device;
     int spare_reader; /* of `to_device`, if that is a pipe: while it is open, no SIGPIPE */
     struct child child;
+    struct serial_line serial;
+    bool is_console;
+    struct console console;
 
     bool answered; /* at least once; until then a command may prompt on the terminal */
     bool broken;   /* a late reply would be taken for the next one, so this is final */
@@ -23,8 +28,8 @@ struct stream_link {
 };
 
 bool stream_link_spawn(struct stream_link *link, const char *command, struct problem *problem);
-bool stream_link_connect(struct stream_link *link, const char *path, uint32_t limit_ms,
-                         struct problem *problem);
+bool stream_link_connect(struct stream_link *link, enum stream_medium medium, const char *place,
+                         uint32_t limit_ms, struct problem *problem);
 
 /* `line` ends with LF. The reply is never log text or blank, and lasts until the next call. */
 bool stream_link_ask(struct stream_link *link, struct stream_text line, uint32_t limit_ms,

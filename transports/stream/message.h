@@ -5,6 +5,8 @@
 #include "transports/stream/line.h"
 #include "transports/transport.h"
 
+#define STREAM_HELLO "hello 1"
+
 /* Follows "error" when a request was refused. As an error, it suits clients that know no better. */
 #define STREAM_NOT_SENT "not-sent:"
 

@@ -32,6 +32,21 @@ struct path_settings {
     uint32_t timeout_ms; /* 0: each transport's own */
 };
 
+static const struct place {
+    const char *prefix;
+    enum stream_medium medium;
+    const char *wanted;
+} places[] = {{"unix:", STREAM_UNIX, "the path of a socket"},
+              {"tcp:", STREAM_TCP, "HOST:PORT"},
+              {"serial:", STREAM_SERIAL, "a device such as /dev/ttyUSB0"}};
+
+static const struct place *place_of(const char *target) {
+    for (size_t i = 0; i < COUNT_OF(places); i++)
+        if (after_prefix(places[i].prefix, target))
+            return &places[i];
+    return NULL;
+}
+
 bool target_is_simulator(const char *target) {
     return strcmp(target, "sim") == 0 || after_prefix("sim:", target);
 }
@@ -47,11 +62,13 @@ static const char *hint_for_path(const char *path) {
         return NULL;
     if (S_ISSOCK(file.st_mode))
         return "; put unix: before a socket";
+    if (after_prefix("/dev/tty", path) || after_prefix("/dev/pts/", path))
+        return "; put serial: before a serial line";
     return S_ISREG(file.st_mode) && file.st_mode & S_IXUSR ? "; put exec: before a program" : NULL;
 }
 
 static bool refuse_unknown(const char *target, struct problem *problem) {
-    static const char *const kinds[] = {"sim", "bsg", "sas", "exec", "unix"};
+    static const char *const kinds[] = {"sim", "bsg", "sas", "exec", "unix", "tcp", "serial"};
     char kind[32];
     snprintf(kind, sizeof kind, "%.*s", (int)strcspn(target, ":"), target);
     struct suggestion near = suggest_start(kind);
@@ -62,7 +79,8 @@ static bool refuse_unknown(const char *target, struct problem *problem) {
     char *shown = target_shown(target);
     problem_set(problem,
                 "unknown target '%.300s': a target is sim, sim:KEY=VALUE, /dev/bsg/expander-H:N, "
-                "bsg:PATH, sas:ADDRESS, exec:COMMAND or unix:PATH%s",
+                "bsg:PATH, sas:ADDRESS, exec:COMMAND, unix:PATH, tcp:HOST:PORT or "
+                "serial:DEVICE%s",
                 shown, hint ? hint : near.hint);
     free(shown);
     return false;
@@ -76,19 +94,22 @@ static bool check_command(const char *what, const char *command, struct problem 
 bool target_check_form(const char *target, struct problem *problem) {
     if (after_prefix("exec:", target))
         return check_command("the target 'exec:'", after_prefix("exec:", target), problem);
-    if (strcmp(target, "unix:") == 0)
-        return problem_set(problem, "the target 'unix:' needs the path of a socket");
-    return after_prefix("unix:", target) || target_is_simulator(target) || bsg_is_target(target) ||
+    const struct place *place = place_of(target);
+    if (place && strcmp(target, place->prefix) == 0)
+        return problem_set(problem, "the target '%s' needs %s", target, place->wanted);
+    return place || target_is_simulator(target) || bsg_is_target(target) ||
            refuse_unknown(target, problem);
 }
 
 static struct transport *open_stream(const char *target, uint32_t timeout_ms,
                                      struct problem *problem) {
     const char *command = after_prefix("exec:", target);
+    const struct place *place = place_of(target);
     struct problem cause;
     struct transport *transport =
-        command ? stream_open_command(command, timeout_ms, &cause)
-                : stream_open_socket(after_prefix("unix:", target), timeout_ms, &cause);
+        place ? stream_open_place(place->medium, after_prefix(place->prefix, target), timeout_ms,
+                                  &cause)
+              : stream_open_command(command, timeout_ms, &cause);
     if (!transport) {
         char *shown = target_shown(target);
         problem_set(problem, "%.300s: %s", shown, cause.text);
