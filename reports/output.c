@@ -137,6 +137,13 @@ static void remove_dead_drafts(const char *path) {
 bool output_make_folder(const char *path, struct problem *problem) {
     if (!*path)
         return problem_set(problem, "the output folder has an empty name");
+    const char *extension = strrchr(path, '.');
+    if (extension && strcasecmp(extension, ".pdf") == 0)
+        return problem_set(problem,
+                           "%s: smpcheck writes no PDF; make a page with `smpcheck report RESULTS "
+                           "--format certificate --out certificate.html`, and print that from a "
+                           "browser",
+                           path);
     char *trial = memory_format("%s/trial", path);
     int error = 0;
     for (char *slash = trial; (slash = strchr(slash + 1, '/'));) {

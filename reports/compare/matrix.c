@@ -54,9 +54,16 @@ bool matrix_add(json_t *matrix, const char *name, const json_t *record, struct p
                                                  : json_incref(member(requirement, "verdict")));
     EACH (choice, member(record, "choices"))
         add_cell(matrix, choice, true, wording_value(member(choice, "value")));
+    const json_t *labels = member(record, "labels");
+    json_t *device = wording_device(record);
+    json_t *title = member_format("%s%s%s", member_string(device),
+                                  member_has(labels, "operator") ? ", tested by " : "",
+                                  member_text(labels, "operator"));
+    json_decref(device);
+    name = member_has(labels, "device_name") ? member_text(labels, "device_name") : name;
     json_array_append_new(member(matrix, "devices"),
                           json_pack("{so so ss so}", "name", member_format("%s", name), "title",
-                                    wording_device(record), "verdict",
+                                    title, "verdict",
                                     member_text(member(record, "summary"), "verdict"), "outcome",
                                     wording_outcome(record)));
     return true;

@@ -19,6 +19,7 @@ const struct format formats[] = {
     {"markdown", "report.md", markdown_write, false},
     {"tap", "report.tap", tap_write, false},
     {"html", "report.html", html_write, true},
+    {"certificate", "certificate.html", certificate_write, false},
     {"junit", "junit.xml", junit_write, true},
     {"json", "results.json", results_write, true},
     {NULL},
@@ -32,8 +33,9 @@ const struct format *format_named(const char *name, struct problem *problem) {
         suggest_offer(&suggestion, format->name);
     }
     problem_set(problem, "unknown format '%s'%s", name,
-                *suggestion.hint ? suggestion.hint
-                                 : "; there are text, markdown, tap, junit, html and json");
+                *suggestion.hint
+                    ? suggestion.hint
+                    : "; there are text, markdown, tap, junit, html, certificate and json");
     return NULL;
 }
 

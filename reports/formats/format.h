@@ -11,12 +11,13 @@ struct report {
     const json_t *record;
     const char *capture; /* the path of the record's capture, or NULL to do without frames */
     bool colour;
+    const char *results_sha256; /* of the file that the record was read from, or NULL */
 };
 
 /* Errors of the stream are left to its owner; false is for any other problem. */
 typedef bool format_writer(const struct report *report, FILE *stream, struct problem *problem);
 
-format_writer text_write, junit_write, tap_write, markdown_write, html_write;
+format_writer text_write, junit_write, tap_write, markdown_write, html_write, certificate_write;
 
 struct format {
     const char *name;

@@ -81,7 +81,8 @@ json_t *wording_device(const json_t *record) {
     json_t *text = join(labelled("", device, "vendor"), " ", labelled("", device, "product"));
     if (!json_string_length(text))
         text = join(text, "", labelled("", record, "target"));
-    return join(text, ", ", labelled("firmware ", device, "revision"));
+    text = join(text, ", ", labelled("firmware ", device, "revision"));
+    return join(text, ", ", labelled("serial number ", member(record, "labels"), "serial_number"));
 }
 
 static json_t *describe_cost(const json_t *cost) {
@@ -158,7 +159,11 @@ static void add_fact(json_t *facts, const char *label, json_t *text) {
 json_t *wording_facts(const json_t *record) {
     const json_t *device = member(record, "device");
     const json_t *path = member(record, "path");
+    const json_t *labels = member(record, "labels");
     json_t *facts = json_array();
+    add_fact(facts, "Name", labelled("", labels, "device_name"));
+    add_fact(facts, "Serial number", labelled("", labels, "serial_number"));
+    add_fact(facts, "Operator", labelled("", labels, "operator"));
     add_fact(facts, "Device",
              join(labelled("", device, "vendor"), " ", labelled("", device, "product")));
     add_fact(facts, "Firmware", labelled("", device, "revision"));

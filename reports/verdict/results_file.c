@@ -156,6 +156,13 @@ static size_t count_values(const char *text, size_t length) {
 
 json_t *results_parse(const char *name, const char *text, size_t length, struct problem *problem) {
     static const char byte_order_mark[] = "\xef\xbb\xbf";
+    if (length >= 4 && memchr(text, '\0', 4) && memchr(text, '{', 4)) {
+        problem_set(problem,
+                    "%s is in UTF-16, as a redirection in PowerShell leaves it; use the original, "
+                    "or convert it with: iconv -f UTF-16 -t UTF-8",
+                    name);
+        return NULL;
+    }
     if (count_values(text, length) > MOST_VALUES) {
         problem_set(problem, "%s holds more than %d values, the limit for a results file", name,
                     MOST_VALUES);

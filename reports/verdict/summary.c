@@ -44,8 +44,10 @@ static json_t *find_gaps(const json_t *record) {
         if (!member_is(result, "verdict", "skip"))
             continue;
         json_t *reason = wording_skip(result);
-        member_add(gap_for(gaps, index, member_string(reason), member_text(result, "remedy")),
-                   "cases", 1);
+        json_t *gap = gap_for(gaps, index, member_string(reason), member_text(result, "remedy"));
+        member_add(gap, "cases", 1);
+        if (member_flag(result, "inapplicable"))
+            member_add(gap, "inapplicable", 1);
         json_decref(reason);
     }
     EACH (requirement, member(record, "requirements")) {

@@ -36,6 +36,38 @@ test_a_passing_page() {
     holds 'not(//a[not(substring(@href, 2) = //@id)][ancestor::nav or ancestor::header])'
 }
 
+test_findings_come_first_and_gaps_by_weight() {
+    expect_exit 1 smpcheck run sim:fault=unlock-open-to-strangers,crc=0 --allow configure
+    load
+    holds '(//section)[1]/@id = "findings"'
+    holds 'count(//header//*[contains(@class, "legend")]/span) = 6'
+    local recalled
+    recalled=$(jq '[.requirements[] | select(.source | test("model-recalled"))] | length' smpcheck-results/results.json)
+    holds "starts-with(//header//*[@class='recall'], '$recalled of the')"
+    holds '//*[@id="inapplicable"]//td[contains(., "256 zone groups")]'
+    holds 'not(//*[@id="not-tested"]//td[contains(., "256 zone groups")])'
+    holds 'not(//*[@id="not-tested"]//tr[td][count(.//a) < count(following-sibling::tr[1]//a)])'
+}
+
+test_a_certificate_is_one_page() {
+    local long id
+    long=$(printf 'words <b> %.0s' {1..60})
+    echo 'format(2)' >policy
+    for id in $(smpcheck list json | jq -r '.requirements[20:40][].id'); do
+        echo "waive '$id' { reason = '$long', expires = '2999-01-01' }" >>policy
+    done
+    smpcheck run sim:fault=all-priority-reversed+table-skips-column,initiators=1,controls=wait,crc=0 \
+        --allow configure --policy policy --device-name "$long" --serial-number "$long" \
+        --operator "A. <i>Tester</i>" >output || true
+    expect_exit 0 smpcheck report smpcheck-results --format certificate --out page.html
+    holds '//*[@id="verdict"] = "FAIL" and //dd = "A. <i>Tester</i>" and not(//i | //b)'
+    holds "//dd = '$(sha256sum <smpcheck-results/results.json | cut -d ' ' -f 1)'"
+    holds "//dd = $(jq .capture.sha256 smpcheck-results/results.json)"
+    holds 'count(//*[@id="bases"]//tr) = 4 and //p[contains(., "14 more entries of the policy")]'
+    browse --no-pdf-header-footer --print-to-pdf=page.pdf "file://$PWD/page.html"
+    [[ $(grep -ac '^<</Type /Page$' page.pdf) == 1 ]] || fail "it is not one page"
+}
+
 test_a_failing_page() {
     expect_exit 1 smpcheck run sim:fault=table-skips-column+unlock-open-to-strangers \
         --case 'lock/*' --case 'permission/*'

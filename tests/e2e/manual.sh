@@ -9,6 +9,14 @@ test_the_readme_shows_a_failure_as_it_is_printed() {
     diff <(sed 1d shown) <(sed '/^$/,$d' output) || fail "paste the new failure into README.md"
 }
 
+test_the_wire_reference_is_what_the_program_writes() {
+    smpcheck list reference | cmp - "$SOURCE/docs/wire-reference.md" ||
+        fail "run: smpcheck list reference >docs/wire-reference.md"
+    smpcheck list functions >output
+    grep -qE '^ +36\.7-6 +number_of_zone_groups$' output || fail "no offsets"
+    expect_text "$(smpcheck send sim report_general --dry-run | sed -E 's/^request *//; s/../ &/g')"
+}
+
 without_code() {
     awk '/^```/ { inside = !inside; next } !inside' "$1"
 }

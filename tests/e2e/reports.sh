@@ -187,4 +187,33 @@ test_the_wrong_file_or_folder_points_to_the_right_one() {
     expect_text 'name results.json'
 }
 
+test_no_pdf_is_written_and_no_folder_in_its_place() {
+    local command
+    for command in "report $SOURCE/tests/fixtures/results-1" "run sim"; do
+        # shellcheck disable=SC2086 # several words
+        expect_exit 2 smpcheck $command --out signed.PDF
+        expect_text 'print that from a browser'
+        [[ ! -e signed.PDF ]] || fail "it was made"
+    done
+}
+
+test_results_in_utf_16_are_refused_by_that_name() {
+    local encoding
+    for encoding in UTF-16 UTF-16LE UTF-16BE; do
+        iconv -t $encoding "$SOURCE/tests/fixtures/results-1/results.json" >wide.json
+        expect_exit 2 smpcheck report wide.json
+        expect_text 'is in UTF-16'
+    done
+}
+
+test_names_head_the_columns_of_a_matrix() {
+    expect_exit 2 smpcheck run sim sim --device-name one
+    expect_text 'once for each TARGET'
+    expect_exit 0 smpcheck run sim sim:phys=12 --case lock/unlock --operator Lab \
+        --device-name 'Shelf A' --device-name 'Shelf B' --serial-number 17 --serial-number 18
+    expect_exit 0 smpcheck matrix smpcheck-results
+    expect_text '[2] Shelf B (SMPCHECK SIMULATOR, firmware 0100, serial number 18, tested by Lab)'
+    expect_text '<th>Shelf A<' smpcheck-results/matrix.html
+}
+
 run_tests

@@ -5,6 +5,7 @@
 #include "harness/cli/input/selection.h"
 #include "harness/smp/build.h"
 #include "reports/formats/test_plan.h"
+#include "reports/formats/wire_reference.h"
 #include "reports/member.h"
 #include "transports/base/memory.h"
 #include "transports/base/suggest.h"
@@ -33,40 +34,12 @@ static void list_json(const struct listing *listing) {
     putchar('\n');
 }
 
-static void print_fields(const char *label, const struct smp_field *field) {
-    if (!field)
-        return;
-    printf("  %s:", label);
-    for (; field->name; field++)
-        printf(field->since > SMP_SAS_2 ? " %s (since %s)" : " %s", field->name,
-               smp_revision_name(field->since));
-    putchar('\n');
-}
-
-static void print_layout(const char *label, const struct smp_layout *layout) {
-    print_fields(label, layout->fields);
-    for (size_t i = 0; layout->list && i < COUNT_OF(layout->list->formats); i++)
-        print_fields(i == 0 ? "  descriptor" : "  or descriptor", layout->list->formats[i].fields);
-}
-
 static void list_functions(const struct listing *listing) {
-    static const char open[] = " (open: set it with --code)";
-    const struct smp_profile *profile = listing->profile;
-    for (unsigned code = 0; code <= UINT8_MAX; code++) {
-        const struct smp_function *function = smp_function_coded(profile, (uint8_t)code);
-        if (!function)
-            continue;
-        printf("%02Xh %s%s\n", code, function->name, function->code_is_open ? open : "");
-        print_layout("request", &function->request);
-        print_layout("response", &function->response);
-    }
-    fputs("\nAny request also takes:", stdout);
-    for (enum smp_malformation way = 0; way < SMP_MALFORMATION_COUNT; way++)
-        printf(" %s", smp_malformation_name(way));
-    puts("\n\nResults:");
-    for (const struct smp_result *result = profile->results;
-         result < profile->results + profile->result_count; result++)
-        printf("%02Xh %s%s\n", result->code, result->name, result->code_is_open ? open : "");
+    wire_reference_list(listing->profile, stdout);
+}
+
+static void list_reference(const struct listing *listing) {
+    wire_reference_page(listing->profile, stdout);
 }
 
 static void list_defects(const struct listing *listing) {
@@ -94,6 +67,7 @@ static const struct view {
     {"cases", list_cases},
     {"documents", list_documents},
     {"functions", list_functions},
+    {"reference", list_reference},
     {"defects", list_defects},
     {"personalities", list_personalities},
     {"capabilities", list_capabilities},
@@ -152,7 +126,8 @@ static enum exit_status list_command(const struct arguments *arguments) {
 const struct command command_list = {
     .name = "list",
     .summary = "print the test plan, the T10 clauses, the functions or the simulator's variants",
-    .operands = "[plan|cases|documents|functions|defects|personalities|capabilities|json]",
+    .operands =
+        "[plan|cases|documents|functions|reference|defects|personalities|capabilities|json]",
     .most_operands = 1,
     .options = {profile_options, selection_options},
     .example = "smpcheck list documents --profile draft-2006",

@@ -11,7 +11,7 @@
 #include "transports/base/memory.h"
 
 static const struct command_option options[] = {
-    {"format", "NAME", "text (the default), markdown, tap, junit, html or json", true},
+    {"format", "NAME", "text (the default), markdown, tap, junit, html, certificate or json", true},
     {"out", "PATH",
      "a file such as r.html, or a folder for all formats (default: standard output)"},
     {"capture", "FILE", "the run's capture, if it has moved"},
@@ -122,7 +122,11 @@ static enum exit_status run(const struct arguments *arguments) {
     char *capture = NULL;
     bool done = record && find_capture(arguments, &request, record, &capture, &problem) &&
                 check_out(&request, results, capture, &problem);
-    struct report report = {record, capture, !request.out && format_wants_colour(stdout)};
+    char sha256[DIGEST_TEXT_SIZE], *file = results_path(results);
+    bool has_digest = done && digest_file(file, sha256, &(struct problem){0});
+    free(file);
+    struct report report = {record, capture, !request.out && format_wants_colour(stdout),
+                            has_digest ? sha256 : NULL};
     done = done && render(&request, &report, &problem);
     free(capture);
     json_decref(record);

@@ -1,4 +1,5 @@
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "harness/cli/device/connection.h"
@@ -30,10 +31,40 @@ struct run {
     enum exit_status worst;
 };
 
-static enum exit_status run_target(struct run *run, const char *target, const char *directory) {
+static const struct {
+    const char *flag, *member;
+} labels[] = {
+    {"device-name", "device_name"}, {"serial-number", "serial_number"}, {"operator", "operator"}};
+
+static bool check_labels(const struct arguments *arguments, struct problem *problem) {
+    for (size_t i = 0; i < COUNT_OF(labels); i++) {
+        size_t count = arguments_all(arguments, labels[i].flag).count;
+        bool is_shared = count == 1 && strcmp(labels[i].flag, "operator") == 0;
+        if (count > 0 && !is_shared && count != arguments_operands(arguments).count)
+            return problem_set(problem, "give --%s once for each TARGET, in their order",
+                               labels[i].flag);
+    }
+    return true;
+}
+
+static void add_labels(const struct arguments *arguments, size_t index, json_t *record) {
+    json_t *given = json_object();
+    for (size_t i = 0; i < COUNT_OF(labels); i++) {
+        struct argument_list texts = arguments_all(arguments, labels[i].flag);
+        if (texts.count > 0)
+            member_set_text(given, labels[i].member, texts.values[texts.count > 1 ? index : 0]);
+    }
+    if (json_object_size(given) > 0)
+        json_object_set(record, "labels", given);
+    json_decref(given);
+}
+
+static enum exit_status run_target(struct run *run, size_t index, const char *directory) {
+    const char *target = arguments_operands(run->arguments).values[index];
     struct problem problem;
     json_t *plan = suite_plan(run->suite);
     json_t *record = record_new("run", target, &run->profile, plan);
+    add_labels(run->arguments, index, record);
     struct evidence *evidence =
         evidence_open(run->arguments, directory, &run->profile, plan, &problem);
     struct visit visit = {run->arguments, target, &run->profile, {evidence_observe, evidence}};
@@ -66,8 +97,7 @@ static char *folder_of(const struct run *run, size_t index) {
 static enum exit_status run_job(void *context, size_t index) {
     struct run *run = context;
     char *folder = folder_of(run, index);
-    enum exit_status status =
-        run_target(run, arguments_operands(run->arguments).values[index], folder);
+    enum exit_status status = run_target(run, index, folder);
     free(folder);
     return status;
 }
@@ -128,6 +158,7 @@ static enum exit_status run_command(const struct arguments *arguments) {
     struct problem problem;
     struct argument_list targets = arguments_operands(arguments);
     if (!arguments_number(arguments, "repeat", 1, MOST_REPEATS, &run.repeat, &problem) ||
+        !check_labels(arguments, &problem) ||
         !connection_profile(arguments, &run.profile, &problem))
         return command_fail(&problem);
     run.suite = selection_load(arguments, &run.profile, &problem);
@@ -135,14 +166,17 @@ static enum exit_status run_command(const struct arguments *arguments) {
         return command_fail(&problem);
 
     interrupt_catch();
-    enum exit_status status = targets.count == 1 ? run_target(&run, targets.values[0], NULL)
-                                                 : run_targets(&run, targets.count);
+    enum exit_status status =
+        targets.count == 1 ? run_target(&run, 0, NULL) : run_targets(&run, targets.count);
     suite_close(run.suite);
     return status;
 }
 
 static const struct command_option run_options[] = {
     {"repeat", "N", "run each case N times, and count how often each failure shows"},
+    {"device-name", "TEXT", "what reports call the device; one for each TARGET", true},
+    {"serial-number", "TEXT", "the device's serial number; one for each TARGET", true},
+    {"operator", "TEXT", "who runs the test", true},
     CONNECTION_BUDGET_OPTION,
     {0},
 };

@@ -11,6 +11,8 @@
 /* shell.c. html_begin() releases `title`. */
 void html_begin(struct page page, json_t *title);
 void html_end(struct page page);
+/* Opens the header with the verdict, the device, and how many rules rest on recall. */
+void html_headline(struct page page, const json_t *record, const char *kind);
 void html_badge(struct page page, const char *verdict, bool partial);
 
 /* A search box, and a switch for each verdict. They act on every element of the class "item". */

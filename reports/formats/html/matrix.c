@@ -65,7 +65,7 @@ bool matrix_write_html(const struct report *report, FILE *stream, struct problem
     json_decref(disputed);
     html_begin(page, member_format("%lld device%s compared", count, wording_plural(count)));
     page_put(page,
-             "<header><p class=\"kicker\">SMP zoning conformance &middot; profile $s</p>"
+             "<header><p class=\"kicker\">SMP conformance &middot; profile $s</p>"
              "<h1>$n device$r, disagreeing on $n requirement$r</h1></header>\n",
              member_text(matrix, "profile"), count, wording_plural(count), disputes,
              wording_plural(disputes));

@@ -1,26 +1,29 @@
-/* report.html: the verdict and its limits, then what it rests on. */
+/* report.html: the verdict, its findings and its limits, then what it rests on. */
+#include "reports/formats/coverage.h"
 #include "reports/formats/hosts.h"
 #include "reports/formats/html/html.h"
 #include "reports/verdict/failures.h"
+#include "transports/base/memory.h"
 
 static void put_map(struct page page, const json_t *record) {
+    static const char *const legend[][2] = {
+        {"pass", "passed"},   {"pass partial", "passed in part"},
+        {"fail", "failed"},   {"warn", "warned"},
+        {"waived", "waived"}, {"not-tested", "not tested"}};
     page_put(page, "<div class=\"map\">");
     EACH (requirement, member(record, "requirements"))
         page_put(page, "<a class=\"$s$r\" href=\"#r-$s\" title=\"$s: $s\"></a>",
                  member_text(requirement, "verdict"),
                  wording_is_partial(requirement) ? " partial" : "", member_text(requirement, "id"),
                  member_text(requirement, "id"), member_text(requirement, "verdict"));
-    page_put(page, "</div>\n");
+    page_put(page, "</div>\n<p class=\"map legend\">Each cell is a requirement:");
+    for (size_t i = 0; i < COUNT_OF(legend); i++)
+        page_put(page, " <span><i class=\"$r\"></i>$r</span>", legend[i][0], legend[i][1]);
+    page_put(page, "</p>\n");
 }
 
 static void put_verdict(struct page page, const json_t *record) {
-    const char *verdict = member_text(member(record, "summary"), "verdict");
-    page_put(page,
-             "<header class=\"$s\"><p class=\"kicker\">SMP zoning conformance &middot; profile $s "
-             "&middot; $s</p>\n<div class=\"headline\"><strong id=\"verdict\">$j</strong>"
-             "<div><h1>$j</h1><p>$j.</p></div></div>\n",
-             verdict, member_text(record, "profile"), member_text(record, "started"),
-             wording_verdict(verdict), wording_device(record), wording_outcome(record));
+    html_headline(page, record, "SMP conformance");
     put_map(page, record);
     page_put(page,
              "<p class=\"counts\"><span><b>Requirements</b> $j</span> <span><b>Cases</b> $j</span>"
@@ -64,15 +67,9 @@ static void put_hosts(struct page page, const json_t *record) {
     json_decref(hosts);
 }
 
-static void put_gaps(struct page page, const json_t *gaps) {
-    page_put(page, "<section id=\"not-tested\"><h2>Not tested</h2>\n");
-    if (!json_array_size(gaps)) {
-        page_put(page, "<p>Nothing: every requirement was tested, and no case was skipped.</p>"
-                       "</section>\n");
-        return;
-    }
-    page_put(page,
-             "<table><thead><tr><th>How much</th><th>Why</th><th>To enable</th></tr></thead>");
+static void put_gap_table(struct page page, const json_t *gaps, bool has_remedies) {
+    page_put(page, "<table><thead><tr><th>How much</th><th>Why</th><th>$r</th></tr></thead>",
+             has_remedies ? "To enable" : "");
     EACH (gap, gaps) {
         page_put(page, "<tr><td class=\"tight\">$j</td><td>$s<div class=\"links\">",
                  wording_gap_size(gap), member_text(gap, "reason"));
@@ -80,7 +77,24 @@ static void put_gaps(struct page page, const json_t *gaps) {
             page_put(page, "<a href=\"#r-$s\">$s</a> ", member_string(id), member_string(id));
         page_put(page, "</div></td><td>$s</td></tr>\n", member_text(gap, "remedy"));
     }
-    page_put(page, "</table></section>\n");
+    page_put(page, "</table>");
+}
+
+static void put_gaps(struct page page, const json_t *record) {
+    json_t *gaps = coverage_gaps(record, true), *others = coverage_gaps(record, false);
+    page_put(page, "<section id=\"not-tested\"><h2>Not tested</h2>\n");
+    if (json_array_size(gaps))
+        put_gap_table(page, gaps, true);
+    else
+        page_put(page, "<p>Nothing: every case that applies to this device has run.</p>");
+    page_put(page, "</section>\n");
+    if (json_array_size(others)) {
+        page_put(page, "<section id=\"inapplicable\"><h2>Does not apply to this device</h2>\n");
+        put_gap_table(page, others, false);
+        page_put(page, "</section>\n");
+    }
+    json_decref(gaps);
+    json_decref(others);
 }
 
 static void put_policy(struct page page, const json_t *record) {
@@ -114,7 +128,8 @@ static void put_facts(struct page page, const json_t *record) {
 static void put_toolbar(struct page page, const json_t *record, bool has_findings) {
     static const char *const verdicts[] = {"fail", "warn", "waived", "not-tested", "pass", NULL};
     page_put(page,
-             "<nav><div>$r<a href=\"#requirements\">Requirements</a>$r$r$r"
+             "<nav><div>$r<a href=\"#not-tested\">Not tested</a><a "
+             "href=\"#requirements\">Requirements</a>$r$r$r"
              "<a href=\"#cases\">Cases</a></div>",
              has_findings ? "<a href=\"#findings\">Findings</a>" : "",
              member_count(record, "priorities") ? "<a href=\"#priorities\">Priorities</a>" : "",
@@ -139,13 +154,13 @@ bool html_write(const struct report *report, FILE *stream, struct problem *probl
     bool has_findings = json_array_size(groups) || member_number(member(summary, "cases"), "error");
     put_verdict(page, record);
     put_alerts(page, record, groups);
-    put_gaps(page, member(summary, "not_tested"));
-    put_hosts(page, record);
-    put_policy(page, record);
-    put_facts(page, record);
     put_toolbar(page, record, has_findings);
     if (has_findings)
         html_findings(page, report, groups);
+    put_gaps(page, record);
+    put_hosts(page, record);
+    put_policy(page, record);
+    put_facts(page, record);
     html_requirements(page, record);
     html_priorities(page, member(record, "priorities"));
     html_choices(page, member(record, "choices"));

@@ -1,4 +1,5 @@
 /* What every page has. */
+#include "reports/formats/coverage.h"
 #include "reports/formats/html/html.h"
 #include "transports/base/embedded.h"
 
@@ -19,10 +20,21 @@ void html_begin(struct page page, json_t *title) {
 
 void html_end(struct page page) {
     page_put(page,
-             "<footer>Rules rest on T10 proposals, independent implementations and a model's "
+             "<footer>Rules rest on T10 proposals, independent implementations and an AI model's "
              "recall, as each one's basis says. The ratified standard was not read.</footer>\n"
              "</main>\n<script>\n$r</script>\n</body>\n</html>\n",
              asset("reports/formats/html/filter.js"));
+}
+
+void html_headline(struct page page, const json_t *record, const char *kind) {
+    const char *verdict = member_text(member(record, "summary"), "verdict");
+    page_put(page,
+             "<header class=\"$s\"><p class=\"kicker\">$r &middot; profile $s &middot; $s</p>\n"
+             "<div class=\"headline\"><strong id=\"verdict\">$j</strong>"
+             "<div><h1>$j</h1><p>$j.</p><p class=\"recall\">$j</p></div></div>\n",
+             verdict, kind, member_text(record, "profile"), member_text(record, "started"),
+             wording_verdict(verdict), wording_device(record), wording_outcome(record),
+             coverage_recall(record));
 }
 
 void html_badge(struct page page, const char *verdict, bool partial) {
