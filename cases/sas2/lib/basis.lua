@@ -1,7 +1,6 @@
 -- Declaring a requirement of `sas2`, with what it rests on.
 
 local SOURCES = {
-  corroborated = "smp_utils, illumos or FreeBSD",
   recalled = "model-recalled from SAS-2, not checked against its text",
   advisory = "model-recalled from SAS-2 with less confidence",
 }
@@ -32,8 +31,11 @@ local basis = { T = "proposal", C = "corroborated", R = "recalled", A = "advisor
 ---@param id string
 ---@param mark smpcheck.Basis
 ---@param text string
----@param source? string
+---@param source? string where a reader finds it; a corroborated rule must give one
 function basis.define(rule, id, mark, text, source)
+  if mark == basis.C and (source or "") == "" then
+    error(("requirement %s is corroborated, so it needs a source"):format(id), 2)
+  end
   local need = NEEDS[id]
   if need == nil then
     need = NEEDS[id:match "^[^.]*"]
