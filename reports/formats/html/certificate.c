@@ -129,6 +129,6 @@ bool certificate_write(const struct report *report, FILE *stream, struct problem
     put_chosen_facts(page, record,
                      (const char *[]){"Capture SHA-256", "Suite SHA-256", "Policy SHA-256", NULL});
     page_put(page, "</dl></article>\n");
-    html_end(page);
+    html_end(page, false);
     return true;
 }

@@ -10,7 +10,7 @@
 
 /* shell.c. html_begin() releases `title`. */
 void html_begin(struct page page, json_t *title);
-void html_end(struct page page);
+void html_end(struct page page, bool has_filter);
 /* Opens the header with the verdict, the device, and how many rules rest on recall. */
 void html_headline(struct page page, const json_t *record, const char *kind);
 void html_badge(struct page page, const char *verdict, bool partial);

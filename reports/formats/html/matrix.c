@@ -79,6 +79,6 @@ bool matrix_write_html(const struct report *report, FILE *stream, struct problem
             put_section(page, devices, rows, matrix_headings[agreement]);
         json_decref(rows);
     }
-    html_end(page);
+    html_end(page, true);
     return true;
 }

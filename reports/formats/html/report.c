@@ -170,7 +170,7 @@ bool html_write(const struct report *report, FILE *stream, struct problem *probl
         page_put(page, "</section>\n");
     }
     html_cases(page, record);
-    html_end(page);
+    html_end(page, true);
     json_decref(groups);
     return true;
 }

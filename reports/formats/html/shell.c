@@ -18,12 +18,14 @@ void html_begin(struct page page, json_t *title) {
              asset("reports/formats/html/evidence.css"));
 }
 
-void html_end(struct page page) {
+void html_end(struct page page, bool has_filter) {
     page_put(page,
              "<footer>Rules rest on T10 proposals, independent implementations and an AI model's "
              "recall, as each one's basis says. The ratified standard was not read.</footer>\n"
-             "</main>\n<script>\n$r</script>\n</body>\n</html>\n",
-             asset("reports/formats/html/filter.js"));
+             "</main>\n");
+    if (has_filter)
+        page_put(page, "<script>\n$r</script>\n", asset("reports/formats/html/filter.js"));
+    page_put(page, "</body>\n</html>\n");
 }
 
 void html_headline(struct page page, const json_t *record, const char *kind) {
