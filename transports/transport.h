@@ -69,6 +69,10 @@ struct transport {
     size_t largest_response; /* that the path holds, without the CRC; 0 for any */
     bool ephemeral;          /* the device ends with this connection: nothing to journal or share */
 
+    /* NULL, or asks the host of an initiator whether it gets through to a SAS address. */
+    enum transport_status (*reach)(struct transport *, unsigned initiator, uint64_t target,
+                                   bool *reachable, struct problem *);
+
     /* Receives the device's log text, which is untrusted. Set by the user of the transport. */
     void (*log)(void *context, const char *text, size_t length);
     void *log_context;

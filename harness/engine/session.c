@@ -8,6 +8,7 @@
 #include "harness/engine/retry.h"
 #include "harness/smp/build.h"
 #include "transports/base/clock.h"
+#include "transports/domain.h"
 
 enum {
     LONGEST_BUSY_PAUSE_MS = 250,
@@ -139,7 +140,7 @@ static unsigned needed_for(const struct session *session, const struct smp_frame
 static bool can_reach(struct session *session, const struct exchange *exchange) {
     if (exchange->initiator >= session->transport->initiator_count)
         return problem_set(&session->problem, "the path has no initiator %u", exchange->initiator);
-    if (exchange->expander && !session->transport->domain)
+    if (exchange->expander && !(domain_capabilities(session->transport) & DOMAIN_EXPANDERS))
         return problem_set(&session->problem, "the path cannot address another expander");
     return true;
 }
@@ -274,7 +275,7 @@ static enum session_status conclude_control(struct session *session,
     return session_conclude(session, action, status);
 }
 
-static bool sleep_unless_interrupted(struct session *session, uint32_t milliseconds) {
+bool session_sleep(struct session *session, uint32_t milliseconds) {
     while (milliseconds > 0 && !is_interrupted(session)) {
         uint32_t slice = milliseconds < SLEEP_SLICE_MS ? milliseconds : SLEEP_SLICE_MS;
         clock_sleep_us(slice * UINT64_C(1000));
@@ -291,7 +292,7 @@ enum session_status session_wait(struct session *session, uint32_t milliseconds)
     if (transport->controls & TRANSPORT_WAIT) {
         status = transport->ops->wait(transport, milliseconds, &session->problem);
         session->virtual_us += status == TRANSPORT_OK ? milliseconds * UINT64_C(1000) : 0;
-    } else if (!sleep_unless_interrupted(session, milliseconds)) {
+    } else if (!session_sleep(session, milliseconds)) {
         return SESSION_INTERRUPTED;
     }
     session->waited_ms += milliseconds;

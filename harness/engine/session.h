@@ -85,6 +85,7 @@ struct session {
     unsigned framing_shown;   /* gathers what framing_check() shows; anyone may clear it */
     uint64_t packets;
     uint64_t exchanges;
+    uint64_t reach_answers;
     struct cost cost;
     uint64_t busy_retries[UINT8_MAX + 1]; /* by function code */
     uint64_t waited_ms;                   /* all waits, on either clock */
@@ -110,6 +111,9 @@ enum session_status session_exchange_patiently(struct session *session, struct e
 int exchange_result(const struct exchange *exchange);
 
 bool session_got_busy(const struct session *session, const struct exchange *exchange);
+
+/* In real time, whatever the clock. False if a signal cut it short. */
+bool session_sleep(struct session *session, uint32_t milliseconds);
 
 /* Moves a virtual clock, or else sleeps. */
 enum session_status session_wait(struct session *session, uint32_t milliseconds);

@@ -23,6 +23,7 @@ extern const luaL_Reg frame_api[];
 extern const luaL_Reg response_api[];
 extern const luaL_Reg session_api[];
 extern const luaL_Reg domain_api[];
+extern const luaL_Reg reach_api[];
 extern const luaL_Reg expect_api[];
 
 /* runner.c keeps it in the extra space of the state. */

@@ -2,6 +2,7 @@
 
 #include "harness/engine/interrupt.h"
 #include "harness/lua/disturbance.h"
+#include "harness/lua/enforcement.h"
 #include "reports/member.h"
 #include "reports/verdict/findings.h"
 #include "reports/verdict/record.h"
@@ -184,4 +185,5 @@ void cases_run(struct runner *runner, const json_t *cases, json_t *record,
     }
     add_observations(&run);
     disturbance_report(run.links, record);
+    enforcement_report(runner->bridge.session, record);
 }

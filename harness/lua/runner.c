@@ -64,8 +64,8 @@ static void push_sources(lua_State *lua, const struct sources *sources) {
 }
 
 static void push_core(lua_State *lua, struct bridge *bridge) {
-    const luaL_Reg *const parts[] = {profile_api, vendor_api, frame_api, response_api,
-                                     session_api, domain_api, expect_api};
+    const luaL_Reg *const parts[] = {profile_api, vendor_api, frame_api,  response_api,
+                                     session_api, domain_api, expect_api, reach_api};
     *(struct bridge **)lua_getextraspace(lua) = bridge;
     lua_newtable(lua);
     for (size_t i = 0; i < COUNT_OF(parts); i++)

@@ -5,6 +5,7 @@
 #include "harness/lua/bridge.h"
 #include "harness/lua/sandbox.h"
 #include "transports/base/hex.h"
+#include "transports/domain.h"
 
 enum {
     LONGEST_REAL_WAIT_MS = 600000
@@ -131,6 +132,10 @@ static int api_path(lua_State *lua) {
     bridge_set_boolean(lua, "clock", transport->controls & TRANSPORT_WAIT);
     bridge_set_boolean(lua, "presence", transport->controls & TRANSPORT_PRESENCE);
     bridge_set_boolean(lua, "power_cycle", transport->controls & TRANSPORT_POWER_CYCLE);
+    bridge_set_boolean(lua, "address_frames",
+                       domain_capabilities(transport) & DOMAIN_ADDRESS_FRAMES);
+    bridge_set_boolean(lua, "reach", transport->reach);
+    bridge_set_integer(lua, "patience", session->patience_s);
     bridge_set_boolean(lua, "configure", session->consent & CONSENT_CONFIGURE);
     bridge_set_boolean(lua, "persist", session->consent & CONSENT_PERSIST);
     bridge_set_boolean(lua, "disrupt", session->consent & CONSENT_DISRUPT);

@@ -367,7 +367,8 @@ void model_observe(void *observer, const struct smp_event *event) {
         state_power_cycle(model);
         break;
     case SMP_EVENT_DOMAIN:
-        state_doubt(model, DOUBT_ALL);
+        if (smp_event_may_move_links(event))
+            state_doubt(model, DOUBT_ALL);
         break;
     case SMP_EVENT_NOTE:
         take_note(model, event);

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Captures store these numbers: add to the end only. */
 enum smp_event_kind {
@@ -45,6 +46,16 @@ struct smp_event {
     const uint8_t *bytes; /* valid only during the call that passes the event */
     size_t length;
 };
+
+static inline bool smp_event_starts_with(const struct smp_event *event, const char *text) {
+    return event->length >= strlen(text) && memcmp(event->bytes, text, strlen(text)) == 0;
+}
+
+/* After an OPEN, a link that has changed is still news, and the zoning is still as it was. */
+static inline bool smp_event_may_move_links(const struct smp_event *event) {
+    return event->kind == SMP_EVENT_DOMAIN && !smp_event_starts_with(event, "address-frame ") &&
+           !smp_event_starts_with(event, "phys ");
+}
 
 /* A broken rule, as the framing checks and the model report it. */
 struct smp_violation {

@@ -192,9 +192,9 @@ static bool differs(const char *settings, const char *other_settings) {
     return found;
 }
 
-/* Those of a domain show only to an exerciser. */
+/* Those of a domain, or below SMP, show only to an exerciser. */
 static bool is_alone(const struct sim_quirk *quirk) {
-    return !quirk->needs || !strstr(quirk->needs, "topology=");
+    return !quirk->link_hooks && (!quirk->needs || !strstr(quirk->needs, "topology="));
 }
 
 /* That each defect shows is for `smpcheck selftest` to say. */

@@ -35,7 +35,7 @@ static void keep_exit_statuses(void) {
         signal(SIGCHLD, SIG_DFL);
 }
 
-bool child_start(struct child *child, const char *command, const char *argument, int input,
+bool child_start(struct child *child, const char *command, const char *const *arguments, int input,
                  int output, struct problem *problem) {
     posix_spawnattr_t attributes;
     posix_spawn_file_actions_t files;
@@ -48,7 +48,9 @@ bool child_start(struct child *child, const char *command, const char *argument,
     posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
     keep_exit_statuses();
 
-    char *words[] = {"sh", "-c", (char *)command, "sh", (char *)argument, NULL};
+    char *words[4 + CHILD_ARGUMENTS + 1] = {"sh", "-c", (char *)command, "sh"};
+    for (size_t i = 0; arguments && i < CHILD_ARGUMENTS; i++)
+        words[4 + i] = (char *)arguments[i];
     pid_t pid = 0;
     int error = posix_spawn(&pid, "/bin/sh", &files, &attributes, words, environ);
     posix_spawn_file_actions_destroy(&files);

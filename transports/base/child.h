@@ -20,8 +20,12 @@ struct child {
     int signal;
 };
 
-/* `argument` becomes $1 and may be NULL. An `input` of -1 is /dev/null. */
-bool child_start(struct child *child, const char *command, const char *argument, int input,
+enum {
+    CHILD_ARGUMENTS = 2
+};
+
+/* `arguments` become $1 and $2; it or they may be NULL. An `input` of -1 is /dev/null. */
+bool child_start(struct child *child, const char *command, const char *const *arguments, int input,
                  int output, struct problem *problem);
 
 /* Outside the foreground, a command stops when it prompts, as ssh and sudo do. If it has, this

@@ -185,6 +185,13 @@ static enum transport_status act(struct transport *transport, const struct domai
     return TRANSPORT_FAILED;
 }
 
+static enum transport_status reach(struct transport *transport, unsigned initiator, uint64_t target,
+                                   bool *reachable, struct problem *problem) {
+    const struct rig_plan *plan = &((struct rig *)transport)->plan;
+    return rig_ask_reach(plan->reach_command, initiator, target, plan->control_limit_ms, reachable,
+                         problem);
+}
+
 /* Takes on only what holds for both paths, and the controls of either. */
 static void join_facts(struct transport *joint, const struct transport *second) {
     joint->initiator_count = 2;
@@ -217,6 +224,7 @@ static void gather_facts(struct rig *rig) {
         join_facts(&rig->transport, plan->paths[1].transport);
     rig->transport.controls |= (plan->presence_command ? TRANSPORT_PRESENCE : 0) |
                                (plan->power_cycle_command ? TRANSPORT_POWER_CYCLE : 0);
+    rig->transport.reach = plan->reach_command ? reach : NULL;
     rig->domain = (struct transport_domain){domain_capabilities(&rig->transport), act};
     rig->transport.domain = rig->domain.capabilities ? &rig->domain : NULL;
 }

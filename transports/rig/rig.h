@@ -1,5 +1,5 @@
 /* A test rig as one transport: one or two paths to an expander, and the user's commands that press
- * its presence button and cycle its power. */
+ * its presence button, cycle its power and ask a host what it reaches. */
 #ifndef TRANSPORTS_RIG_RIG_H
 #define TRANSPORTS_RIG_RIG_H
 
@@ -29,6 +29,7 @@ struct rig_plan {
     unsigned path_count;
     const char *presence_command;    /* NULL for none; gets 0 or 1 as $1 */
     const char *power_cycle_command; /* NULL for none */
+    const char *reach_command;       /* NULL for none; gets an initiator as $1, an address as $2 */
     uint32_t control_limit_ms; /* for a command and, after a power cycle, the device's return */
     struct rig_finder finder;
 };

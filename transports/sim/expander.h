@@ -131,6 +131,8 @@ struct sim_hardware {
     size_t route_entry_count; /* those that were written */
     struct sim_route_entry route_entries[SIM_MAX_ROUTE_ENTRIES];
     uint32_t gpio[SIM_GPIO_REGISTERS];
+    struct sim_zoning
+        crossbar; /* for defects that check an OPEN by other than the current values */
 };
 
 struct sim_broadcast {

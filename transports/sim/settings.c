@@ -115,6 +115,7 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
     settings->link_events = options.link_events;
     settings->is_one_off = options.is_one_off;
     settings->occasion = options.occasion;
+    settings->takes_address_frames = false;
     settings->hand_cabled = is_hand_cabled(&options);
     return !options.is_one_off || one_off_is_possible(config, problem);
 }

@@ -15,7 +15,8 @@ struct sim_settings {
     bool is_one_off;        /* the last quirk, a defect, shows on one occasion only */
     unsigned occasion;      /* from 1 */
     struct link_events link_events;
-    bool hand_cabled; /* settings or personalities chose its address, phys or zones */
+    bool takes_address_frames; /* also where it stands alone */
+    bool hand_cabled;          /* settings or personalities chose its address, phys or zones */
 };
 
 /* Keys that the caller handles itself, such as those that name files. */

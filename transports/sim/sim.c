@@ -7,6 +7,7 @@
 
 #include "transports/base/clock.h"
 #include "transports/base/memory.h"
+#include "transports/sim/lone_exerciser.h"
 #include "transports/sim/one_off.h"
 
 struct sim {
@@ -53,6 +54,12 @@ static enum transport_status deliver(struct sim *sim, struct transport_exchange 
     return sim_deliver(&sim->transport, &sim->expander, origin, frames, problem);
 }
 
+static void catch_up(struct sim *sim) {
+    if (!(sim->transport.controls & TRANSPORT_WAIT))
+        sim_expander_set_time(&sim->expander, clock_now_us() - sim->opened_us);
+    link_events_advance(&sim->link_events, &sim->expander);
+}
+
 static enum transport_status exchange(struct transport *transport,
                                       struct transport_exchange *frames, struct problem *problem) {
     struct sim *sim = (struct sim *)transport;
@@ -64,13 +71,18 @@ static enum transport_status exchange(struct transport *transport,
         problem_set(problem, "the simulator has no expander %016" PRIx64, frames->expander);
         return TRANSPORT_UNSUPPORTED;
     }
-    if (!(transport->controls & TRANSPORT_WAIT))
-        sim_expander_set_time(&sim->expander, clock_now_us() - sim->opened_us);
-    link_events_advance(&sim->link_events, &sim->expander);
+    catch_up(sim);
     bool is_write = frames->request_length > 1 && frames->request[1] >= 0x80;
     if (sim->doubled_every && is_write && ++sim->writes % sim->doubled_every == 0)
         deliver(sim, frames, problem);
     return deliver(sim, frames, problem);
+}
+
+static enum transport_status act(struct transport *transport, const struct domain_request *request,
+                                 struct domain_reply *reply, struct problem *problem) {
+    struct sim *sim = (struct sim *)transport;
+    catch_up(sim);
+    return lone_exerciser_act(&sim->expander, request, reply, problem);
 }
 
 static enum transport_status pass_time(struct transport *transport, uint32_t milliseconds,
@@ -106,11 +118,13 @@ static void close_sim(struct transport *transport) {
 }
 
 static const struct transport_ops ops = {exchange, pass_time, set_presence, power_cycle, close_sim};
+static const struct transport_domain exerciser = {DOMAIN_ADDRESS_FRAMES, act};
 
 struct transport *sim_open(const struct sim_settings *settings) {
     struct sim *sim = memory_zeroed(1, sizeof *sim);
     sim->transport = (struct transport){
         .ops = &ops,
+        .domain = settings->takes_address_frames ? &exerciser : NULL,
         .kind = "sim",
         .initiator_count = settings->initiator_count,
         .controls = settings->controls,

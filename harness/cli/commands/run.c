@@ -134,7 +134,8 @@ static void print_matrix_command(const struct run *run, size_t count) {
 
 static enum exit_status run_targets(struct run *run, size_t count) {
     /* Each of these is tied to one device. */
-    static const char *const single[] = {"second", "presence-command", "power-cycle-command"};
+    static const char *const single[] = {"second", "presence-command", "power-cycle-command",
+                                         "reach-command"};
     struct problem problem;
     for (size_t i = 0; i < COUNT_OF(single); i++)
         if (arguments_given(run->arguments, single[i])) {

@@ -35,10 +35,11 @@ static struct transport *open_likeness(const struct dut *dut, const struct smp_p
     const struct transport *path = dut->channel.session->transport;
     struct problem ignored;
     char settings[160];
-    int length = snprintf(settings, sizeof settings, "initiators=%d,crc=%d,controls=wait%s%s",
+    int length = snprintf(settings, sizeof settings, "initiators=%d,crc=%d,controls=wait%s%s%s",
                           path->initiator_count > 1 ? 2 : 1, path->carries_crc,
                           path->controls & TRANSPORT_PRESENCE ? "+presence" : "",
-                          path->controls & TRANSPORT_POWER_CYCLE ? "+power-cycle" : "");
+                          path->controls & TRANSPORT_POWER_CYCLE ? "+power-cycle" : "",
+                          path->domain ? "" : ",exerciser=none");
     snprintf(settings + length, sizeof settings - (size_t)length, ",phys=%u%s", dut->identity.phys,
              !dut->identity.zoning_supported && dut->identity.zoning_is_stated
                  ? dut->identity.long_response ? ",personality=no-zoning" : ",personality=sas-1.1"

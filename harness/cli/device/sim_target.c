@@ -103,6 +103,7 @@ static struct transport *open_domain(struct sim_settings *settings, const char *
     }
     if (!read_capabilities(values[EXERCISER], &capabilities, problem))
         return NULL;
+    capabilities &= ~simulated->withheld;
     struct topology *topology = sim_files_read_topology(topology_name, problem);
     return topology ? sim_domain_open(settings, topology, simulated->interplay, capabilities)
                     : NULL;
@@ -125,10 +126,14 @@ static struct transport *open_with(struct sim_settings *settings, const struct s
         return NULL;
     if (topology)
         return open_domain(settings, topology, simulated, values, problem);
-    if (values[EXERCISER]) {
-        problem_set(problem, "sim: an exerciser needs a topology, such as topology=single");
+    unsigned wanted, offered = DOMAIN_ADDRESS_FRAMES & ~simulated->withheld;
+    if (!read_capabilities(values[EXERCISER], &wanted, problem))
+        return NULL;
+    if (values[EXERCISER] && wanted & ~offered) {
+        problem_set(problem, "sim: that exerciser needs a topology, such as topology=single");
         return NULL;
     }
+    settings->takes_address_frames = wanted & offered;
     if (values[PCONF] && !sim_files_load_phys(settings, values[PCONF], problem))
         return NULL;
     return sim_open(settings);

@@ -24,6 +24,7 @@ const struct command_option target_options[] = {
     {"timeout", "SECONDS", "time limit for one exchange (default 10; more for an HBA)"},
     {"presence-command", "COMMAND", "sets physical presence to $1, which is 0 or 1"},
     {"power-cycle-command", "COMMAND", "turns the expander off and on again"},
+    {"reach-command", "COMMAND", "exits 0 if initiator $1 reaches SAS address $2, and 1 if not"},
     {0},
 };
 
@@ -163,16 +164,18 @@ struct transport *target_open(const char *target, const struct arguments *argume
         .path_count = second ? 2 : 1,
         .presence_command = arguments_value(arguments, "presence-command"),
         .power_cycle_command = arguments_value(arguments, "power-cycle-command"),
+        .reach_command = arguments_value(arguments, "reach-command"),
     };
     uint64_t timeout_s = 0;
     if (!arguments_number(arguments, "timeout", 1, LONGEST_TIMEOUT_S, &timeout_s, problem) ||
         !check_command("--presence-command", plan.presence_command, problem) ||
-        !check_command("--power-cycle-command", plan.power_cycle_command, problem))
+        !check_command("--power-cycle-command", plan.power_cycle_command, problem) ||
+        !check_command("--reach-command", plan.reach_command, problem))
         return NULL;
     struct path_settings settings = {profile, (uint32_t)timeout_s * 1000};
     if (!open_paths(&plan, &settings, problem))
         return NULL;
-    if (!second && !plan.presence_command && !plan.power_cycle_command)
+    if (!second && !plan.presence_command && !plan.power_cycle_command && !plan.reach_command)
         return plan.paths[0].transport;
 
     struct path_settings *kept = memory_zeroed(1, sizeof *kept);

@@ -6,7 +6,7 @@
 #include "harness/smp/profile.h"
 #include "transports/transport.h"
 
-/* --second, --timeout, --presence-command and --power-cycle-command */
+/* --second, --timeout, --presence-command, --power-cycle-command and --reach-command */
 extern const struct command_option target_options[];
 
 bool target_is_simulator(const char *target);

@@ -136,7 +136,7 @@ static void observe(void *context, const struct smp_event *event) {
         take_request(watch, event);
     else if (event->kind == SMP_EVENT_RESPONSE)
         take_response(watch, event);
-    else if (event->kind == SMP_EVENT_POWER_CYCLE || event->kind == SMP_EVENT_DOMAIN)
+    else if (event->kind == SMP_EVENT_POWER_CYCLE || smp_event_may_move_links(event))
         for (size_t id = 0; id < MOST_PHYS; id++)
             watch->phys[id].is_our_doing = true;
 }

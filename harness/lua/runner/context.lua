@@ -17,6 +17,9 @@ local response = require "runner.response"
 ---@field clock boolean
 ---@field presence boolean
 ---@field power_cycle boolean
+---@field address_frames boolean
+---@field reach boolean there is a --reach-command
+---@field patience integer in seconds
 ---@field configure boolean this and the next two: the user's consent
 ---@field persist boolean
 ---@field disrupt boolean
@@ -217,6 +220,20 @@ end
 
 function Context.power_cycle()
   control(core.power_cycle)
+end
+
+---Asks the --reach-command once.
+---@param sender smpcheck.Initiator
+---@param address string a target's
+---@param pause? integer milliseconds to let pass first, in real time
+---@return boolean reachable
+---@return integer packet
+---@return integer milliseconds that the pause and the command took
+function Context.reaches(_, sender, address, pause)
+  attempt.require_running()
+  local status, answer, packet, taken = core.reach(sender.number, address, pause)
+  attempt.require_done(status, answer)
+  return answer, packet, taken
 end
 
 ---Starts a stopwatch. A clock that can be moved may run in real time too, hence two bounds.

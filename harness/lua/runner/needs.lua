@@ -107,6 +107,15 @@ local known = {
     disrupt,
     configure
   ),
+  ["reach"] = capability("reach", "no host can be asked what it reaches", "--reach-command"),
+  ["connections"] = function(t)
+    if t.path.address_frames and not t.path.reach then
+      return t:lacks "address-frames"
+    elseif not t.path.reach then
+      return "enforcement was not tested, since the path can neither send an OPEN nor ask a host",
+        "--reach-command, or an exerciser that says domain=address-frames"
+    end
+  end,
   ["expanders"] = exerciser("expanders", "the path cannot address another expander"),
   ["broadcasts"] = exerciser("broadcasts", "the path does not show broadcasts"),
   ["address-frames"] = all(

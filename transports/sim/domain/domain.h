@@ -36,6 +36,7 @@ struct sim_domain {
 struct sim_domain_profile {
     const struct sim_interplay *interplay;
     const char *plain_topology; /* that of plain `sim`; NULL for one expander alone */
+    unsigned withheld;          /* capabilities that the profile has no rules for */
 };
 
 /* `profile` is one that has a simulator. */

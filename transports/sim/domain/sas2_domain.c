@@ -1,11 +1,12 @@
 #include "transports/sim/domain/sas2_domain.h"
 
+#include "transports/sim/domain/sas2_routing.h"
+#include "transports/sim/sas2/connection.h"
 #include "transports/sim/sas2/sas2.h"
 
 enum {
     EVERYONE = 1, /* the group that reaches all others */
     STAYS_INSIDE = 0x30,
-    GROUP_PERSISTENT = 0x04,
 };
 
 struct sas2_state {
@@ -19,13 +20,6 @@ static const struct sim_zoning *current(const struct sim_domain *domain, unsigne
 
 static uint8_t group_at(const struct sim_domain *domain, struct place place) {
     return current(domain, place.expander)->phy_group[place.phy];
-}
-
-/* Both ends zone, so the source zone group crosses the link. */
-static bool is_inside(const struct sim_domain *domain, struct place place) {
-    return domain->expanders[place.expander].config.phys[place.phy].inside_zpsds &&
-           current(domain, place.expander)->enabled &&
-           current(domain, fabric_far_end(&domain->fabric, place).expander)->enabled;
 }
 
 static void configure(const struct sim_domain *domain, unsigned index, struct sim_config *config) {
@@ -55,7 +49,7 @@ static bool connect(struct sim_domain *domain, struct place at, unsigned target,
         const struct sim_zoning *zoning = current(domain, at.expander);
         if (!origin->has_group)
             origin->group = group_at(domain, at);
-        origin->has_group = is_inside(domain, out);
+        origin->has_group = sas2_link_is_inside(domain, out);
         if (zoning->enabled && !origin->has_group &&
             !sim_permits(zoning, origin->group, group_at(domain, out)))
             return false;
@@ -65,23 +59,11 @@ static bool connect(struct sim_domain *domain, struct place at, unsigned target,
     return true;
 }
 
-/* The group of the phy at which the way from `from` to `place` leaves the ZPSDS. */
-static uint8_t routed_group(const struct sim_domain *domain, unsigned from, struct place place) {
-    const struct fabric *fabric = &domain->fabric;
-    while (from != place.expander) {
-        struct place out = {from, (unsigned)fabric_toward(fabric, from, place.expander)};
-        if (!is_inside(domain, out))
-            return group_at(domain, out);
-        from = fabric_far_end(fabric, out).expander;
-    }
-    return group_at(domain, place);
-}
-
 static struct sim_route route_to(const struct sim_domain *domain, struct place port,
                                  struct place place) {
     const struct fabric *fabric = &domain->fabric;
     struct sim_route route = {.address = fabric_peer(fabric, place)->address,
-                              .group = routed_group(domain, port.expander, place)};
+                              .group = sas2_routed_group(domain, port.expander, place)};
     for (unsigned phy = 0; phy < sim_domain_plan(domain, port.expander)->phy_count; phy++)
         if (fabric->peers[port.expander][phy].address == fabric_peer(fabric, port)->address)
             route.phys[phy / 8] |= (uint8_t)(1U << phy % 8);
@@ -124,14 +106,6 @@ struct spread {
     bool groups[SIM_MAX_GROUPS];
 };
 
-static bool reaches(const struct sim_domain *domain, const struct spread *spread, unsigned phy) {
-    const struct sim_zoning *zoning = current(domain, spread->expander);
-    for (unsigned group = 0; zoning->enabled && group < SIM_MAX_GROUPS; group++)
-        if (spread->groups[group] && sim_permits(zoning, (uint8_t)group, zoning->phy_group[phy]))
-            return true;
-    return !zoning->enabled;
-}
-
 /* Broadcast types 0 to 7 of ZONED BROADCAST; the rest have no primitive. */
 static const enum domain_primitive PRIMITIVES[DOMAIN_PRIMITIVE_COUNT] = {
     DOMAIN_CHANGE,     DOMAIN_RESERVED_CHANGE_0, DOMAIN_RESERVED_CHANGE_1, DOMAIN_SES,
@@ -144,8 +118,9 @@ static bool pass_on(struct sim_domain *domain, const struct spread *spread, unsi
                     unsigned type, struct spread *next) {
     struct fabric *fabric = &domain->fabric;
     struct place out = {spread->expander, phy};
-    bool inside = is_inside(domain, out);
-    if (!inside && (type >= DOMAIN_PRIMITIVE_COUNT || !reaches(domain, spread, phy)))
+    bool inside = sas2_link_is_inside(domain, out);
+    if (!inside && (type >= DOMAIN_PRIMITIVE_COUNT ||
+                    !sas2_passes_broadcast(&domain->expanders[out.expander], spread->groups, phy)))
         return false;
     if (!inside && fabric_peer(fabric, out)->kind != PEER_SATA)
         fabric_transmit(fabric, out, PRIMITIVES[type], NULL);
@@ -183,6 +158,16 @@ static void originate(struct sim_domain *domain, unsigned expander,
         sim_expander_receive_broadcast(&domain->expanders[queue[i].expander], broadcast->type);
 }
 
+static void receive_primitive(struct fabric *fabric, struct place place,
+                              enum domain_primitive primitive) {
+    struct sim_domain *domain = (struct sim_domain *)fabric;
+    uint8_t type = 0, group = group_at(domain, place);
+    while (PRIMITIVES[type] != primitive)
+        type++;
+    struct sim_origin sender = {.phy = (uint8_t)place.phy};
+    originate(domain, place.expander, &(struct sim_broadcast){type, -1, &sender, &group, 1});
+}
+
 /* Unless its group is persistent, a phy that finds another device falls back to its default. */
 static void link_changed(struct fabric *fabric, struct place place) {
     struct sim_domain *domain = (struct sim_domain *)fabric;
@@ -193,7 +178,7 @@ static void link_changed(struct fabric *fabric, struct place place) {
     uint64_t now = fabric_peer(fabric, place)->address;
     if (now == 0)
         *last = expander->config.phys[place.phy].attached_address;
-    else if (now != *last && !(zoning[SIM_CURRENT].phy_flags[place.phy] & GROUP_PERSISTENT))
+    else if (!sas2_keeps_group(expander, place.phy, now == *last))
         zoning[SIM_CURRENT].phy_group[place.phy] = zoning[SIM_SHADOW].phy_group[place.phy] =
             zoning[SIM_DEFAULT].phy_group[place.phy];
     sim_domain_show_link(domain, place);
@@ -201,9 +186,9 @@ static void link_changed(struct fabric *fabric, struct place place) {
 }
 
 const struct sim_interplay sas2_interplay = {
-    .capabilities = DOMAIN_EXPANDERS | DOMAIN_BROADCASTS | DOMAIN_HOT_PLUG,
+    .capabilities = DOMAIN_EXPANDERS | DOMAIN_ADDRESS_FRAMES | DOMAIN_BROADCASTS | DOMAIN_HOT_PLUG,
     .state_size = sizeof(struct sas2_state),
-    .links = {link_changed},
+    .links = {link_changed, sas2_receive_frame, receive_primitive},
     .configure = configure,
     .powered_on = catch_up,
     .connect = connect,
