@@ -48,6 +48,11 @@ case "enforce/table/every-group" {
     local zoned, groups = zones.new(t), shuffle(zones.unused(t))
     local ports = open.ends(zoned)
     local senders = #ends.select(ports, function(port) return port.lanes[1] end)
+    local function expect_each_to_the_next()
+      for index, port in ipairs(ports) do
+        open.expect(zoned, port, ports[index % #ports + 1])
+      end
+    end
     for _, flipped in ipairs { false, true } do
       for first = 0, #groups - 1, senders do
         local change = { place = {} }
@@ -58,11 +63,11 @@ case "enforce/table/every-group" {
           change.enabled = true
           change.fill = function(source, target) return scatter(source, target) ~= flipped end
         end
-        zoned:apply(change)
-        for index, port in ipairs(ports) do
-          open.expect(zoned, port, ports[index % #ports + 1])
-        end
+        zoned:activate(change)
+        expect_each_to_the_next()
       end
+      zoned:unlock()
+      expect_each_to_the_next()
     end
   end,
 }

@@ -59,6 +59,13 @@ local function is_seen(port)
   return port.lanes[1] and not port.is_sata
 end
 
+---Such a port that is wanted: an attached one, or else one that the exerciser plays.
+local function find_seen(t, is_wanted)
+  return ends.select(ends.select(ends.attached(t), is_seen), is_wanted)[1]
+    or t:has "hot-plug" and ends.play(t, "target")
+    or t:skip("the exerciser stands on too few devices' links", "an exerciser on two such links")
+end
+
 -- Each gives the port that the broadcast comes from, if any, and a way to bring it on. Broadcast
 -- (SES) is tried first, since Broadcast (Change) has many other causes.
 local ORIGINS = {
@@ -67,11 +74,7 @@ local ORIGINS = {
     need = "address-frames",
     names = { "ses", "change" },
     prepare = function(t, to)
-      local function is_other(port)
-        return is_seen(port) and port.address ~= to.address
-      end
-      local from = ends.select(ends.attached(t), is_other)[1]
-        or t:skip("the exerciser stands on only one link", "an exerciser on two devices' links")
+      local from = find_seen(t, function(port) return port.address ~= to.address end)
       return from,
         function(name) t:exerciser():send_primitive(from.expander.address, from.lanes[1], name) end
     end,
@@ -109,11 +112,7 @@ for _, origin in ipairs(ORIGINS) do
     needs = { "broadcasts", "configure", origin.need, "toggle-zoning" },
     run = function(t)
       local zoned, a, b = zones.new(t), table.unpack(zones.unused(t))
-      local function is_listener(port)
-        return is_seen(port) and not ends.is_manager(port)
-      end
-      local to = ends.select(ends.attached(t), is_listener)[1]
-        or t:skip("the exerciser sees no link but the manager's", "an exerciser on another link")
+      local to = find_seen(t, function(port) return not ends.is_manager(port) end)
       local from, cause = origin.prepare(t, to)
       local function arrives(name)
         local seen = domain.listen(t, function() cause(name, a) end)
@@ -171,8 +170,7 @@ local function span(t)
     t:skip("no SAS target is attached to the next expander", "a SAS disk on a cascaded expander")
   end
   to.rate = math.min(to.rate, ends.describe(t, link.upper.phys).rate)
-  local from = ends.select(ends.attached(t), is_seen)[1]
-    or t:skip("the exerciser stands on no SAS device's link", "an exerciser on such a link")
+  local from = find_seen(t, is_seen)
 
   local function zone(source, target, permitted)
     for _, side in ipairs {

@@ -21,6 +21,7 @@ struct dut {
     void *state;
 
     struct journal_domain domain;
+    bool may_have_played_devices; /* of an exerciser, until the links are put back */
     char started[CLOCK_STAMP_SIZE];
     bool journal_is_stale;
 

@@ -33,6 +33,7 @@ static enum session_status restore_links(struct duts *duts) {
     enum session_status status = session_restore_links(session);
     session->restoring = restoring;
     duts->links_are_changed = status != SESSION_OK;
+    duts->all[0]->may_have_played_devices &= duts->links_are_changed;
     return status;
 }
 

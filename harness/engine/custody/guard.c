@@ -4,6 +4,7 @@
 
 #include "harness/engine/consent.h"
 #include "harness/engine/custody/preflight.h"
+#include "transports/domain.h"
 
 /* A malformed read needs consent, but leaves nothing to undo. */
 static bool only_reads(const struct session_action *action) {
@@ -61,6 +62,8 @@ static enum session_status admit_everywhere(struct duts *duts,
         if (duts->all[i]->written)
             status = dut_admit(duts->all[i], action);
     duts->links_are_changed |= status == SESSION_OK && action->kind == SESSION_DOMAIN;
+    target->may_have_played_devices =
+        duts->links_are_changed && domain_capabilities(duts->session->transport) & DOMAIN_HOT_PLUG;
     return status;
 }
 

@@ -107,7 +107,7 @@ static bool has_new_device(const struct dut *dut, unsigned phy) {
     const struct zoning_phy *found = &((const struct zoning *)dut->state)->found.phys[phy];
     struct channel channel = dut->channel;
     struct zoning_phy now = {0};
-    if (found->is_shown && !dut->domain.links_changed)
+    if (found->is_shown && !dut->may_have_played_devices)
         zoning_read_phy(&channel, phy, &now);
     return now.attached && now.attached != found->attached;
 }
