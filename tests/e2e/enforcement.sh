@@ -14,7 +14,7 @@ expect_verdict() {
 
 # narrowed SETTINGS PHYS: a stream device whose exerciser stands on these phys only.
 narrowed() {
-    echo "exec:smpcheck serve sim:$1 | sed -u 's/^ok 0 1 2 3 .*/ok $2/'"
+    echo "exec:smpcheck serve sim:$1 | stdbuf -oL sed 's/^ok 0 1 2 3 .*/ok $2/'"
 }
 
 # A host for the simulator on `socket`: it opens a connection from the initiator's first phy.
@@ -72,7 +72,7 @@ test_an_exerciser_on_empty_phys_plays_the_devices() {
 }
 
 test_an_exerciser_that_gets_nothing_through_is_no_verdict() {
-    expect_exit 2 smpcheck run "exec:smpcheck serve sim | sed -u 's/^ok accept.*/ok none/'" \
+    expect_exit 2 smpcheck run "exec:smpcheck serve sim | stdbuf -oL sed 's/^ok accept.*/ok none/'" \
         --allow all --case 'enforce/*'
     expect_text "$UNTESTED"
 }
