@@ -48,6 +48,7 @@ for _, oddity in ipairs(ODDITIES) do
         local setup = setups.prepare(t, subject)
         local before = setups.before(t, setup)
         local response = setups.send(subject, setup, oddity.fields)
+        response:given_once()
         t:choice("request." .. oddity.slug, "result of " .. oddity.text, response)
         if response:is "REFUSED" then
           setups.expect_untouched(t, setup, before, "refusal.no-effect")

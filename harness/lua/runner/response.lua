@@ -126,6 +126,14 @@ function Response:is(outcome, ...)
   return ... ~= nil and self:is(...) or first
 end
 
+---For a request whose result is free. A refusal that a second delivery would explain says nothing
+---of what the first did, so it counts as a failed set-up step, and the case runs again.
+function Response:given_once()
+  if core.origin(self).may_be_resend then
+    self:given()
+  end
+end
+
 ---An address may be an integer, or hex digits in any case with "0x" before or "h" after them.
 ---@param value any
 ---@return string
