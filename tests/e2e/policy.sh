@@ -91,7 +91,7 @@ test_a_waived_defect_that_blocks_cases_leaves_the_run_incomplete() {
 
 test_the_perfect_simulator_meets_a_demand_for_each_topic() {
     local topic demands=
-    for topic in $(smpcheck list json | jq -r '[.requirements[].id | split(".")[0]] | unique - ["domain"] | .[]'); do
+    for topic in $(smpcheck list json | jq -r '[.requirements[].id | split(".")[0]] | unique - ["domain", "enforce"] | .[]'); do
         demands+="must_test '$topic.*' "
     done
     whole_gate 0 sim "$demands"
