@@ -160,21 +160,48 @@ local function peaks_of(sender, id)
   return peaks
 end
 
+local function phy_with_a_peak(t)
+  local reader, id = t:initiators(), nil
+  local may_use_disks = t:has "expander" and not t.terms.disks_may_be_in_use
+  for _, phy in ipairs(phys.visible(t)) do
+    local is_empty = phy.device_type == 0 and not phy.virtual
+    local is_better = is_empty or not id and may_use_disks and phys.has_target(phy)
+    id = is_better and peaks_of(reader, phy.id)[1] and phy.id or id
+  end
+  if not id then
+    t:inapplicable("no phy that may be cleared has a peak above zero")
+  end
+  return id
+end
+
+case "event/refused-clear-of-peaks" {
+  checks = { "refusal.no-effect" },
+  needs = DISRUPT,
+  early = true,
+  run = function(t)
+    local id = phy_with_a_peak(t)
+    local sender = phys.manager(t, id)
+    local count, list = #peaks_of(sender, id), { { source = smp.unassigned_sources[1] } }
+    local response = sender:configure_phy_event { phy = id, clear_peaks = true, descriptors = list }
+    if response:is "UNKNOWN_SMP_FUNCTION" then
+      response:given()
+    end
+    response:expect("REFUSED", "events.unknown-source")
+    local left = #peaks_of(sender, id)
+    t:check(left >= count, {
+      subject = ("peaks above zero on phy %d"):format(id),
+      expected = count,
+      got = left,
+    })
+  end,
+}
+
 case "event/clear-peaks" {
   checks = { "events.clear-peaks" },
   needs = DISRUPT,
   early = true,
   run = function(t)
-    local reader, id = t:initiators(), nil
-    local may_use_disks = t:has "expander" and not t.terms.disks_may_be_in_use
-    for _, phy in ipairs(phys.visible(t)) do
-      local is_empty = phy.device_type == 0 and not phy.virtual
-      local is_better = is_empty or not id and may_use_disks and phys.has_target(phy)
-      id = is_better and peaks_of(reader, phy.id)[1] and phy.id or id
-    end
-    if not id then
-      t:inapplicable("no phy that may be cleared has a peak above zero")
-    end
+    local id = phy_with_a_peak(t)
     local sender, others = phys.manager(t, id), {}
     phys.silence(t, sender, id)
     for _, phy in ipairs(t.device.phys) do

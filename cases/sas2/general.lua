@@ -58,6 +58,14 @@ local function expect_selected(t, selected, round)
   return taken
 end
 
+-- The value that the setting had is one that the device can hold, even if it is zero.
+local function expect_taken_again(t, name, value)
+  local sender = access.entitled(t, 2)
+  if sender:configure_general { [name] = value, ["update_" .. name] = true }:is "ACCEPTED" then
+    sender:report_general():expect { [name] = value }
+  end
+end
+
 local function declare(id, names)
   case(id) {
     checks = { rule_of(names[1]) },
@@ -73,6 +81,9 @@ local function declare(id, names)
       end
       local taken = expect_selected(t, selected, 0)
       expect_selected(t, selected, 1)
+      if #names == 1 and taken then
+        expect_taken_again(t, names[1], general[names[1]])
+      end
       if #names == 1 then
         local title = names[1]:upper():gsub("_", " ")
         t:choice("general." .. names[1]:gsub("_", "-"), title .. " can be set", taken or false)
@@ -86,3 +97,45 @@ declare("general/update-bits-select-the-limits", state.GENERAL_SETTINGS)
 for _, name in ipairs(ALL) do
   declare("general/" .. name:gsub("_", "-"), { name })
 end
+
+-- Alone, a setting that does not show may be one that the device ignores.
+case "general/settings-that-are-taken-alone-are-taken-together" {
+  checks = { "function.general-settings" },
+  needs = { "configure" },
+  run = function(t)
+    local taken = {}
+    for _, name in ipairs(state.GENERAL_SETTINGS) do
+      if expect_selected(t, { [name] = true }, 0) then
+        taken[#taken + 1] = name
+      end
+    end
+    if #taken < 2 then
+      t:inapplicable("the expander takes fewer than two settings")
+    end
+    local sender = access.entitled(t, 2)
+    local values, fields, due = other_values(sender:report_general():given(), 1), {}, {}
+    for _, name in ipairs(taken) do
+      fields[name], fields["update_" .. name], due[name] = values[name], true, values[name]
+    end
+    local response = sender:configure_general(fields)
+    if response:is(table.unpack(setups.OBJECTIONS)) then
+      t:inapplicable("the expander refuses those values")
+    end
+    response:given()
+    sender:report_general():expect(due)
+  end,
+}
+
+case "general/power-done-timeout-of-zero" {
+  checks = { LATER_RULE },
+  needs = { "configure" },
+  run = function(t)
+    local sender = access.entitled(t, 2)
+    local found = sender:report_general():given().power_done_timeout
+    if found == 0 then
+      t:inapplicable("the expander has no power done timeout")
+    end
+    sender:configure_general { update_power_done_timeout = true, power_done_timeout = 0 }
+    sender:report_general():expect { power_done_timeout = found }
+  end,
+}

@@ -1,6 +1,7 @@
 -- Disabling and resetting links, and the error log.
 
 local phys = require "sas2.lib.phys"
+local state = require "common.state"
 
 local DISRUPT = { "a-phy", "configure", "disrupt" }
 local COUNTS = { "invalid_dwords", "disparity_errors", "sync_losses", "reset_problems" }
@@ -69,6 +70,35 @@ case "link/change-counts" {
   checks = { "link.change-counts" },
   needs = DISRUPT,
   run = function(t) phys.expect_counts_to_move(t, {}) end,
+}
+
+case "link/change-counts-with-sata" {
+  checks = { "link.change-counts" },
+  needs = DISRUPT,
+  run = function(t) phys.expect_counts_to_move(t, {}, "a SATA disk", phys.is_sata) end,
+}
+
+case "link/disabled-in-the-list" {
+  checks = { "discover.list-agrees" },
+  needs = DISRUPT,
+  run = function(t)
+    local id, sender = phys.idle(t)
+    local function list(type)
+      local fields = { first_phy = id, most_descriptors = 1, descriptor_type = type }
+      return sender:discover_list(fields):given().descriptors[1] or false
+    end
+    list(0)
+    phys.operate(sender, id, phys.DISABLE)
+    local link = phys.await(t, id, phys.is_disabled)
+    for type = 0, 1 do
+      local listed = phys.poll(t, function() return list(type) end, function(descriptor)
+        return descriptor and descriptor:get "link_rate" == link.link_rate
+      end)
+      if listed then
+        listed:expect { link_rate = link.link_rate }
+      end
+    end
+  end,
 }
 
 local function error_log(sender, id)
@@ -168,18 +198,69 @@ end
 
 -- Those whose link is down count nothing, so they come first among equals.
 local function phy_with_most_counts(t)
-  local sender, best, most = t:initiators(), nil, 0
+  local sender, best, most, last = t:initiators(), nil, 0, nil
   local has_targets = t:has "expander" and not t.terms.disks_may_be_in_use
   for _, phy in ipairs(phys.visible(t)) do
     local is_empty = phy.device_type == 0 and not phy.virtual
     if is_empty or has_targets and phys.has_target(phy) then
       local merit = 2 * nonzero_counts(error_log(sender, phy.id)) + (is_empty and 1 or 0)
+      last = merit > 1 and phy.id or last
       if merit > math.max(most, 1) then
         best, most = phy.id, merit
       end
     end
   end
-  return best
+  return best, last
+end
+
+case "error-log/refused-clear" {
+  checks = { "refusal.no-effect" },
+  needs = { "sas-2", table.unpack(DISRUPT) },
+  early = true,
+  run = function(t)
+    local id = phy_with_most_counts(t)
+      or t:inapplicable("no phy that may be cleared has counted an error")
+    local sender = phys.manager(t, id)
+    local before = error_log(sender, id)
+    phys.operate(sender, id, 0)
+    local fields = { phy = id, phy_operation = phys.CLEAR_ERROR_LOG }
+    fields.expected_change_count = state.wrong_change_count(sender)
+    sender:phy_control(fields):expect("REFUSED", "change-count.expected")
+    local after = error_log(sender, id)
+    for _, name in ipairs(COUNTS) do
+      expect_count(t, after[name] >= before[name], after, name, "at least " .. before[name])
+    end
+  end,
+}
+
+local function expect_cleared(t, id)
+  local sender = phys.manager(t, id)
+  if nonzero_counts(error_log(sender, id)) == 0 then
+    phys.operate(sender, id, phys.LINK_RESET) -- training a link is apt to count something
+    phys.await_link(t, id)
+  end
+  phys.silence(t, sender, id)
+  local before, others = error_log(sender, id), {}
+  if nonzero_counts(before) == 0 then
+    t:inapplicable("no phy that may be cleared has counted an error")
+  end
+  for _, phy in ipairs(t.device.phys) do
+    local log = phy.id ~= id and sender:report_phy_error_log { phy = phy.id }
+    others[#others + 1] = log and log:is "ACCEPTED" and log or nil
+  end
+  phys.operate(sender, id, phys.CLEAR_ERROR_LOG)
+  local after = error_log(sender, id)
+  for _, name in ipairs(COUNTS) do
+    -- Even a phy without a link may count a little noise.
+    local is_cleared = after[name] < math.min(before[name], 16) or before[name] == 0
+    expect_count(t, is_cleared or after[name] == 0, after, name, 0)
+  end
+  for _, was in ipairs(others) do
+    local log = error_log(sender, was.phy)
+    for _, name in ipairs(COUNTS) do
+      expect_count(t, log[name] >= was[name], log, name, "at least " .. was[name])
+    end
+  end
 end
 
 case "error-log/clear" {
@@ -187,33 +268,10 @@ case "error-log/clear" {
   needs = DISRUPT,
   early = true,
   run = function(t)
-    local id = phy_with_most_counts(t) or phys.targets(t)[1].id
-    local sender = phys.manager(t, id)
-    if nonzero_counts(error_log(sender, id)) == 0 then
-      phys.operate(sender, id, phys.LINK_RESET) -- training a link is apt to count something
-      phys.await_link(t, id)
-    end
-    phys.silence(t, sender, id)
-    local before, others = error_log(sender, id), {}
-    if nonzero_counts(before) == 0 then
-      t:inapplicable("no phy that may be cleared has counted an error")
-    end
-    for _, phy in ipairs(t.device.phys) do
-      local log = phy.id ~= id and sender:report_phy_error_log { phy = phy.id }
-      others[#others + 1] = log and log:is "ACCEPTED" and log or nil
-    end
-    phys.operate(sender, id, phys.CLEAR_ERROR_LOG)
-    local after = error_log(sender, id)
-    for _, name in ipairs(COUNTS) do
-      -- Even a phy without a link may count a little noise.
-      local is_cleared = after[name] < math.min(before[name], 16) or before[name] == 0
-      expect_count(t, is_cleared or after[name] == 0, after, name, 0)
-    end
-    for _, was in ipairs(others) do
-      local log = error_log(sender, was.phy)
-      for _, name in ipairs(COUNTS) do
-        expect_count(t, log[name] >= was[name], log, name, "at least " .. was[name])
-      end
+    local best, last = phy_with_most_counts(t)
+    expect_cleared(t, best or phys.target(t))
+    if last ~= best then
+      expect_cleared(t, last)
     end
   end,
 }

@@ -255,7 +255,7 @@ case "phy/unknown-operations" {
     spare.empty_port(t)
     local setup = setups.prepare(t, subject)
     local before = setups.before(t, setup)
-    for _, operation in ipairs { 0x04, 0x0f, 0x10, 0x15, 0x20, 0x40, 0x80, 0x81, 0xff } do
+    for _, operation in ipairs { 0x04, 0x0a, 0x0f, 0x10, 0x15, 0x20, 0x40, 0x80, 0x81, 0xff } do
       setups.send(subject, setup, { phy_operation = operation }):expect "UNKNOWN_PHY_OPERATION"
     end
     setups.expect_untouched(t, setup, before, "refusal.no-effect")

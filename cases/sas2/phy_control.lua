@@ -2,9 +2,10 @@
 
 local phys = require "sas2.lib.phys"
 local setups = require "common.setups"
+local state = require "common.state"
 
 local CONFIGURE, DISRUPT = { "a-phy", "configure" }, { "a-phy", "configure", "disrupt" }
-local CLEAR_AFFILIATION, SELECT_PORT, SET_DEVICE_NAME = 6, 7, 9
+local UNASSIGNED_OPERATION, CLEAR_AFFILIATION, SELECT_PORT, SET_DEVICE_NAME = 4, 6, 7, 9
 local CONDITIONS = { "sas_slumber", "sas_partial", "sata_slumber", "sata_partial" }
 local ENABLE, DISABLE = 1, 2
 local DEVICE_NAME = "3123456789abcdef"
@@ -23,8 +24,11 @@ local function rates_of(link)
   return rates(link.programmed_minimum_rate, link.programmed_maximum_rate)
 end
 
-local function programmable_phy(t)
+local function programmable_phy(t, is_last)
   local id, sender = phys.idle(t)
+  if is_last then
+    id, sender = phys.another_empty(t, id)
+  end
   local link = phys.look(t, id)
   local least, most = link.hardware_minimum_rate, link.hardware_maximum_rate
   if link.programmed_minimum_rate == 0 or link.programmed_maximum_rate == 0 or least >= most then
@@ -33,28 +37,35 @@ local function programmable_phy(t)
   return id, sender, least, most
 end
 
+local function expect_programmed(t, id, sender, least, most)
+  local others, any = {}, false
+  for _, other in ipairs(phys.neighbours(t, id)) do
+    others[other] = rates_of(phys.look(t, other))
+  end
+  for _, pair in ipairs { { least, least }, { most, most }, { least, most } } do
+    if control(sender, id, rates(pair[1], pair[2])) then
+      any = true
+      phys.look(t, id):expect(rates(pair[1], pair[2]))
+      for _, other in ipairs(phys.neighbours(t, id)) do
+        phys.look(t, other):expect(others[other])
+      end
+    end
+  end
+  if not any then
+    t:inapplicable("the phy's rates are not programmable")
+  end
+end
+
 case "rate/programmed" {
   checks = { "rate.programmed" },
   needs = CONFIGURE,
-  run = function(t)
-    local id, sender, least, most = programmable_phy(t)
-    local others, any = {}, false
-    for _, other in ipairs(phys.neighbours(t, id)) do
-      others[other] = rates_of(phys.look(t, other))
-    end
-    for _, pair in ipairs { { least, least }, { most, most }, { least, most } } do
-      if control(sender, id, rates(pair[1], pair[2])) then
-        any = true
-        phys.look(t, id):expect(rates(pair[1], pair[2]))
-        for _, other in ipairs(phys.neighbours(t, id)) do
-          phys.look(t, other):expect(others[other])
-        end
-      end
-    end
-    if not any then
-      t:inapplicable("the phy's rates are not programmable")
-    end
-  end,
+  run = function(t) expect_programmed(t, programmable_phy(t)) end,
+}
+
+case "rate/programmed-on-the-last-empty-phy" {
+  checks = { "rate.programmed" },
+  needs = CONFIGURE,
+  run = function(t) expect_programmed(t, programmable_phy(t, true)) end,
 }
 
 case "rate/zero-keeps" {
@@ -100,6 +111,49 @@ case "rate/minimum-above-maximum" {
       end
       response:expect "REFUSED"
       phys.look(t, id):expect(unchanged, "refusal.no-effect")
+    end
+  end,
+}
+
+case "rate/minimum-above-the-kept-maximum" {
+  checks = { "rate.order" },
+  needs = CONFIGURE,
+  run = function(t)
+    local id, sender, least, most = programmable_phy(t)
+    for _, step in ipairs { { least, most, 0 }, { most, 0, least } } do
+      local kept, fields = step[1], rates(step[2], step[3])
+      if not control(sender, id, rates(kept, kept)) then
+        t:inapplicable("the phy's rates are not programmable")
+      end
+      phys.look(t, id):expect(rates(kept, kept), "rate.programmed")
+      fields.phy = id
+      sender:phy_control(fields):expect "REFUSED"
+    end
+  end,
+}
+
+case "phy-control/refused-sets-nothing" {
+  checks = { "refusal.no-effect" },
+  needs = DISRUPT,
+  run = function(t)
+    local id, sender = phys.idle(t)
+    local before = phys.look(t, id)
+    local unchanged = rates_of(before)
+    unchanged.pathway_timeout = before.pathway_timeout
+    local spoilers = {
+      { "phy.unknown-operation", "phy_operation", UNASSIGNED_OPERATION },
+      { "framing.request-length", "pad", 4 },
+      t:has "sas-2"
+          and { "change-count.expected", "expected_change_count", state.wrong_change_count(sender) }
+        or nil,
+    }
+    phys.operate(sender, id, 0)
+    for _, spoiler in ipairs(spoilers) do
+      local fields = rates(before.hardware_minimum_rate, before.hardware_minimum_rate)
+      fields.phy, fields.update_pathway_timeout = id, true
+      fields.pathway_timeout, fields[spoiler[2]] = before.pathway_timeout ~ 1, spoiler[3]
+      sender:phy_control(fields):expect("REFUSED", spoiler[1])
+      phys.look(t, id):expect(unchanged)
     end
   end,
 }
@@ -154,15 +208,11 @@ case "phy-control/power-conditions" {
   end,
 }
 
-local function is_sata(phy)
-  return phy.is_sata
-end
-
 case "phy-control/device-name" {
   checks = { "control.device-name" },
   needs = DISRUPT,
   run = function(t)
-    local id, sender = phys.target(t, "a SATA disk", is_sata)
+    local id, sender = phys.target(t, "a SATA disk", phys.is_sata)
     local before = phys.look(t, id).attached_device_name
     for _, operation in ipairs { 0, phys.CLEAR_ERROR_LOG } do
       control(sender, id, { attached_device_name = DEVICE_NAME, phy_operation = operation })

@@ -68,6 +68,33 @@ case "phy-test/takes-the-link-down" {
   end,
 }
 
+case "phy-test/moves-the-change-counts" {
+  checks = { "link.change-counts" },
+  needs = DISRUPT,
+  run = function(t)
+    local id, sender = phys.target(t)
+    local expect_moved = phys.watch_counts(t, sender, id, {})
+    start(t, sender, id)
+    local link, has_dropped = phys.await(t, id, is_down)
+    if not has_dropped then
+      link:expect({ attached_device_type = 0 }, "test.link-down")
+    end
+    expect_moved "went down for a test"
+  end,
+}
+
+case "phy-test/outlasts-a-stop-of-another-phy" {
+  checks = { "test.second-start" },
+  needs = DISRUPT,
+  run = function(t)
+    local id, sender = phys.idle(t)
+    local other, others_manager = phys.another_empty(t, id)
+    local fields = start(t, sender, id)
+    others_manager:phy_test_function { phy = other }
+    sender:phy_test_function(fields):expect(IN_PROGRESS)
+  end,
+}
+
 case "phy-test/second-start" {
   checks = { "test.second-start" },
   needs = DISRUPT,

@@ -35,8 +35,12 @@ for _, name in ipairs(PHY_FUNCTIONS) do
         needs = subject.needs,
         run = function(t)
           local send, count = send_for_phy(t, subject), t.device.phy_count
-          for _, id in ipairs { count, math.min(count + 1, 255), count | 0x80, 255 } do
-            send(id):expect "PHY_DOES_NOT_EXIST"
+          -- The last two are a real phy to firmware that drops high bits.
+          local real = t.device.phys[1].id
+          for _, id in ipairs { count, count + 1, count | 0x80, 255, real | 0x80, real | 0x40 } do
+            if id >= count and id <= 255 then
+              send(id):expect "PHY_DOES_NOT_EXIST"
+            end
           end
         end,
       }
@@ -139,7 +143,7 @@ for _, name in ipairs { "report_self_configuration_status", "report_phy_event_li
         and last < sender:report_general()[CAPACITIES[name]]
         and has_descriptors(name, sender:send(name, { first_index = last }))
       if not is_due and not has_descriptors(name, first) then
-        t:inapplicable("the list has no descriptor with index 1")
+        t:inapplicable(smp.functions[name].title .. " has no descriptor with index 1")
       end
       local holds = has_descriptors(name, first) and first.first_index > 0
       t:check(holds, {
@@ -166,13 +170,14 @@ for _, name in ipairs { "report_self_configuration_status", "report_phy_event_li
       sender:send(name, { first_index = 0 }):given()
       local first = sender:send(name, { first_index = 1 })
       if not has_descriptors(name, first) or first.last_index == 0 then
-        t:inapplicable("the list has no descriptor with index 1")
+        t:inapplicable(smp.functions[name].title .. " has no descriptor with index 1")
       end
       local page = sender:send(name, { first_index = first.last_index })
-      t:check(has_descriptors(name, page), {
+      local count = has_descriptors(name, page) and page.descriptor_count or 0
+      t:check(count == 1 or count > 1 and page.last_index ~= first.last_index, {
         subject = ("descriptors from the last index, %d"):format(first.last_index),
-        expected = "at least one",
-        got = "none",
+        expected = 1,
+        got = count,
         response = page,
       })
     end,

@@ -115,6 +115,30 @@ case "route/others-stay" {
   end,
 }
 
+case "route/enabled-neighbours-stay" {
+  checks = { "routes.others-stay" },
+  needs = WRITE,
+  run = function(t)
+    local above, sender = routes.free_entry(t)
+    local entry = routes.free_below(sender, above.phy, above.route_index)
+    local below = entry and routes.free_below(sender, entry.phy, entry.route_index)
+      or t:inapplicable("the table has fewer than three free entries")
+    local was = {}
+    for index, other in ipairs { below, above } do
+      write(sender, other, routes.ADDRESSES[index], false)
+      was[index] = routes.describe(sender, other)
+    end
+    for _, disabled in ipairs { false, true } do
+      write(sender, entry, routes.ADDRESSES[1]:reverse(), disabled)
+      for index, other in ipairs { below, above } do
+        local now = routes.describe(sender, other)
+        local subject = ("after a write to entry %d of phy %d"):format(entry.route_index, entry.phy)
+        t:check(now == was[index], { subject = subject, expected = was[index], got = now })
+      end
+    end
+  end,
+}
+
 local function lacks_table(phy)
   return not routes.has_table(phy)
 end
@@ -136,12 +160,17 @@ case "route/write-without-a-table" {
   checks = { "routes.table-only" },
   needs = WRITE,
   run = function(t)
-    local phy = phys.visible(t, lacks_table)[1]
-      or t:inapplicable("every phy that the initiator sees has table routing")
-    phys
-      .manager(t, phy.id)
-      :configure_route_information { phy = phy.id, route_disabled = true }
-      :expect(NO_INDEX)
+    local tried = {}
+    for _, phy in ipairs(phys.visible(t, lacks_table)) do
+      if not tried[phy.routing] then
+        local fields = { phy = phy.id, route_disabled = true }
+        tried[phy.routing] = phys.manager(t, phy.id):configure_route_information(fields)
+        tried[phy.routing]:expect(NO_INDEX)
+      end
+    end
+    if not next(tried) then
+      t:inapplicable("every phy that the initiator sees has table routing")
+    end
   end,
 }
 

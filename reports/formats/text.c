@@ -126,8 +126,9 @@ static void put_gaps(struct page page, const json_t *gaps) {
         page_put(page, "Not tested:\n");
     EACH (gap, gaps) {
         if (gap_index == MOST_GAPS) {
-            page_put(page, "  and for $n more reasons, which report.html lists\n",
-                     (long long)json_array_size(gaps) - MOST_GAPS);
+            long long more = (long long)json_array_size(gaps) - MOST_GAPS;
+            page_put(page, "  and for $n more reason$r, which report.html lists\n", more,
+                     wording_plural(more));
             return;
         }
         page_put(page, "  $j: $s\n", wording_gap_size(gap), member_text(gap, "reason"));

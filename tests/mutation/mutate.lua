@@ -1,7 +1,7 @@
--- `lua5.4 mutate.lua FILE FOLDER` writes each mutant of a C file as FOLDER/NAME.N.c, and prints a
--- line for it: that path, a tab, and what was changed. The changes are purely textual.
+-- `lua5.4 mutate.lua FILE FOLDER [numbers]` writes each mutant of a C file as FOLDER/NAME.N.c, and
+-- prints a line for it: that path, a tab, and what was changed. The changes are purely textual.
 
-local path, folder = ...
+local path, folder, kind = ...
 local name = path:match "([^/]+)%.c$"
 
 local SWAPS = {
@@ -78,6 +78,17 @@ local function negate_condition(number, line)
   end
 end
 
+-- An offset, a size or a mask that is one off.
+local function raise_numbers(number, line)
+  local code = line:gsub("/%*.*", "")
+  for first, digits, after in code:gmatch "()%f[%w_](%d%w*)()" do
+    if tonumber(digits) then
+      local raised = (digits:find "x" and "0x%02X" or "%d"):format(tonumber(digits) + 1)
+      emit(number, number, code:sub(1, first - 1) .. raised .. code:sub(after))
+    end
+  end
+end
+
 local function is_statement(line)
   return line:find "^ +[%a_*][%w_]*%("
     or line:find "^ +[%w_*%.%[%]>+ -]+ ?[|&+-]?= " and not line:find "^ +[%w_]+ [%w_*]"
@@ -89,7 +100,10 @@ end
 
 local in_function = false
 for number, line in ipairs(lines) do
-  if in_function and not line:find "^ */?%*" then
+  local is_code = in_function and not line:find "^ */?%*"
+  if is_code and kind == "numbers" then
+    raise_numbers(number, line)
+  elseif is_code then
     swap_operators(number, line)
     negate_condition(number, line)
     local starts = lines[number - 1]:find "[;{}):/]$" or lines[number - 1]:find "^ *$"

@@ -13,7 +13,7 @@ local phys = {
 }
 
 local END_DEVICE, LOWEST_LINK_RATE, REACHED_BY_ALL = 1, 8, 1
-local LINK_PATIENCE_MS, LONGEST_PAUSE_MS = 10000, 500
+local WAIT_MS_PER_PATIENCE_S, LONGEST_PAUSE_MS = 6000, 1000
 
 ---@param t smpcheck.Context
 ---@param id integer
@@ -44,7 +44,7 @@ function phys.poll(t, ask, is_done)
   local waited, pause = 0, 20
   while true do
     local answer = ask()
-    if is_done(answer) or waited >= LINK_PATIENCE_MS then
+    if is_done(answer) or waited >= WAIT_MS_PER_PATIENCE_S * t.path.patience then
       return answer, is_done(answer)
     end
     t:wait(pause)
@@ -66,7 +66,8 @@ end
 ---@return smpcheck.Response
 function phys.await_link(t, id)
   local link, is_up = phys.await(t, id, phys.is_up)
-  return is_up and link or t:skip(("the device on phy %d did not come back"):format(id))
+  return is_up and link
+    or t:skip(("the device on phy %d did not come back"):format(id), "a higher --patience")
 end
 
 ---Those that zoning, as the run found it, shows to the first initiator.
@@ -150,8 +151,32 @@ end
 ---@param is_wanted? fun(phy: smpcheck.Phy): boolean
 ---@return integer id, smpcheck.Initiator manager
 function phys.target(t, what, is_wanted)
-  local id = phys.targets(t, what, is_wanted)[1].id
+  local targets, chosen = phys.targets(t, what, is_wanted), nil
+  for _, phy in ipairs(targets) do
+    chosen = chosen or not phy.is_sata and phy -- a SATA disk has an affiliation to lose
+  end
+  local id = (chosen or targets[1]).id
   return id, phys.manager(t, id)
+end
+
+---@param phy smpcheck.Phy
+---@return boolean
+function phys.is_sata(phy)
+  return phy.is_sata
+end
+
+---The highest empty and enabled phy but for this one.
+---@param t smpcheck.Context
+---@param id integer
+---@return integer id, smpcheck.Initiator manager
+function phys.another_empty(t, id)
+  local other
+  for _, phy in ipairs(t.device.phys) do
+    local is_empty = phy.device_type == 0 and not phy.virtual and not phy.disabled
+    other = is_empty and phy.id ~= id and phy.id or other
+  end
+  other = other or t:skip("there is no second empty phy", "two empty phys")
+  return other, phys.manager(t, other)
 end
 
 ---An enabled phy that is empty, or else has a target.
@@ -202,11 +227,14 @@ function phys.silence(t, sender, id)
   end
 end
 
----Judges that both change counts move when a link goes down, and again when it comes up.
+---Gives a function that judges that both change counts have moved since its last call, and one
+---that only takes note of them.
 ---@param t smpcheck.Context
+---@param sender smpcheck.Initiator
+---@param id integer
 ---@param form table how the counts are asked for
-function phys.expect_counts_to_move(t, form)
-  local id, sender = phys.target(t)
+---@return fun(event: string) expect_moved, fun() note
+function phys.watch_counts(t, sender, id, form)
   local function read_counts()
     local general = sender:report_general(form):given()
     local link = sender:discover { phy = id, sas11 = form.sas11 }:given()
@@ -234,16 +262,28 @@ function phys.expect_counts_to_move(t, form)
     end
     before = now
   end
+  return expect_moved, function() before = read_counts() end
+end
+
+---Judges that both change counts move when a link goes down, and again when it comes up.
+---@param t smpcheck.Context
+---@param form table how the counts are asked for
+---@param what? string
+---@param is_wanted? fun(phy: smpcheck.Phy): boolean
+function phys.expect_counts_to_move(t, form, what, is_wanted)
+  local id, sender = phys.target(t, what, is_wanted)
+  local expect_moved, note_counts = phys.watch_counts(t, sender, id, form)
   phys.silence(t, sender, id)
   expect_moved "went down"
   phys.operate(sender, id, phys.LINK_RESET)
   phys.await_link(t, id)
   expect_moved "came up"
-  for _, operation in ipairs { phys.LINK_RESET, phys.HARD_RESET } do
+  local is_sata = t.device.phy[id].is_sata
+  for _, operation in ipairs { phys.LINK_RESET, not is_sata and phys.HARD_RESET or nil } do
     phys.operate(sender, id, operation)
     expect_moved "was reset"
     phys.await_link(t, id)
-    before = read_counts()
+    note_counts()
   end
 end
 

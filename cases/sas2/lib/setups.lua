@@ -33,7 +33,7 @@ end
 
 define_report("report_phy_error_log", "a link")
 define_report("report_phy_event", "a link")
-define_report("report_phy_sata", "a SATA device", function(phy) return phy.is_sata end)
+define_report("report_phy_sata", "a SATA device", phys.is_sata)
 define_report("report_route_information", "table routing", routes.has_table, function(t, response)
   local may_lack_entries = not t:has "route-table" and response:is "INDEX_DOES_NOT_EXIST"
   return may_lack_entries

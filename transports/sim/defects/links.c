@@ -111,6 +111,29 @@ static void allow_one_start_only(struct sim_call *call) {
     *call->scratch |= bit;
 }
 
+static void hide_disabling(const struct sim_call *call, uint8_t *frame) {
+    (void)call;
+    frame[13] = frame[13] == SAS2_RATE_DISABLED ? 0 : frame[13];
+}
+
+static void show_disabled_as_empty(struct sim_call *call) {
+    sim_edit_discovered(call, hide_disabling);
+}
+
+static void clear_log_when_refusing(struct sim_call *call) {
+    if (!sim_accepted(call) && sim_get8(call, 10) == SAS2_CLEAR_ERROR_LOG)
+        memset(sas2_named_registers(call)->errors, 0, SIM_ERROR_COUNTS * sizeof(uint32_t));
+}
+
+static void keep_counts_in_a_test(struct sim_call *call) {
+    sim_state_of(call)->change_count = call->before->change_count;
+}
+
+static void stop_every_test(struct sim_call *call) {
+    for (size_t phy = 0; did(call, 0) && phy < SIM_MAX_PHYS; phy++)
+        call->expander->hardware.phys[phy].is_testing = false;
+}
+
 #define NEAR_MAXIMUM .needs = "personality=counts-near-maximum"
 
 const struct sim_quirk sas2_link_defects[] = {
@@ -165,5 +188,16 @@ const struct sim_quirk sas2_link_defects[] = {
             WAIVES(SIM_TEST_IN_PROGRESS)),
     IN_TEST("starts-once-only", "test.second-start", "gives 15h after a test has been stopped",
             .checked = allow_one_start_only),
+    IN_TEST("stops-every-phy", "test.second-start", "stops the tests of all phys",
+            .handled = stop_every_test),
+    IN_TEST("keeps-count", "link.change-counts", "takes a link down and leaves the change count",
+            .handled = keep_counts_in_a_test),
+    IN_DISCOVER("disabled-phy-looks-empty", "link.disable", "gives a disabled phy the rate 0",
+                .handled = show_disabled_as_empty),
+    IN_LIST("disabled-phy-looks-empty", "discover.list-agrees", "gives a disabled phy the rate 0",
+            .handled = show_disabled_as_empty),
+    IN_PHY_CONTROL("clears-log-when-refusing", "refusal.no-effect",
+                   "clears the error log before it looks at the change count",
+                   .handled = clear_log_when_refusing),
     {0},
 };

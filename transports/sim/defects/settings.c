@@ -74,6 +74,26 @@ static void zero_disables_conditions(struct sim_call *call) {
             sas2_named_registers(call)->power_conditions &= ~(1 << i);
 }
 
+static void take_lowest_update_bit(struct sim_call *call) {
+    unsigned updates = sim_get8(call, 8);
+    if (!call->faults)
+        sim_patch_request(call, 8, updates & -updates);
+}
+
+static void zero_clears_power_done_timeout(struct sim_call *call) {
+    if (selects(call, 5) && sim_get8(call, 17) == 0)
+        sim_state_of(call)->general[5] = 0;
+}
+
+static void overlook_kept_rate(struct sim_call *call) {
+    sim_waive_if(call, !sim_get8(call, 32) != !sim_get8(call, 33), SIM_FAILED);
+}
+
+static void set_timeout_when_refusing(struct sim_call *call) {
+    if (!sim_accepted(call) && sim_get8(call, 10) != 0 && sim_get8(call, 11))
+        sas2_named_registers(call)->pathway_timeout = sim_get8(call, 36) & 0x0F;
+}
+
 #define AFTER_NOTING(hook) .checked = note_registers, .handled = (hook)
 
 const struct sim_quirk sas2_setting_defects[] = {
@@ -110,5 +130,15 @@ const struct sim_quirk sas2_setting_defects[] = {
     IN_PHY_CONTROL("zero-disables-conditions", "control.power-conditions",
                    "disables the power conditions that it is to keep",
                    .handled = zero_disables_conditions),
+    IN_CONFIGURE("takes-one-setting", "function.general-settings",
+                 "takes only the lowest of several update bits", .checked = take_lowest_update_bit),
+    IN_CONFIGURE("zero-clears-timeout", "general.later-settings",
+                 "takes a power done timeout of 0 for a value",
+                 .handled = zero_clears_power_done_timeout),
+    IN_PHY_CONTROL("overlooks-kept-rate", "rate.order", "compares the rates only if both are given",
+                   .checked = overlook_kept_rate),
+    IN_PHY_CONTROL("sets-timeout-when-refusing", "refusal.no-effect",
+                   "sets the pathway timeout before it looks at the operation",
+                   .handled = set_timeout_when_refusing),
     {0},
 };

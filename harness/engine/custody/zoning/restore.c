@@ -204,6 +204,8 @@ static void start_afresh(struct dut *dut) {
     zoning->touched = 0;
     zoning->was_power_cycled = false;
     zoning->due = (struct repairs){0};
+    links_note_losses(zoning);
+    memset(zoning->disabled_phys, 0, sizeof zoning->disabled_phys);
     memset(zoning->controlled_phys, 0, sizeof zoning->controlled_phys);
     zoning->lock.held = false;
     if (keyring->count > KEYS_WORTH_KEEPING)

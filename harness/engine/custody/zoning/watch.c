@@ -106,6 +106,7 @@ void zoning_conclude(struct dut *dut, const struct session_action *action) {
 
     struct zoning_request request;
     request_decode(&request, dut->channel.session->profile, &action->exchange->request);
+    links_note_accepted(zoning, &request);
     if (request.role == ROLE_LOCK)
         lock_note_granted(dut, action->exchange->initiator,
                           (unsigned)view_value(request.view, "inactivity_limit"));

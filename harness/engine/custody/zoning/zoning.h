@@ -64,6 +64,7 @@ struct phy_events {
     bool read;
     bool is_due; /* they may differ from `sources`, until they are seen not to */
     bool was_written;
+    bool is_tried, is_refused; /* writing these very sources */
     size_t count;
     struct event_source sources[MOST_EVENTS];
 };
@@ -99,6 +100,8 @@ struct zoning {
     struct repairs due;    /* for the requests that were accepted */
     unsigned sample_phy;   /* the one that was loaded last */
     bool controlled_phys[MOST_PHYS];
+    bool disabled_phys[MOST_PHYS]; /* by the run, whatever DISCOVER says of them */
+    bool has_lost_a_device;        /* it stayed away after the run had taken its link down */
 
     /* Read when they are first put at risk. Zoning may hide them at other times. */
     struct phy_events events[MOST_PHYS];

@@ -1,4 +1,5 @@
 /* The event sources of each phy. Their counts cannot be put back. */
+#include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/parts/part.h"
 
 static bool read_events(struct dut *dut, unsigned phy, struct phy_events *events) {
@@ -57,11 +58,12 @@ static void compare(const struct comparison *comparison) {
                          "the event sources of phy %u are not seen to be as they were", phy);
 }
 
-/* Any counters past those that were found get no source. */
-static void send_sources(struct writer *writer, unsigned phy, size_t count) {
-    const struct phy_events *found = &((const struct zoning *)writer->dut->state)->events[phy];
+/* Any counters past those that were found get no source. False if the device objects to the list.
+ */
+static bool send_sources(struct dut *dut, unsigned phy, size_t count) {
+    const struct phy_events *found = &((const struct zoning *)dut->state)->events[phy];
     struct query query;
-    query_start_role(&query, &writer->dut->channel, 0, ROLE_CONFIGURE_EVENTS);
+    query_start_role(&query, &dut->channel, 0, ROLE_CONFIGURE_EVENTS);
     query_set(&query, "phy", phy);
     const struct smp_descriptor *format = &query.function->request.list->formats[0];
     uint8_t *descriptor = query_add_list(&query, count, format->bytes);
@@ -70,6 +72,8 @@ static void send_sources(struct writer *writer, unsigned phy, size_t count) {
         smp_write_named(descriptor, format->fields, "threshold", found->sources[i].threshold);
     }
     query_send_from_any(&query);
+    return !query_got(&query, "UNKNOWN_PHY_EVENT_SOURCE") &&
+           !query_got(&query, "SMP_FUNCTION_FAILED");
 }
 
 /* Nothing says whether a list replaces all sources, or only as many as it has. */
@@ -81,10 +85,10 @@ static void write_part(struct writer *writer) {
             check_phy(writer->dut, phy);
         if (!found->is_due)
             continue;
-        send_sources(writer, phy, found->count);
+        send_sources(writer->dut, phy, found->count);
         size_t count = check_phy(writer->dut, phy);
         if (found->is_due && count > found->count) {
-            send_sources(writer, phy, count);
+            send_sources(writer->dut, phy, count);
             check_phy(writer->dut, phy);
         }
         writer->refused |= found->is_due;
@@ -128,6 +132,26 @@ static bool load(struct dut *dut, json_t *journal) {
     return true;
 }
 
+static bool may_set_sources(const struct zoning_request *request) {
+    bool any = false;
+    for (size_t i = 0; i < request->list.whole; i++)
+        any |= event_source_is_assigned(
+            (unsigned)view_value(smp_descriptor_at(&request->list, i), "source"));
+    return any;
+}
+
+/* A phy may start with sources that no request can set. */
+static void try_own_sources(struct dut *dut, unsigned phy) {
+    struct zoning *zoning = dut->state;
+    struct phy_events *found = &zoning->events[phy];
+    struct problem ignored; /* the request itself is then refused for it */
+    if (!found->read || found->count == 0 || found->is_tried)
+        return;
+    zoning_touch(dut, PART_EVENTS);
+    found->is_tried = dut_record(dut, &ignored);
+    found->is_refused = found->is_tried && !send_sources(dut, phy, found->count);
+}
+
 /* Firmware may write to the wrong phy, so all are read. */
 static void prepare(struct dut *dut, const struct zoning_request *request) {
     struct zoning *zoning = dut->state;
@@ -140,14 +164,22 @@ static void prepare(struct dut *dut, const struct zoning_request *request) {
         /* Lost until they are seen again, for zoning may hide the phy by then. */
         zoning->events[phy].is_due |= request->is_power_cycle && zoning->events[phy].read;
     }
+    if (request->role == ROLE_CONFIGURE_EVENTS && may_set_sources(request))
+        try_own_sources(dut, (unsigned)view_value(request->view, "phy"));
 }
 
 static bool admit(const struct dut *dut, const struct zoning_request *request,
                   struct problem *refusal) {
     const struct zoning *zoning = dut->state;
     uint64_t phy = 0; /* a frame that ends before the phy has no list either */
-    return !smp_read_named(request->view, "phy", &phy) || !zoning->found.phys[phy].is_shown ||
-           zoning->events[phy].read ||
+    if (!smp_read_named(request->view, "phy", &phy) || !zoning->found.phys[phy].is_shown)
+        return true;
+    if (zoning->events[phy].is_refused && may_set_sources(request))
+        return problem_set(refusal,
+                           "phy %u refuses the event sources that it has, so they could not be put "
+                           "back",
+                           (unsigned)phy);
+    return zoning->events[phy].read ||
            problem_set(refusal,
                        "the event sources of phy %u cannot be read, so they could not be put back",
                        (unsigned)phy);

@@ -1,9 +1,12 @@
 /* Which phys are disabled, and what is attached to them. */
+#include <sys/param.h>
+
 #include "harness/engine/custody/zoning/parts/part.h"
 
 enum {
-    LINK_PATIENCE_MS = 10000,
-    LINK_PAUSE_MS = 100,
+    LINK_WAIT_MS_PER_PATIENCE_S = 6000,
+    FIRST_PAUSE_MS = 100,
+    LONGEST_PAUSE_MS = 1000,
 };
 
 /* DISCOVER LIST may lag behind a phy operation, and only a device that zones is read by it. */
@@ -22,6 +25,11 @@ static bool differs(const struct zoning_phy *found, const struct zoning_phy *see
     return found->is_shown && seen->is_shown && found->disabled != seen->disabled;
 }
 
+static bool may_be_disabled(const struct zoning *zoning, unsigned phy) {
+    return zoning->disabled_phys[phy] && !zoning->found.phys[phy].disabled &&
+           !zoning->seen.phys[phy].has_device;
+}
+
 /* Where there is zoning, phys.c names a phy that cannot be read. */
 static void compare(const struct comparison *comparison) {
     for (unsigned phy = 0; phy < comparison->found->general.phys; phy++) {
@@ -30,6 +38,8 @@ static void compare(const struct comparison *comparison) {
         if (differs(found, seen))
             part_differs(comparison, PART_LINKS, "phy %u is %s disabled", phy,
                          seen->disabled ? "still" : "no longer");
+        else if (may_be_disabled(comparison->zoning, phy))
+            part_differs(comparison, PART_LINKS, "phy %u may still be disabled", phy);
         if (!comparison->found->general.supported && found->is_shown && !seen->is_shown)
             part_differs(comparison, PART_LINKS, "DISCOVER no longer shows phy %u", phy);
     }
@@ -40,12 +50,21 @@ void links_await(struct dut *dut, unsigned phy) {
     struct zoning *zoning = dut->state;
     const struct zoning_phy *found = &zoning->found.phys[phy];
     struct zoning_phy *seen = &zoning->seen.phys[phy];
-    for (unsigned waited_ms = 0;; waited_ms += LINK_PAUSE_MS) {
+    unsigned left_ms = LINK_WAIT_MS_PER_PATIENCE_S * dut->channel.session->patience_s;
+    for (unsigned pause_ms = FIRST_PAUSE_MS;; pause_ms = MIN(2 * pause_ms, LONGEST_PAUSE_MS)) {
         zoning_read_phy(&dut->channel, phy, seen);
-        if ((!differs(found, seen) && (seen->attached || !found->attached)) ||
-            waited_ms >= LINK_PATIENCE_MS || !channel_wait(&dut->channel, LINK_PAUSE_MS))
+        if ((!differs(found, seen) && (seen->attached || !found->attached)) || left_ms == 0 ||
+            !channel_wait(&dut->channel, pause_ms))
             return;
+        left_ms -= MIN(pause_ms, left_ms);
     }
+}
+
+void links_note_accepted(struct zoning *zoning, const struct zoning_request *request) {
+    uint64_t operation = view_value(request->view, "phy_operation");
+    if (request->role != ROLE_PHY_CONTROL || operation < PHY_LINK_RESET || operation > PHY_DISABLE)
+        return;
+    zoning->disabled_phys[view_value(request->view, "phy")] = operation == PHY_DISABLE;
 }
 
 static void operate(struct writer *writer, unsigned phy, unsigned operation) {
@@ -54,8 +73,10 @@ static void operate(struct writer *writer, unsigned phy, unsigned operation) {
     query_set(&query, "phy", phy);
     query_set(&query, "phy_operation", operation);
     writer_send_from_any(writer, &query);
-    if (query.result == SMP_ACCEPTED)
-        links_await(writer->dut, phy);
+    if (query.result != SMP_ACCEPTED)
+        return;
+    ((struct zoning *)writer->dut->state)->disabled_phys[phy] = false;
+    links_await(writer->dut, phy);
 }
 
 void links_bring_back(struct writer *writer, unsigned phy) {
@@ -69,8 +90,16 @@ static void write_part(struct writer *writer) {
     const struct zoning *zoning = writer->dut->state;
     unsigned reset = writer->style == WRITE_WHOLE ? PHY_HARD_RESET : PHY_LINK_RESET;
     for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
-        if (differs(&zoning->found.phys[phy], &zoning->seen.phys[phy]))
+        if (differs(&zoning->found.phys[phy], &zoning->seen.phys[phy]) ||
+            may_be_disabled(zoning, phy))
             operate(writer, phy, zoning->found.phys[phy].disabled ? PHY_DISABLE : reset);
+}
+
+void links_note_losses(struct zoning *zoning) {
+    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
+        zoning->has_lost_a_device |= zoning->controlled_phys[phy] &&
+                                     zoning->found.phys[phy].attached &&
+                                     !zoning->seen.phys[phy].attached;
 }
 
 static void store(const struct dut *dut, json_t *journal) {
@@ -124,7 +153,8 @@ static bool may_be_affiliated(const struct dut *dut, unsigned phy) {
 static bool is_for_good(const struct dut *dut, unsigned phy, unsigned operation) {
     return ((const struct zoning *)dut->state)->found.phys[phy].has_sata &&
            (operation == PHY_SELECT_SATA_PORT || operation == PHY_CLEAR_NEXUS_LOSS ||
-            (operation == PHY_CLEAR_AFFILIATION && may_be_affiliated(dut, phy)));
+            ((operation == PHY_CLEAR_AFFILIATION || operation == PHY_HARD_RESET) &&
+             may_be_affiliated(dut, phy)));
 }
 
 /* Without a lock, nothing reveals an initiator's address. It is then one of those that show. */
@@ -143,6 +173,9 @@ bool links_may_be_disturbed(const struct dut *dut, unsigned phy, struct problem 
         return problem_set(refusal, "the harness reaches the expander through phy %u", phy);
     if (found->phys[phy].has_initiator)
         return problem_set(refusal, "phy %u leads to an initiator", phy);
+    if (found->phys[phy].has_device && ((const struct zoning *)dut->state)->has_lost_a_device)
+        return problem_set(refusal, "a device did not come back after its link was taken down, so "
+                                    "no other is; a higher --patience waits longer");
     return !has_new_device(dut, phy) ||
            problem_set(refusal, "a device has arrived on phy %u since the run began", phy);
 }

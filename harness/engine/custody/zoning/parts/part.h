@@ -98,6 +98,10 @@ void links_await(struct dut *dut, unsigned phy);
 /* The same, and resets a link whose device stays away. */
 void links_bring_back(struct writer *writer, unsigned phy);
 
+void links_note_accepted(struct zoning *zoning, const struct zoning_request *request);
+/* After a restore. */
+void links_note_losses(struct zoning *zoning);
+
 /* routes.c: whether the snapshot holds all the routes that a host may have given the phy */
 bool routes_are_known(const struct dut *dut, unsigned phy, struct problem *refusal);
 

@@ -103,7 +103,8 @@ static bool load(struct dut *dut, json_t *journal) {
                                   &phy->settings[PHY_DEVICE_NAME]))
             return false;
         phy->has_settings = true;
-        zoning->controlled_phys[id] = json_is_true(json_object_get(entry, "reset"));
+        zoning->disabled_phys[id] = zoning->controlled_phys[id] =
+            json_is_true(json_object_get(entry, "reset"));
     }
     return true;
 }
