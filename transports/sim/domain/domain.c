@@ -6,6 +6,7 @@
 
 #include "transports/base/clock.h"
 #include "transports/base/memory.h"
+#include "transports/sim/domain/external_routes.h"
 #include "transports/sim/domain/legacy.h"
 #include "transports/sim/sim.h"
 
@@ -126,6 +127,8 @@ static void start_expander(struct sim_domain *domain, unsigned index,
     if (plan->legacy) {
         sim_config_init(config, plan->address, plan->phy_count);
         legacy_firmware(&config->firmware);
+        if (plan->external_routes)
+            external_routes_firmware(&config->firmware);
     } else {
         *config = *model;
     }

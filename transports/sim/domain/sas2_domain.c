@@ -1,5 +1,6 @@
 #include "transports/sim/domain/sas2_domain.h"
 
+#include "transports/sim/domain/external_routes.h"
 #include "transports/sim/domain/sas2_routing.h"
 #include "transports/sim/sas2/connection.h"
 #include "transports/sim/sas2/sas2.h"
@@ -35,7 +36,7 @@ static void configure(const struct sim_domain *domain, unsigned index, struct si
             if (topology->permitted[source][target] && !sas2_group_is_fixed(source) &&
                 !sas2_group_is_fixed(target))
                 sim_set_permission(&config->start, (uint8_t)source, (uint8_t)target, true);
-    config->self_configuring = true;
+    config->self_configuring = !plan->external_routes;
 }
 
 static bool connect(struct sim_domain *domain, struct place at, unsigned target,
@@ -46,6 +47,8 @@ static bool connect(struct sim_domain *domain, struct place at, unsigned target,
         if (phy < 0)
             return false;
         struct place out = {at.expander, (unsigned)phy};
+        if (!external_routes_lead(domain, out, sim_domain_plan(domain, target)->address))
+            return false;
         const struct sim_zoning *zoning = current(domain, at.expander);
         if (!origin->has_group)
             origin->group = group_at(domain, at);
@@ -97,7 +100,8 @@ static void configure_routes(struct sim_domain *domain, unsigned index) {
 
 static void catch_up(struct sim_domain *domain) {
     for (unsigned i = 0; i < domain->fabric.topology->expander_count; i++)
-        configure_routes(domain, i);
+        if (!sim_domain_plan(domain, i)->external_routes)
+            configure_routes(domain, i);
 }
 
 struct spread {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "transports/sim/domain/external_routes.h"
 #include "transports/sim/sas2/connection.h"
 
 static const struct sim_zoning *current(const struct sim_domain *domain, unsigned expander) {
@@ -65,6 +66,9 @@ static enum domain_answer carry(const struct sim_domain *domain, struct place at
         const struct peer *next = open.out == SAS2_TO_SMP_PORT ? NULL : fabric_peer(fabric, out);
         if (next && next->address == fabric_peer(fabric, at)->address)
             return DOMAIN_REJECT_BAD_DESTINATION;
+        if (next &&
+            !external_routes_lead(domain, out, sas2_open_address(frame, SAS2_OPEN_DESTINATION)))
+            return DOMAIN_REJECT_NO_DESTINATION;
         sas2_decide_open(&open);
         if (!open.is_passed_on || !next || next->kind == PEER_SATA)
             return open.answer;

@@ -67,8 +67,8 @@ static bool read_expander_name(const struct topology *topology, const struct dec
 }
 
 static bool add_expander(struct topology *topology, const struct declaration *line) {
-    static const char *const FIELDS[] = {"address",  "phys",          "legacy", "zones",
-                                         "priority", "route_indexes", NULL};
+    static const char *const FIELDS[] = {"address",  "phys",          "legacy",          "zones",
+                                         "priority", "route_indexes", "external_routes", NULL};
     if (topology->expander_count == TOPOLOGY_MAX_EXPANDERS)
         return declaration_refuse(line, "more than %d expanders", TOPOLOGY_MAX_EXPANDERS);
     struct topology_expander *expander = &topology->expanders[topology->expander_count];
@@ -81,6 +81,7 @@ static bool add_expander(struct topology *topology, const struct declaration *li
         !read_new_address(topology, line, &expander->address) ||
         !declaration_number(line, "phys", 1, TOPOLOGY_MAX_PHYS, &expander->phy_count) ||
         !declaration_flag(line, "legacy", &expander->legacy) ||
+        !declaration_flag(line, "external_routes", &expander->external_routes) ||
         !declaration_number(line, "zones", 3, TOPOLOGY_GROUPS, &expander->zones) ||
         !declaration_number(line, "priority", 0, 15, &priority) ||
         !declaration_number(line, "route_indexes", 1, 4096, &expander->route_indexes))

@@ -51,6 +51,7 @@ struct topology_expander {
     uint64_t address;
     unsigned phy_count;
     bool legacy; /* SAS-1.1, without zoning */
+    bool external_routes;
     unsigned zones;
     unsigned route_indexes;
     uint8_t priority;
