@@ -45,8 +45,10 @@ for entry in "$sysfs/class/sas_device/end_device-$host:"*; do
     for generic in "$entry"/device/target*/*/scsi_generic/sg*; do
         [ -e "$generic" ] || continue
         node=/dev/${generic##*/}
-        sg_turs "$node" >/dev/null 2>&1
+        said=$(sg_turs "$node" 2>&1)
         status=$?
+        # A rejected OPEN is a transport error, after which sg_turs 1.46 still exits 0.
+        case $said in *'transport: '*) continue ;; esac
         case $status in
         # Good, not ready, a medium error, an illegal request, a unit attention, a reservation
         # conflict or busy: whichever it was, the target itself answered.

@@ -163,7 +163,7 @@ test_the_example_finds_its_disk_in_sysfs() {
     mkdir -p bin sys/class/{scsi_generic,sas_host/host{6,7}} $entry/device/target7:0:1/7:0:1:0/scsi_generic/sg903
     echo 0x$disk >$entry/sas_address
     # shellcheck disable=SC2016
-    printf '#!/bin/sh\necho "$1" >asked\nexit "$TURS"\n' >bin/sg_turs
+    printf '#!/bin/sh\necho "$1" >asked\necho "${SAYS:-}" >&2\nexit "$TURS"\n' >bin/sg_turs
     chmod +x bin/sg_turs
     export REACH_SYSFS=sys PATH=$PWD/bin:$PATH TURS=0
     expect_exit 2 "$example" 0 $disk
@@ -175,6 +175,7 @@ test_the_example_finds_its_disk_in_sysfs() {
     expect_exit 1 "$example" 1 5000000c00000009
     expect_exit 2 "$example" 2 $disk
     TURS=6 expect_exit 0 "$example" 1 $disk
+    SAYS='test unit ready: transport: Host_status=0x07' expect_exit 1 "$example" 1 $disk
     TURS=99 expect_exit 1 "$example" 1 $disk
 }
 
