@@ -18,7 +18,7 @@ local function needs_of(host, source)
 end
 
 local linux = needs_of("Linux", "Linux libsas, sas_expander.c")
-linux("general", "REPORT GENERAL is accepted, and CONFIGURING is clear by its fifth reading")
+linux("general", "REPORT GENERAL is accepted")
 linux("manufacturer", "REPORT MANUFACTURER INFORMATION is answered, if only with a refusal")
 linux("discover", "DISCOVER of each phy gets 00h, 10h or 16h")
 linux("sizes", "each accepted response has just the size of Linux's buffer")
@@ -28,7 +28,7 @@ linux("routing",
     .. "phys meet only where both expanders support that")
 linux("addresses", "no two devices have the same address")
 linux("routes", "an externally configurable table can be read and written, and 0 frees an entry")
-linux("sata", "REPORT PHY SATA is accepted for each SATA device")
+linux("sata", "REPORT PHY SATA is answered for each SATA device, if only with a refusal")
 
 local freebsd = needs_of("FreeBSD", "FreeBSD isci, read in part")
 freebsd("frames", "requests with FreeBSD's length bytes are not refused for them", "warn")

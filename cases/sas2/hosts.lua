@@ -138,15 +138,21 @@ local function each_report(t, send, names, judge)
   end
 end
 
-for _, host in ipairs { "linux", "freebsd", "illumos" } do
-  declare(host, "general", general)
-end
+-- Linux waits 25 s for CONFIGURING to end, and then goes on all the same.
+declare("linux", "general", function(_, send) send("report_general"):expect "ACCEPTED" end)
+declare("freebsd", "general", general)
+declare("illumos", "general", general)
 declare("linux", "manufacturer", manufacturer)
 declare("illumos", "manufacturer", manufacturer)
 declare("linux", "discover", discover { "ACCEPTED", "PHY_DOES_NOT_EXIST", "PHY_VACANT" })
 declare("freebsd", "discover", discover { "ACCEPTED", "PHY_VACANT" })
 declare("illumos", "discover", discover { "ACCEPTED", "PHY_VACANT" })
-declare("linux", "sata", sata)
+-- Linux does not look at the result, and takes a FIS of zeros for that of a disk.
+declare("linux", "sata", function(t, send)
+  for _, phy in ipairs(phys.some(t, "a SATA device", is_sata)) do
+    send("report_phy_sata", { phy = phy.id }):expect { "ACCEPTED", "REFUSED" }
+  end
+end)
 declare("freebsd", "sata", sata)
 
 declare("linux", "sizes", function(t, send)

@@ -20,6 +20,10 @@ static void fail_on_empty_phy(struct sim_call *call) {
     sim_refuse_if(call, is_empty && sim_get16(call, 2) == call->quirk->a, SIM_FAILED);
 }
 
+static void refuse_linux(struct sim_call *call) {
+    sim_refuse_if(call, is_from_linux(call), SIM_FAILED);
+}
+
 static void overrun_buffer(struct sim_call *call) {
     if (sim_accepted(call) && is_from_linux(call))
         sim_extend(call, 4);
@@ -75,7 +79,8 @@ static void cut_and_claim_nothing(struct sim_call *call) {
              .configure = sim_configure_remove, .unrestorable = true)
 
 const struct sim_quirk sas2_host_defects[] = {
-    ALWAYS_CONFIGURING("linux"),
+    IN_GENERAL("refuses-linux", "host.linux.general", "gives 02h to a SAS-1.1 request",
+               .checked = refuse_linux),
     NO_MANUFACTURER("linux"),
     FAILS_ON_EMPTY_PHY("linux", 0),
     IN_DISCOVER("overruns-linux", "host.linux.sizes", "gives a SAS-1.1 request a dword too many",
@@ -92,7 +97,7 @@ const struct sim_quirk sas2_host_defects[] = {
     NO_ROUTE_WRITES("linux"),
     IN_ROUTE_REPORT("missing-linux", "host.linux.routes", "does not exist",
                     .configure = sim_configure_remove),
-    NO_SATA_REPORT("linux"),
+    IN_SATA("unanswered-linux", "host.linux.sata", "is never answered", .sealed = stay_silent),
 
     IN_ROUTE("needs-an-allocation", "host.freebsd.frames", "gives 03h for allocation 00h",
              .checked = refuse_mixed_lengths),
