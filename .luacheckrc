@@ -15,4 +15,5 @@ local topology_globals = {
   read_globals = { "format", "expander", "link", "initiator", "device", "permit" },
 }
 files["transports/sim/topologies"] = topology_globals
+files["tests/guest/libsas"] = topology_globals
 files["tests/fixtures/topology-1.lua"] = topology_globals

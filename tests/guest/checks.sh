@@ -3,7 +3,12 @@
 # the real kernel. init.sh exports their addresses as EXPANDER, FIRST and SECOND.
 # shellcheck source=tests/support/e2e.sh
 source "$(dirname "$0")/../support/e2e.sh"
+# shellcheck source=tests/guest/libsas/checks.sh
+source "$(dirname "$0")/libsas/checks.sh"
+# shellcheck source=tests/guest/libsas/needs.sh
+[[ $(by_tier sample full) == sample ]] || source "$(dirname "$0")/libsas/needs.sh"
 
+: "${EXPANDER:?}" "${FIRST:?}" "${SECOND:?}"
 NODE=/dev/bsg/expander-0:0
 READ='smp 0 4000120000000000'
 # The guest is slow, and its host may be busy.
@@ -12,7 +17,7 @@ PATIENT=(--timeout 200)
 BRIEFLY=(--allow persist)
 
 attach() {
-    echo "${FUNCNAME[1]}" # the checks are slow enough to want progress
+    echo "$SECONDS s: ${FUNCNAME[1]}" # the checks are slow enough to want progress
     serve socket "$1"
     guest_relay socket &
     RELAY=$!
@@ -67,7 +72,6 @@ test_host_node_and_missing_privilege() {
 test_suite_passes_with_two_initiators() {
     attach sim:controls=none
     local cases=(--case lock --case framing --case sas11 --case 'request/zone-*')
-    [[ $(by_tier sample full) == sample ]] || cases=()
     expect_exit 0 smpcheck run $NODE --second "$(second_node)" --allow all "${cases[@]}" \
         "${PATIENT[@]}"
     jq -Mc '.summary | {cases, requirements, exchanges, waited_ms}' smpcheck-results/results.json

@@ -1,5 +1,5 @@
 #!/usr/bin/bash
-# The guest's first process: brings up the imitation HBA, runs the checks, and switches off.
+# The guest's first process: loads the drivers, runs the checks or `discover`, and switches off.
 set -eu
 [[ $$ == 1 ]] || {
     echo "this is the test guest's /init; use boot.sh" >&2
@@ -15,12 +15,17 @@ ln -s /proc/self/fd /dev/fd
 
 # The kernel must give the addresses that the simulator has.
 export EXPANDER=5000000a00000000 FIRST=5000000b00000001 SECOND=5000000b00000002
-for module in scsi_common scsi_mod scsi_transport_sas; do
+while read -r module; do
     insmod "/modules/$module.ko"
-done
-insmod /modules/guest_hba.ko "address=0x$EXPANDER" "initiators=0x$FIRST,0x$SECOND"
+done </modules/order
+insmod /modules/guest_libsas.ko
 
-if SMPCHECK_BUILD=/usr/bin bash /tests/guest/checks.sh; then
-    echo 'GUEST CHECKS PASSED'
+if [[ ${JOB:-} == discover ]]; then
+    bash /tests/guest/libsas/verdict.sh >/dev/ttyS2 2>&1 || true
+else
+    insmod /modules/guest_hba.ko "address=0x$EXPANDER" "initiators=0x$FIRST,0x$SECOND"
+    if SMPCHECK_BUILD=/usr/bin bash /tests/guest/checks.sh; then
+        echo 'GUEST CHECKS PASSED'
+    fi
 fi
 poweroff -f
