@@ -129,7 +129,7 @@ local function listed_events(sender, id)
       break
     end
     for _, event in ipairs(page.descriptors) do
-      list[#list + 1] = event.phy == id and event or nil
+      list[#list + 1] = (not id or event.phy == id) and event or nil
     end
     index = page.first_index + #page.descriptors
     if index > 0xffff then
@@ -149,6 +149,37 @@ case "event/listed" {
     sender:configure_phy_event { phy = id, descriptors = list }:given()
     local listed, page = listed_events(sender, id)
     expect_shown(t, list, listed, ("the listed events of phy %d"):format(id), page)
+  end,
+}
+
+-- What the list holds is free. This knows one kind: every phy's events in turn.
+case "event/list-starts-with-its-first" {
+  checks = { "list.indexes" },
+  needs = { "a-phy" },
+  run = function(t)
+    local sender, due, listed = t:initiators(), {}, {}
+    local function describe(id, event)
+      return ("source %02Xh of phy %d"):format(event.source, id)
+    end
+    for _, phy in ipairs(phys.visible(t)) do
+      for _, event in ipairs((events.read(sender, phy.id))) do
+        due[#due + 1] = describe(phy.id, event)
+      end
+    end
+    for index, event in ipairs((listed_events(sender))) do
+      listed[index] = describe(event.phy, event)
+    end
+    local first, whole = sender:report_phy_event_list { first_index = 1 }, table.concat(listed)
+    local is_in_turn = whole == table.concat(due) or whole == table.concat(due, "", 2)
+    if #listed < 2 or not is_in_turn or first.first_index ~= 1 then
+      t:inapplicable("REPORT PHY EVENT LIST is not every phy's events in turn, as it need not be")
+    end
+    t:check(listed[1] == due[1], {
+      subject = "the descriptor with index 1",
+      expected = due[1],
+      got = listed[1] .. ", which is the second",
+      response = first,
+    })
   end,
 }
 

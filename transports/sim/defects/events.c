@@ -53,7 +53,31 @@ static void check_first_source_only(struct sim_call *call) {
     sim_waive_if(call, sim_get8(call, 15) <= SIM_ERROR_COUNTS, SIM_UNKNOWN_SOURCE);
 }
 
+static void clear_peaks_when_refusing(struct sim_call *call) {
+    for (size_t i = 0; !sim_accepted(call) && sim_get8(call, 6) & 1 && i < SIM_MAX_EVENTS; i++) {
+        struct sim_event *event = &sas2_named_registers(call)->events[i];
+        event->value = sas2_is_peak(event->source) ? 0 : event->value;
+    }
+}
+
+/* The whole list is one short, so its indexes agree with each other. */
+static void leave_out_first_event(struct sim_call *call) {
+    unsigned first = sim_get16(call, 6);
+    if (!sim_accepted(call) || first == 0)
+        return;
+    sim_patch_request(call, 6, (first + 1) >> 8);
+    sim_patch_request(call, 7, (first + 1) & 0xFF);
+    call->function->act(call);
+    sim_put16(call->response + 6, first);
+    sim_put16(call->response + 8, sas2_event_total(call->expander) - 1);
+}
+
 const struct sim_quirk sas2_event_defects[] = {
+    IN_EVENTS("clears-peaks-when-refusing", "refusal.no-effect",
+              "clears the peaks before it looks at the sources",
+              .handled = clear_peaks_when_refusing),
+    IN_EVENT_LIST("starts-at-the-second", "list.indexes", "takes index 1 for its second descriptor",
+                  .handled = leave_out_first_event),
     IN_EVENTS("source-6-bit", "events.sources", "keeps six bits of a source",
               .handled = cut_sources),
     IN_EVENTS("drops-last", "events.sources", "does not take its last descriptor",

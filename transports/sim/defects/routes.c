@@ -55,7 +55,17 @@ static void write_low_index_too(struct sim_call *call) {
         sas2_set_route_entry(call->expander, entry);
 }
 
+static void disable_next_entry(struct sim_call *call) {
+    struct sim_route_entry next =
+        sas2_route_entry(call->expander, sim_get8(call, 9), sim_get16(call, 6) + 1);
+    next.disabled = true;
+    if (sim_accepted(call) && next.index > 8 && next.address)
+        sas2_set_route_entry(call->expander, next);
+}
+
 const struct sim_quirk sas2_route_defects[] = {
+    IN_ROUTE("disables-next-entry", "routes.others-stay", "disables the entry after a higher one",
+             .handled = disable_next_entry),
     IN_ROUTE_REPORT("takes-one-index-more", "routes.indexes", "takes the index after the last",
                     .checked = allow_one_more_index),
     IN_ROUTE_REPORT("lacks-last-index", "routes.indexes", "gives 11h for the last index",
