@@ -71,7 +71,8 @@ define("V1", "events.clear-peaks", C, "CLEAR PEAKS zeroes that phy's peaks, and 
   SMP_UTILS)
 define("V2", "list.indexes", C,
   "the indexes of a numbered list start at 1, and first index 0 gives no descriptors", SMP_UTILS)
-define("V2", "list.last-index", A, "the last index that a numbered list names is its last descriptor")
+define("V2", "list.last-index", A,
+  "the last index that a numbered list names is that of its last descriptor")
 define("V3", "events.unknown-source", R,
   "a source that no revision assigns gets 17h, and nothing is set")
 define("V3", "events.incomplete-list", R, "a count above what the frame holds gets 06h")

@@ -59,7 +59,7 @@ bool smp_read_list(const struct smp_layout *layout, struct smp_view frame,
         shape->dwords_field ? smp_field_named(frame.fields, shape->dwords_field) : NULL;
     bool is_stated = smp_read(frame, length, &dwords);
     /* Where only one source has the length, the usual one is believed if it fills the frame. */
-    list->belies_length = is_stated && length->one_source && 4 * dwords != list->stride &&
+    list->belies_length = is_stated && length && length->one_source && 4 * dwords != list->stride &&
                           start + count * list->stride == frame.length;
     if (is_stated && !list->belies_length)
         list->stride = 4 * dwords;

@@ -110,7 +110,7 @@ test_recover_works_over_both() {
 test_half_a_request_that_a_killed_run_left_is_not_carried_out() {
     console
     over_serial
-    printf 'smp 0 4086ff09' >tty
+    printf 'smp 0 4086ff09' >./tty
     expect_exit 0 smpcheck send "$TARGET" report_general
     grep -q '^zone_locked  *0$' output || fail "it was locked"
 }
