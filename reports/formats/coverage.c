@@ -31,7 +31,8 @@ json_t *coverage_bases(const json_t *record) {
         {"proposal", "read in a T10 proposal"},
         {"corroborated", "found in an independent implementation or its manual"},
         {"recalled", "recalled from the standard by an AI model, and not checked against its text"},
-        {"advisory", "recalled with less confidence, or seen in one source; it only warns"},
+        {"advisory",
+         "recalled likewise with less confidence, or else seen in one source; it only warns"},
         {"vendor", "written by the tester"}};
     json_t *bases = json_array();
     for (size_t i = 0; i < COUNT_OF(meanings); i++) {

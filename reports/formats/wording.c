@@ -303,9 +303,13 @@ json_t *wording_demand(const json_t *demand) {
                                  member_flag(demand, "where_rig_can") ? " where the rig can" : "");
     if (member_has(demand, "reason"))
         text = join(text, " ", member_format("(%s)", member_text(demand, "reason")));
-    if (!member_count(demand, "missed"))
+    if (member_count(demand, "missed"))
+        return join(text, ", but cases did not run for ",
+                    wording_list(member(demand, "missed"), 6));
+    if (!member_count(demand, "excused"))
         return join(text, ", ", json_string("and it was"));
-    return join(text, ", but cases did not run for ", wording_list(member(demand, "missed"), 6));
+    return join(
+        text, ", and it excuses what was NOT tested: ", wording_list(member(demand, "excused"), 6));
 }
 
 static json_t *waiver_line(const json_t *waiver) {
@@ -333,9 +337,11 @@ static json_t *waiver_line(const json_t *waiver) {
                  member_flag(waiver, "accept_blocked_cases")
                      ? json_string("with the cases that it blocks")
                      : NULL);
-    json_t *text =
-        member_format("%s: %s (%s): %s", statuses[i].text, member_text(waiver, "requirement"),
-                      member_string(scope), member_text(waiver, "reason"));
+    const char *status = member_flag(waiver, "partly_tested")
+                             ? "UNEXPECTED PASS in the cases that ran, which are not all"
+                             : statuses[i].text;
+    json_t *text = member_format("%s: %s (%s): %s", status, member_text(waiver, "requirement"),
+                                 member_string(scope), member_text(waiver, "reason"));
     json_decref(scope);
     return json_pack("{so sb}", "text", text, "flagged", statuses[i].flagged);
 }
@@ -351,12 +357,12 @@ json_t *wording_policy(const json_t *record) {
             member_text(change, "requirement"), member_text(change, "reason"));
         json_array_append_new(lines, json_pack("{so sb}", "text", text, "flagged", false));
     }
-    EACH (demand, member(policy, "must_have"))
-        json_array_append_new(lines, json_pack("{so sb}", "text", wording_capability(demand),
-                                               "flagged", !member_flag(demand, "met")));
     EACH (demand, member(policy, "must_test"))
         json_array_append_new(lines, json_pack("{so sb}", "text", wording_demand(demand), "flagged",
                                                member_count(demand, "missed") > 0));
+    EACH (demand, member(policy, "must_have"))
+        json_array_append_new(lines, json_pack("{so sb}", "text", wording_capability(demand),
+                                               "flagged", !member_flag(demand, "met")));
     return lines;
 }
 

@@ -128,11 +128,27 @@ static bool is_missed(const json_t *demand, const json_t *requirement, bool know
 }
 
 static void check_demand(const json_t *record, json_t *demand) {
+    bool knows_added_cases = member_number(member(record, "policy"), "format") > 1;
     json_t *missed = member_array(demand, "missed");
+    EACH (requirement, member(record, "requirements")) {
+        const char *id = member_text(requirement, "id");
+        if (!matches(demand, "requirement", id))
+            continue;
+        if (is_missed(demand, requirement, knows_added_cases))
+            member_append_once(missed, id);
+        else if (member_is(requirement, "verdict", "not-tested"))
+            member_append_once(member_array(demand, "excused"), id);
+    }
+}
+
+/* The defect may be in a case that did not run. */
+static void note_unexpected_pass(const json_t *record, json_t *waiver) {
+    member_set_text(waiver, "status", "unexpected-pass");
     EACH (requirement, member(record, "requirements"))
-        if (matches(demand, "requirement", member_text(requirement, "id")) &&
-            is_missed(demand, requirement, member_number(member(record, "policy"), "format") > 1))
-            member_append_once(missed, member_text(requirement, "id"));
+        if (member_is(requirement, "id", member_text(waiver, "requirement")) &&
+            (member_number(requirement, "unselected") > 0 ||
+             member_number(member(requirement, "cases"), "skipped") > 0))
+            json_object_set_new(waiver, "partly_tested", json_true());
 }
 
 static void check_capability(const json_t *record, json_t *demand) {
@@ -153,7 +169,7 @@ void policy_conclude(json_t *record) {
     json_t *policy = member(record, "policy");
     EACH (waiver, member(policy, "waivers"))
         if (member_is(waiver, "status", "not-tested") && was_verified(record, waiver))
-            member_set_text(waiver, "status", "unexpected-pass");
+            note_unexpected_pass(record, waiver);
     EACH (demand, member(policy, "must_have"))
         check_capability(record, demand);
     EACH (demand, member(policy, "must_test"))

@@ -9,7 +9,7 @@ console() {
     serve socket sim
     cat >console <<END
 #!/bin/bash
-printf 'U-Boot 2024.01\r\nDRAM: ok\r\n\0\377'
+printf 'U-Boot 2024.01\r\nok DDR training\r\nok\r\nbooted\r\n\0\377'
 ${BOOT:-true}
 exec 3>&1
 sed -u '${1:-}' | while IFS= read -r line; do
@@ -72,6 +72,13 @@ test_hello_is_repeated_for_a_board_that_boots() {
         expect_a_pass
         stop_jobs
     done
+}
+
+test_a_board_may_answer_hello_without_keys() {
+    console
+    sed -i 's|--allow all \| sed -u .|&s/^ok .*/ok/; |' console
+    over_tcp
+    expect_exit 0 smpcheck probe "$TARGET"
 }
 
 expect_recovery() {

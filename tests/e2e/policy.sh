@@ -165,6 +165,18 @@ test_a_policy_of_format_1_does_not_demand_later_cases() {
     expect_json '[.policy.must_test[].missed[]] == ["phy.range", "test.link-down"]'
 }
 
+test_a_policy_says_what_it_excuses() {
+    printf 'format(1)\nmust_test "enforce.*"\n%s\n' \
+        'waive "lock.holder-only" { reason = "r", expires = "2999-01-01" }' >policy
+    expect_exit 0 smpcheck run sim:exerciser=none --policy policy --case enforce \
+        --case lock/unlock-by-another-initiator
+    expect_text "it excuses what was NOT tested: enforce."
+    refute_text "and it was"
+    expect_text "UNEXPECTED PASS in the cases that ran, which are not all"
+    expect_exit 1 smpcheck run sim:exerciser=none --policy "$SOURCE/docs/examples/release.policy"
+    expect_json '[.policy.must_have[] | select(.met | not) | .capability] == ["connections"]'
+}
+
 test_every_released_case_is_still_there() {
     smpcheck list cases | cut -d ' ' -f 1 | sort >today
     sed -n '/(\[\[$/,/^]]/{//!p}' "$SOURCE/cases/sas2/lib/first_cases.lua" | sort >released

@@ -30,10 +30,20 @@ static bool is_from_a_spare_hello(const struct console *console, struct stream_r
 
 /* What an interrupted run left on the line is dropped unlogged, for it may hold a password. */
 static struct stream_reply parse_while_booting(struct stream_reply reply) {
-    bool is_banner = reply.kind == STREAM_REPLY_GARBAGE &&
-                     !memmem(reply.line.start, reply.line.length, "smp", 3);
+    bool is_banner =
+        reply.kind != STREAM_REPLY_FRAME && !memmem(reply.line.start, reply.line.length, "smp", 3);
     return (struct stream_reply){is_banner ? STREAM_REPLY_LOG : STREAM_REPLY_BLANK, reply.line,
                                  reply.line};
+}
+
+/* A banner may say "ok" too, so one without keys counts only when it comes again. */
+static bool answers_hello(struct console *console, struct stream_reply reply) {
+    if (reply.kind != STREAM_REPLY_OK)
+        return false;
+    struct stream_text first = stream_take_word(&reply.rest);
+    if (first.length > 0)
+        return memchr(first.start, '=', first.length) != NULL;
+    return console->bare_oks++ > 0 && console->spare_hellos > 1;
 }
 
 struct stream_reply console_parse(struct console *console, struct stream_text line) {
@@ -45,7 +55,7 @@ struct stream_reply console_parse(struct console *console, struct stream_text li
         return (struct stream_reply){STREAM_REPLY_BLANK};
     if (console->is_greeted
             ? reply.kind == STREAM_REPLY_GARBAGE && stream_text_is(console->request, "power-cycle")
-            : reply.kind != STREAM_REPLY_OK)
+            : !answers_hello(console, reply))
         return parse_while_booting(reply);
 
     console->spare_hellos = console->is_greeted ? 0 : console->spare_hellos - 1;

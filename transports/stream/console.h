@@ -10,6 +10,7 @@ struct console {
     struct stream_text request; /* without its line end, while it waits for its reply */
     bool is_greeted;
     unsigned spare_hellos; /* that may still be answered */
+    unsigned bare_oks;
     size_t greeting_length;
     char greeting[STREAM_MAX_LINE];
 };

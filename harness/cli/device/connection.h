@@ -8,7 +8,7 @@
 /* --profile and --code */
 extern const struct command_option profile_options[];
 #define CONNECTION_PATIENCE_OPTION                                                                 \
-    { "patience", "SECONDS", "how long a function may stay BUSY (default: 5)" }
+    { "patience", "SECONDS", "how long a function may stay BUSY, from 5 (the default) to 600" }
 #define CONNECTION_BUDGET_OPTION                                                                   \
     { "budget", "KIND=N", "the most saves, power-cycles or resets that a run may cause", true }
 

@@ -63,7 +63,9 @@ static void put_rest(struct page page, const json_t *list, size_t shown, const c
 static void put_gaps(struct page page, const json_t *record) {
     json_t *gaps = coverage_gaps(record, true), *others = coverage_gaps(record, false);
     page_put(page, "<h2>Not tested</h2>$r<table>",
-             json_array_size(gaps) ? "" : "<p>Everything that applies was tested.</p>");
+             json_array_size(gaps)      ? ""
+             : !json_array_size(others) ? "<p>Nothing.</p>"
+                                        : "<p>Only what does not apply to this device.</p>");
     EACH (gap, gaps)
         if (gap_index < MOST_GAPS)
             page_put(page,
