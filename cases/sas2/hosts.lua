@@ -107,12 +107,8 @@ local function discover(outcomes)
   end
 end
 
-local function is_sata(phy)
-  return phy.is_sata
-end
-
 local function sata(t, send)
-  for _, phy in ipairs(phys.some(t, "a SATA device", is_sata)) do
+  for _, phy in ipairs(phys.some(t, "a SATA device", phys.is_sata)) do
     expect_accepted(t, send("report_phy_sata", { phy = phy.id }))
   end
 end
@@ -128,6 +124,7 @@ end
 
 -- Calls `judge` with each accepted response to a report that a discovery asks for.
 local function each_report(t, send, names, judge)
+  send("report_general"):given "framing.sas11-accepted"
   for _, name in ipairs(names) do
     for _, phy in ipairs(smp.functions[name].request.fields.phy and t.device.phys or { {} }) do
       local response = send(name, { phy = phy.id })
@@ -149,7 +146,7 @@ declare("freebsd", "discover", discover { "ACCEPTED", "PHY_VACANT" })
 declare("illumos", "discover", discover { "ACCEPTED", "PHY_VACANT" })
 -- Linux does not look at the result, and takes a FIS of zeros for that of a disk.
 declare("linux", "sata", function(t, send)
-  for _, phy in ipairs(phys.some(t, "a SATA device", is_sata)) do
+  for _, phy in ipairs(phys.some(t, "a SATA device", phys.is_sata)) do
     send("report_phy_sata", { phy = phy.id }):expect { "ACCEPTED", "REFUSED" }
   end
 end)
@@ -244,8 +241,14 @@ end)
 
 -- The phys of a wide port share an address, but a SATA device has only one.
 declare("linux", "addresses", function(t, send)
-  local first = {}
-  for _, link in ipairs(links_of(t, send)) do
+  local first, links = {}, links_of(t, send)
+  if not links[1] then
+    t:need "a-phy"
+    send("discover", { phy = t.device.phys[1].id })
+      :expect({ "ACCEPTED", "PHY_VACANT" }, "framing.sas11-accepted")
+    t:inapplicable("DISCOVER shows Linux no device")
+  end
+  for _, link in ipairs(links) do
     local twin = first[link.attached_address]
     local is_duplicate = twin and (link.attached_sata_device or twin.attached_sata_device)
     local expected = twin and ("other than that of phy %d"):format(twin.phy)

@@ -58,7 +58,7 @@ test_commands_and_flags_complete() {
 test_values_complete() {
     mkdir results
     touch rules
-    expect_offers 'smpcheck run s' sim sas:
+    expect_offers 'smpcheck run s' sim sas: serial:
     expect_offers 'smpcheck run sim --second u' unix:
     expect_offers 'smpcheck run sim --profile draft-' draft-2005 draft-2006 draft-lock-release
     expect_offers 'smpcheck run sim --profile=s' sas2
