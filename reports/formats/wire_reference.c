@@ -75,7 +75,7 @@ static void put_results(const struct smp_profile *profile, const char *indent, F
 static void put_frame(const struct smp_profile *profile, FILE *stream) {
     fputs(
         "A frame is a header of 4 bytes, whole dwords of 4 bytes, and a CRC of 4 bytes. Byte 0 is "
-        "40h in a request and\n41h in a response, and byte 1 is the function. Byte 2 of a "
+        "40h in a request\nand 41h in a response, and byte 1 is the function. Byte 2 of a "
         "response is the function result.\n",
         stream);
     if (profile->length_bytes)
@@ -93,7 +93,7 @@ static void put_frame(const struct smp_profile *profile, FILE *stream) {
         "a whole request:\n\n   ",
         stream);
     struct smp_frame frame;
-    smp_build_start(&frame, profile, smp_function_in_role(profile, ROLE_REPORT_GENERAL));
+    smp_build_start(&frame, profile, smp_function_named(profile, "report_general"));
     smp_frame_seal(&frame);
     for (size_t i = 0; i < frame.length; i++)
         fprintf(stream, " %02x", frame.bytes[i]);

@@ -12,6 +12,7 @@ test_the_readme_shows_a_failure_as_it_is_printed() {
 test_the_wire_reference_is_what_the_program_writes() {
     smpcheck list reference | cmp - "$SOURCE/docs/wire-reference.md" ||
         fail "run: smpcheck list reference >docs/wire-reference.md"
+    expect_exit 0 smpcheck list reference --profile draft-2005
     smpcheck list functions >output
     grep -qE '^ +36\.7-6 +number_of_zone_groups$' output || fail "no offsets"
     expect_text "$(smpcheck send sim report_general --dry-run | sed -E 's/^request *//; s/../ &/g')"

@@ -9,6 +9,7 @@
 #include "reports/member.h"
 #include "reports/verdict/exit_status.h"
 #include "transports/base/memory.h"
+#include "transports/base/prefix.h"
 
 /* The monitor judges framing and BUSY on a case's behalf. Whatever else it finds does not show that
  * the case itself can fail. */
@@ -33,6 +34,10 @@ static void digest_case(json_t *digest, const json_t *result, const json_t *decl
         if (member_lists(declared, requirement) && is_own(result, finding))
             member_append_once(member_array(digest, "failed_cases"), id);
         const char *severity = member_text(finding, "severity");
+        /* A host may rely on what is only advice in itself, such as that CONFIGURING ends. */
+        if (strcmp(severity, "fail") == 0 && !after_prefix("host.", requirement) &&
+            !member_has(digest, "harsh"))
+            json_object_set_new(digest, "harsh", member_format("%s under %s", id, requirement));
         if (!member_has(digest, severity))
             json_object_set_new(
                 digest, severity,
@@ -97,9 +102,9 @@ void scorecard_defect(struct scorecard *scorecard, const struct sim_quirk *defec
         const char *instead = member_text(digest, member_has(digest, "fail") ? "fail" : "warn");
         fall_short(scorecard, "MISSED", "%s breaks %s%s%s", defect->name, defect->requirement,
                    *instead ? "; reported instead: " : "", instead);
-    } else if (only_warns(scorecard, defect->requirement) && member_has(digest, "fail")) {
+    } else if (only_warns(scorecard, defect->requirement) && member_has(digest, "harsh")) {
         fall_short(scorecard, "HARSH", "%s is advisory, yet fails %s", defect->name,
-                   member_text(digest, "fail"));
+                   member_text(digest, "harsh"));
     } else if (member_has(digest, "unrestored") && !defect->unrestorable) {
         fall_short(scorecard, "HARM", "%s: %s", defect->name, member_text(digest, "unrestored"));
     } else if (is_incomplete && !defect->evasive) {

@@ -25,6 +25,7 @@ struct link_watch {
     const struct smp_field *phy, *type, *address, *is_initiator, *phy_count, *expander_count;
     struct watched_phy phys[MOST_PHYS];
     const struct smp_function *asked; /* of the target; NULL for anything else */
+    uint64_t asked_phy;
     bool is_looking;
 
     struct link_news news;
@@ -69,8 +70,8 @@ static void take_discover(struct link_watch *watch, struct smp_view view) {
     uint64_t id = 0;
     /* In the SAS-1.1 form, the expander's count is reserved. */
     bool is_sas11 = watch->session->is_sas11;
-    if (!smp_read(view, watch->phy, &id) || !read_link(watch, view, &is) ||
-        (view.bytes[SMP_AT_LENGTH] == 0 && !is_sas11))
+    if (!smp_read(view, watch->phy, &id) || id != watch->asked_phy ||
+        !read_link(watch, view, &is) || (view.bytes[SMP_AT_LENGTH] == 0 && !is_sas11))
         return;
     struct watched_phy *phy = &watch->phys[id];
     const struct link *was = &phy->link;
@@ -111,12 +112,14 @@ static void take_request(struct link_watch *watch, const struct smp_event *event
     watch->asked = event->length > SMP_AT_FUNCTION && !event->expander
                        ? smp_function_coded(watch->session->profile, event->bytes[SMP_AT_FUNCTION])
                        : NULL;
-    if (!watch->asked || !(watch->asked->changes & PART_LINKS))
+    if (!watch->asked ||
+        (watch->asked->role != ROLE_DISCOVER && !(watch->asked->changes & PART_LINKS)))
         return;
     struct smp_view view = smp_view_frame(&watch->asked->request, event->bytes, event->length);
+    watch->asked_phy = view_value(view, "phy");
     if (view_value(view, "phy_operation") != PHY_NO_OPERATION ||
         watch->asked->role == ROLE_PHY_TEST)
-        watch->phys[view_value(view, "phy")].is_our_doing = true;
+        watch->phys[watch->asked_phy].is_our_doing = true;
 }
 
 static void take_response(struct link_watch *watch, const struct smp_event *event) {

@@ -97,7 +97,7 @@ test_libsas_works_without_an_exerciser() {
 # enforce_by_reach STATUS [FLAG]...
 enforce_by_reach() {
     REACH_HOSTS=${HOSTS[*]} expect_exit "$1" smpcheck run "$(bsg_node 0)" --allow configure \
-        --case 'enforce/*' --reach-command /docs/examples/reach-sg3.sh "${PATIENT[@]}" "${@:2}"
+        --case 'enforce/*' --reach-command /docs/examples/reach-sg3.sh "${PATIENT[@]}"
 }
 
 test_libsas_shows_the_reach_command_whether_zoning_blocks() {
@@ -106,7 +106,7 @@ test_libsas_shows_the_reach_command_whether_zoning_blocks() {
         .["enforce.permitted"] == "pass" and .["enforce.forbidden"] == "pass"' \
         sound/smpcheck-results/results.json
     on_device open "topology=$TOPOLOGIES/zoned.lua,controls=none,fault=open-ignores-table" \
-        enforce_by_reach 1 --patience 1
+        enforce_by_reach 1
     expect_json 'any(.requirements[]; .id == "enforce.forbidden" and .verdict == "fail")' \
         open/smpcheck-results/results.json
 }
