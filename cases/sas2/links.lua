@@ -117,21 +117,28 @@ end
 
 -- No request sets a count, so this takes a device that is nearly there.
 local function reset_near_maximum(t, read, judge)
+  local id, nearness = nil, 0
   for _, phy in ipairs(phys.targets(t)) do
-    local before = read(t:initiators(), phy.id)
-    if math.max(0, table.unpack(before)) >= NEAR_MAXIMUM then
-      local sender = phys.manager(t, phy.id)
-      for _ = 1, RESETS_TO_WRAP do
-        phys.operate(sender, phy.id, phys.LINK_RESET)
-        phys.await_link(t, phy.id)
-        local after = read(sender, phy.id)
-        judge(before, after)
-        before = after
+    -- One that has yet to get there shows more.
+    for _, count in ipairs(read(t:initiators(), phy.id)) do
+      local merit = count == MAXIMUM and 1 or count >= NEAR_MAXIMUM and 2 or 0
+      if merit > nearness then
+        id, nearness = phy.id, merit
       end
-      return
     end
   end
-  t:inapplicable("no count is near enough to FFFFFFFFh to be driven past it")
+  if not id then
+    t:inapplicable("no count is near enough to FFFFFFFFh to be driven past it")
+  end
+  local sender = phys.manager(t, id)
+  local before = read(sender, id)
+  for _ = 1, RESETS_TO_WRAP do
+    phys.operate(sender, id, phys.LINK_RESET)
+    phys.await_link(t, id)
+    local after = read(sender, id)
+    judge(before, after)
+    before = after
+  end
 end
 
 local function read_errors(sender, id)

@@ -66,7 +66,9 @@ for _, name in ipairs(PHY_FUNCTIONS) do
         checks = { "report.echo", "function.accepted" },
         needs = subject.needs,
         run = function(t)
-          local sender = setups.prepare(t, subject).sender
+          local setup = setups.prepare(t, subject)
+          local sender = setup.sender
+          setups.send(subject, setup):given()
           for _, phy in ipairs(phys.visible(t)) do
             local response = sender:send(name, { phy = phy.id })
             if response:is "ACCEPTED" then

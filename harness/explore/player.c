@@ -96,8 +96,12 @@ static struct played play_request(struct player *player, const struct step *step
     uint64_t first_packet = player->session->packets + 1;
     enum session_status status = send(player, step, &values);
     uint64_t packet = player->exchange.packet;
-    struct played played = {status, exchange_result(&player->exchange), packet ? first_packet : 0,
-                            packet, values.password};
+    struct played played = {status,
+                            exchange_result(&player->exchange),
+                            packet ? first_packet : 0,
+                            packet,
+                            values.password,
+                            player->exchange.request.bytes[SMP_AT_FUNCTION]};
     if (played.result == SMP_ACCEPTED)
         note_acceptance(player, step);
     return played;

@@ -23,6 +23,7 @@ struct played {
     /* The response is `packet`, after any that said BUSY. Both are 0 if nothing was sent. */
     uint64_t first_packet, packet;
     struct secret password; /* what the step's password stood for */
+    uint8_t function;
 };
 
 struct player {

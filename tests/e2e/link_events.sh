@@ -11,7 +11,7 @@ sample() {
 test_no_lawful_expander_fails() {
     local name seed=$((1000 * SEED))
     smpcheck list personalities | cut -d' ' -f1 |
-        grep -vxE 'locked-.*|no-zoning|sas-1\.1|three-expanders' | sample "$(by_tier 36 1)" >names
+        grep -vxE 'locked-.*|no-zoning|sas-1\.1|hba-.*|three-expanders' | sample "$(by_tier 36 1)" >names
     while read -r name; do
         expect_exit 0 smpcheck run "sim:personality=$name,link-events=2000,link-seed=$((++seed))" --strict
         expect_json '(.link_events | length) > 5 and .restore.outcome == "restored"'
@@ -40,9 +40,9 @@ test_defects_are_still_caught() {
     { grep -E ' (discover\.|access\.discover|phy\.)' all | sample "$(by_tier 4 1)" &&
         sample "$(by_tier 60 1)" <all; } | sort -u >defects
     while read -r name rule; do
-        [[ $rule != domain.* ]] || continue
         smpcheck run "sim:fault=$name,link-events=2000,link-seed=$((++seed))" --case "$rule" --strict \
             >output 2>&1 && fail "$name passes"
+        ! grep -q 'not with the topology' output || continue
         smpcheck run "sim:fault=$name" --case "$rule" --strict --out calm >output 2>&1 || true
         [[ $(jq .summary.verdict calm/results.json) == "$(jq .summary.verdict smpcheck-results/results.json)" ]] ||
             fail "link events change the verdict on $name"

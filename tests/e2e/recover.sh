@@ -66,7 +66,7 @@ dump() {
             reads "smp-to $expander 0"
         done
     } | smpcheck serve unix:socket | sed -E 's/^(frame .{8}).{4}/\1/
-        s/^(frame 4100.{72}).*/\1/; s/^(frame 4110.{76}).{2}(.{110}).(.{11}).*/\1\2\3/'
+        s/^(frame 4100.{72}).*/\1/; s/^(frame 4110.{76}).{2}(.{102}).(.{19}).*/\1\2\3/'
 }
 
 expect_as_before() {

@@ -163,6 +163,7 @@ test_responses_have_the_same_values() {
     # shape, the password that we never print, and results that smp-utils prints only as errors.
     sort -u compared | awk '{ seen[$1] += $2 != "unprinted" }
         END { for (field in seen) if (seen[field] < 2) print field }' >unproven
+    sed -i '/^discover_list.*\.power_capable$/d' unproven # only smp_discover prints it
     ! grep -vE '\.(descriptor_(count|dwords|type)|long_response|password|function_result)$' unproven ||
         fail 'these fields were not compared'
     echo "$(grep -v unprinted compared | cut -f 1 | sort -u | wc -l) fields agree"

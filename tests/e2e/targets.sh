@@ -21,8 +21,8 @@ test_a_target_is_never_guessed() {
     done
     expect_exit 2 smpcheck serve uinx:socket
     expect_text "did you mean 'unix'"
-    expect_exit 2 smpcheck serve 'exec:touch started' --second tcp:1
-    expect_text "unknown target 'tcp:1'"
+    expect_exit 2 smpcheck serve 'exec:touch started' --second udp:1
+    expect_text "unknown target 'udp:1'"
     [[ ! -e started ]] || fail 'a command was started before the flags were checked'
     expect_exit 2 smpcheck serve sim --timeout 0
     expect_exit 3 smpcheck serve 'exec:sleep 600' --timeout 1

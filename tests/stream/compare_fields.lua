@@ -175,8 +175,12 @@ local function their_values(name)
   return table.concat(values, " ")
 end
 
--- smp-utils gives a connector type in words, not all of which tell its number.
-local NOT_FIELDS = { connector_type = true, response = true, result = true, descriptor = true }
+-- smp-utils gives a connector type in words, not all of which tell its number, and no vendor's
+-- bytes. It prints two flags only when they are set.
+local NOT_FIELDS = {
+  connector_type = true, vendor_specific = true, response = true, result = true, descriptor = true,
+}
+local ZERO_IF_UNPRINTED = { reduced_functionality = "0", external_port = "0" }
 local fields = {}
 for name, value in ours:gmatch "\n *([%l%d_]+) +([^\n]+)" do
   if not NOT_FIELDS[name] then
@@ -187,6 +191,7 @@ end
 local agreed = next(fields) ~= nil
 for name, values in pairs(fields) do
   local wanted = their_values(name)
+  wanted = wanted == "" and ZERO_IF_UNPRINTED[name] or wanted
   if wanted == "" then
     print(name, "unprinted")
   elseif wanted == values then

@@ -50,7 +50,9 @@ static size_t steps_to_fault(const struct search *search, size_t played) {
     while (played > 0 &&
            (packet < steps[played - 1].first_packet || packet > steps[played - 1].packet))
         played--;
-    return played;
+    /* The guard may read something of its own just before a write. */
+    return played > 0 && steps[played - 1].function == search->finding.violation.function ? played
+                                                                                          : 0;
 }
 
 static size_t replay(struct search *search, const struct sequence *sequence) {
