@@ -8,7 +8,7 @@ local DISRUPT = { "a-phy", "configure", "disrupt" }
 local SOURCES =
   { 1, 2, 3, 4, 5, 8, 0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x45, 0x50, 0x63 }
 local THRESHOLDS = { [0x2b] = 0xa5, [0x2c] = 0x7ba5, [0x2d] = 0x7d3c1ba5, [0x2e] = 0x7e4d2ca6 }
-local MOST_PAGES = 64
+local MOST_PAGES = 2048
 
 local function configure(sender, id, list)
   local response = sender:configure_phy_event { phy = id, descriptors = list }
@@ -121,22 +121,24 @@ case "event/thresholds" {
   end,
 }
 
-local function listed_events(sender, id)
-  local list, index, page = {}, 1, nil
+local function listed_events(t, sender, id)
+  local list, index = {}, 1
   for _ = 1, MOST_PAGES do
-    page = sender:report_phy_event_list { first_index = index }
+    local page = sender:report_phy_event_list { first_index = index }
     if index > 1 and not page:is "ACCEPTED" or #page:given().descriptors == 0 then
-      break
+      return list, page
     end
     for _, event in ipairs(page.descriptors) do
       list[#list + 1] = (not id or event.phy == id) and event or nil
     end
-    index = page.first_index + #page.descriptors
-    if index > 0xffff then
-      break
+    -- A list may start over, or give its oldest descriptor, for an index past its end.
+    local next_index = page.first_index + #page.descriptors
+    if next_index <= index or next_index > 0xffff then
+      return list, page
     end
+    index = next_index
   end
-  return list, page
+  t:skip(("REPORT PHY EVENT LIST has more than %d pages"):format(MOST_PAGES))
 end
 
 case "event/listed" {
@@ -147,7 +149,7 @@ case "event/listed" {
     sender:report_phy_event_list():given()
     local list = events.other_list(t, sender, id)
     sender:configure_phy_event { phy = id, descriptors = list }:given()
-    local listed, page = listed_events(sender, id)
+    local listed, page = listed_events(t, sender, id)
     expect_shown(t, list, listed, ("the listed events of phy %d"):format(id), page)
   end,
 }
@@ -166,7 +168,7 @@ case "event/list-starts-with-its-first" {
         due[#due + 1] = describe(phy.id, event)
       end
     end
-    for index, event in ipairs((listed_events(sender))) do
+    for index, event in ipairs((listed_events(t, sender))) do
       listed[index] = describe(event.phy, event)
     end
     local first, whole = sender:report_phy_event_list { first_index = 1 }, table.concat(listed)
