@@ -52,7 +52,12 @@ static void hard_reset_forgets_rates(struct sim_call *call) {
     sas2_named_registers(call)->maximum_rate = call->expander->config.fastest_rate;
 }
 
+/* A host can do that only where the firmware has the functions for it. */
 static void program_phys(struct sim_call *call) {
+    struct sim_firmware *firmware = &call->expander->config.firmware;
+    if (!sim_firmware_find(firmware, SIM_PHY_CONTROL) ||
+        !sim_firmware_find(firmware, SIM_CONFIGURE_EVENTS))
+        return;
     for (unsigned phy = 0; phy < call->expander->config.phy_count; phy++) {
         struct sim_phy_registers *registers = registers_of(call, phy);
         registers->minimum_rate = SAS2_RATE_3G;
