@@ -4,7 +4,7 @@ exclude_files = { "build*/" }
 
 local case_globals = {
   read_globals = {
-    "case", "family", "include", "repeat_cases", "requirement", "smp_function", "smp",
+    "case", "family", "include", "join_cases", "repeat_cases", "requirement", "smp_function", "smp",
   },
 }
 files["cases"] = case_globals

@@ -326,7 +326,8 @@ define(
 define(
   "election.priority",
   { ELECTION, "4.1.8", "3.1.269", GENERAL, "4.1.2.1" },
-  "the candidate with the highest priority is the active supervisor"
+  "the candidate with the highest priority is the active supervisor",
+  { ruling = "A host that is not the supervisor judges by the candidates that it can see." }
 )
 define(
   "election.address",

@@ -259,3 +259,53 @@ case "enforce/group-stays-inside-the-zpsds" {
     end
   end,
 }
+
+-- Most of the above in a few activations, for a quick run.
+case "enforce/in-brief" {
+  checks = {
+    "enforce.forbidden",
+    "enforce.permitted",
+    "enforce.reject",
+    "enforce.current-only",
+    "enforce.source-group",
+    "enforce.disabled",
+  },
+  needs = NEEDS,
+  run = function(t)
+    local zoned, groups = zones.new(t), zones.unused(t)
+    local from, to = open.pair(open.ends(zoned))
+    local a, b = groups[1], groups[#groups]
+    local others = ends.select(ends.attached(t), function(port)
+      return is_free(port) and port.address ~= from.address and port.address ~= to.address
+    end)
+    local sata = ends.select(others, function(port) return port.is_sata end)[1]
+    local third = ends.select(others, function(port) return not port.is_sata end)[1]
+    local place = { { from, a }, { to, b } }
+    place[#place + 1] = sata and { sata, b }
+    place[#place + 1] = third and { third, ALL }
+    zoned.trusts = true
+    zoned:apply { enabled = true, place = place, permit = { { a, b, false } } }
+    open.expect_both_ways(zoned, from, to)
+    if sata then
+      open.expect(zoned, from, sata)
+    end
+    for _, claim in ipairs { { group = ALL }, third and { source = third.address } } do
+      claim.rule = "enforce.source-group"
+      open.expect(zoned, from, to, claim)
+    end
+    zoned:stage { enabled = false, permit = { { a, b, true } }, place = { { to, ALL } } }
+    open.expect_both_ways(zoned, from, to, "enforce.current-only")
+    zoned:unlock()
+    for _, change in ipairs {
+      { permit = { { a, b, true }, { a, a, false } } },
+      { place = { { to, a } } },
+      { place = { { to, b } }, permit = { { a, b, false } } },
+      is_free(to) and { place = { { to, 0 } } } or nil,
+    } do
+      zoned:activate(change)
+      open.expect_both_ways(zoned, from, to)
+    end
+    zoned:apply { enabled = false }
+    open.expect_both_ways(zoned, from, to, "enforce.disabled")
+  end,
+}

@@ -195,16 +195,6 @@ local function links_of(t, send)
   return links
 end
 
-local function expect_of_link(t, holds, link, field, expected)
-  t:check(holds, {
-    subject = ("%s of phy %d"):format(field:upper():gsub("_", " "), link.phy),
-    expected = expected,
-    got = link[field],
-    response = link,
-    field = field,
-  })
-end
-
 local function expect_table_to_table(t, link)
   local sender = t:initiators()
   local neighbour = sender:at(link.attached_address)
@@ -225,10 +215,10 @@ declare("linux", "routing", function(t, send)
       any = true
       -- Further from the host, one of the expanders is the parent.
       local is_child_on_direct = is_first and link.routing_attribute == DIRECT
-      expect_of_link(t, not is_child_on_direct, link, "routing_attribute", "subtractive or table")
+      phys.check(t, not is_child_on_direct, link, "routing_attribute", "subtractive or table")
       if link.routing_attribute == SUBTRACTIVE then
         upstream = upstream or link.attached_address
-        expect_of_link(t, link.attached_address == upstream, link, "attached_address", upstream)
+        phys.check(t, link.attached_address == upstream, link, "attached_address", upstream)
       elseif link.routing_attribute == phys.TABLE_ROUTING and t:has "expanders" then
         expect_table_to_table(t, link)
       end
@@ -252,7 +242,7 @@ declare("linux", "addresses", function(t, send)
     local twin = first[link.attached_address]
     local is_duplicate = twin and (link.attached_sata_device or twin.attached_sata_device)
     local expected = twin and ("other than that of phy %d"):format(twin.phy)
-    expect_of_link(t, not is_duplicate, link, "attached_address", expected)
+    phys.check(t, not is_duplicate, link, "attached_address", expected)
     first[link.attached_address] = twin or link
   end
 end)

@@ -105,16 +105,6 @@ local function error_log(sender, id)
   return sender:report_phy_error_log { phy = id }:given()
 end
 
-local function expect_count(t, holds, log, name, expected)
-  t:check(holds, {
-    subject = ("%s of phy %d"):format(name:upper():gsub("_", " "), log.phy),
-    expected = expected,
-    got = log[name],
-    response = log,
-    field = name,
-  })
-end
-
 -- No request sets a count, so this takes a device that is nearly there.
 local function reset_near_maximum(t, read, judge)
   local id, nearness = nil, 0
@@ -189,7 +179,7 @@ case "error-log/stops-at-maximum" {
     reset_near_maximum(t, read_errors, function(before, after)
       for index, name in ipairs(COUNTS) do
         local has_wrapped = before[index] >= NEAR_MAXIMUM and after[index] < before[index]
-        expect_count(t, not has_wrapped, after.log, name, "at least " .. before[index])
+        phys.check(t, not has_wrapped, after.log, name, "at least " .. before[index])
       end
     end)
   end,
@@ -235,7 +225,7 @@ case "error-log/refused-clear" {
     sender:phy_control(fields):expect("REFUSED", "change-count.expected")
     local after = error_log(sender, id)
     for _, name in ipairs(COUNTS) do
-      expect_count(t, after[name] >= before[name], after, name, "at least " .. before[name])
+      phys.check(t, after[name] >= before[name], after, name, "at least " .. before[name])
     end
   end,
 }
@@ -260,12 +250,12 @@ local function expect_cleared(t, id)
   for _, name in ipairs(COUNTS) do
     -- Even a phy without a link may count a little noise.
     local is_cleared = after[name] < math.min(before[name], 16) or before[name] == 0
-    expect_count(t, is_cleared or after[name] == 0, after, name, 0)
+    phys.check(t, is_cleared or after[name] == 0, after, name, 0)
   end
   for _, was in ipairs(others) do
     local log = error_log(sender, was.phy)
     for _, name in ipairs(COUNTS) do
-      expect_count(t, log[name] >= was[name], log, name, "at least " .. was[name])
+      phys.check(t, log[name] >= was[name], log, name, "at least " .. was[name])
     end
   end
 end

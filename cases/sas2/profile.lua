@@ -22,5 +22,6 @@ return {
   may_lack = generation.may_lack,
   needs = require "common.needs",
   first_cases = function() return require "sas2.lib.first_cases" end,
+  quick_cases = function() return require "sas2.lib.quick_cases" end,
   priorities = function() return require("common.ranks").pairs(is_impossible) end,
 }

@@ -9,6 +9,7 @@
 enum {
     RETRY_DEFAULT_PATIENCE_S = 5,
     RETRY_LONGEST_PATIENCE_S = 600,
+    RETRY_LINK_MS_PER_PATIENCE_S = 6000, /* how long a link may take to follow a request */
 };
 
 /* A NOTE of this text and a number tells the reader of a capture how patient the run was. */

@@ -317,6 +317,10 @@ void explorer_work(void *context, struct session *session, struct custody *custo
         if (idle == MOST_IDLE_EPISODES)
             stop(explorer, "the path carries none of the generated requests");
     }
+    if (model_presence_never_shows(explorer->device->model))
+        stop(explorer,
+             "REPORT GENERAL does not show the physical presence that was set; repair the "
+             "presence control or the firmware, or run without the control");
     if (*explorer->incomplete)
         member_set_text(record, "incomplete", explorer->incomplete);
     add_unsent_writes(explorer, record);

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "harness/engine/interrupt.h"
+#include "harness/engine/retry.h"
 #include "harness/lua/bridge.h"
 #include "harness/lua/sandbox.h"
 #include "transports/base/hex.h"
@@ -136,6 +137,7 @@ static int api_path(lua_State *lua) {
                        domain_capabilities(transport) & DOMAIN_ADDRESS_FRAMES);
     bridge_set_boolean(lua, "reach", transport->reach);
     bridge_set_integer(lua, "patience", session->patience_s);
+    bridge_set_integer(lua, "link_patience_ms", RETRY_LINK_MS_PER_PATIENCE_S * session->patience_s);
     bridge_set_boolean(lua, "configure", session->consent & CONSENT_CONFIGURE);
     bridge_set_boolean(lua, "persist", session->consent & CONSENT_PERSIST);
     bridge_set_boolean(lua, "disrupt", session->consent & CONSENT_DISRUPT);

@@ -45,7 +45,23 @@ static bool is_selected(const json_t *entry, const struct suite_selection *selec
     bool selected = selection->pattern_count == 0 || member_flag(entry, "unloaded");
     for (size_t i = 0; i < selection->pattern_count && !selected; i++)
         selected = matches(selection->patterns[i], entry);
-    return selected;
+    return selected && (!selection->quick || member_flag(entry, "quick"));
+}
+
+static bool check_quick(const json_t *plan, const struct suite_selection *selection,
+                        struct problem *problem) {
+    bool has_set = false;
+    EACH (entry, member(plan, "cases")) {
+        has_set |= member_flag(entry, "quick");
+        if (is_selected(entry, selection))
+            return true;
+    }
+    return has_set ? problem_set(problem,
+                                 "no case of the quick set matches '%s'; see 'smpcheck "
+                                 "list cases --quick'",
+                                 selection->patterns[0])
+                   : problem_set(problem, "the profile %s has no quick set",
+                                 member_text(plan, "profile"));
 }
 
 static bool select_cases(json_t *plan, const struct suite_selection *selection,
@@ -54,6 +70,8 @@ static bool select_cases(json_t *plan, const struct suite_selection *selection,
     for (size_t i = 0; i < selection->pattern_count; i++)
         if (!check_pattern(all, selection->patterns[i], problem))
             return false;
+    if (selection->quick && !check_quick(plan, selection, problem))
+        return false;
 
     uint64_t seed = selection->seed * UINT64_C(0x9e3779b97f4a7c15);
     unsigned short random[3] = {seed >> 48, (seed >> 32) & 0xffff, (seed >> 16) & 0xffff};
@@ -69,6 +87,11 @@ static bool select_cases(json_t *plan, const struct suite_selection *selection,
                 member_add(member(requirements, member_string(id)), "unselected", 1);
     }
     json_decref(requirements);
+    if (json_array_size(selected) < json_array_size(all))
+        json_object_set_new(plan, "subset",
+                            json_pack("{sI sI sb}", "cases", (json_int_t)json_array_size(selected),
+                                      "of", (json_int_t)json_array_size(all), "quick",
+                                      selection->quick));
     json_object_set_new(plan, "cases", selected);
     return true;
 }
@@ -88,6 +111,9 @@ struct suite *suite_load(struct smp_profile *profile, const struct suite_selecti
     struct runner *runner = &suite->runner;
     runner->bridge = (struct bridge){.profile = profile};
     sources_add_built_in(&runner->sources, profile->name);
+    for (size_t i = 0; selection->only_catalogue && i < runner->sources.count; i++)
+        if (runner->sources.files[i].role == SOURCE_CASES)
+            runner->sources.files[i].role = SOURCE_MODULE;
     bool fine = true;
     for (size_t i = 0; fine && i < selection->directory_count; i++)
         fine = sources_add_directory(&runner->sources, selection->directories[i], problem);

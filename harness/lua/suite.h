@@ -15,6 +15,8 @@ struct suite_selection {
     size_t pattern_count;
     bool shuffled;
     uint64_t seed;
+    bool only_catalogue; /* for those who run no case: the built-in ones are not even loaded */
+    bool quick;          /* of the built-in cases, only the profile's quick set */
 };
 
 /* Adds the functions that user files declare to `profile`, which must outlive the suite. */
@@ -26,8 +28,8 @@ bool suite_select(struct suite *suite, const struct suite_selection *selection,
                   struct problem *problem);
 
 /* As a new reference: {"requirements": as in the record, "cases": [{"id", "requirements",
- * "needs", "location", and "fault" if it cannot run}], "profile", "suite_sha256", and "needs", the
- * names that a case can ask for}. */
+ * "needs", "location", "quick", and "fault" if it cannot run}], "profile", "suite_sha256", "needs",
+ * the names that a case can ask for, and "subset" as in the record}. */
 json_t *suite_plan(struct suite *suite);
 
 /* Every member may be zero. */

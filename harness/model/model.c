@@ -10,6 +10,10 @@
 #include "transports/base/memory.h"
 #include "transports/base/prefix.h"
 
+enum {
+    ENOUGH_PRESENCE_ASKS = 3
+};
+
 typedef void rule_part(struct transaction *txn);
 
 static const struct {
@@ -78,6 +82,14 @@ void model_blame_latest(struct model *model, bool wanted) {
 
 bool model_evaluated(const struct model *model, enum model_rule rule) {
     return rule != RULE_NONE && model->evaluated[rule];
+}
+
+void model_forget_evaluated(struct model *model) {
+    memset(model->evaluated, 0, sizeof model->evaluated);
+}
+
+bool model_presence_never_shows(const struct model *model) {
+    return model->presence_asks >= ENOUGH_PRESENCE_ASKS && !model->has_shown_presence;
 }
 
 bool model_has_forgotten(const struct model *model) {
@@ -362,6 +374,8 @@ void model_observe(void *observer, const struct smp_event *event) {
         break;
     case SMP_EVENT_PRESENCE:
         model->presence = MAYBE; /* the control is the rig's, and may be slow or broken */
+        model->presence_is_asked = event->value;
+        model->presence_asks += model->presence_is_asked;
         break;
     case SMP_EVENT_POWER_CYCLE:
         state_power_cycle(model);

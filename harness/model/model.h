@@ -75,6 +75,10 @@ void model_blame_latest(struct model *model, bool wanted);
 
 /* Whether an exchange could have shown the rule broken. */
 bool model_evaluated(const struct model *model, enum model_rule rule);
+void model_forget_evaluated(struct model *model);
+
+/* Physical presence was asserted again and again, and REPORT GENERAL has never shown it. */
+bool model_presence_never_shows(const struct model *model);
 
 /* Whether the current table has become unknown, whether zoning is enabled, and whether the table
  * gives an initiator access to a group. None of these depends on how long anything took. */

@@ -134,6 +134,9 @@ struct model {
 
     uint64_t address;
     enum tristate sas2, zoning_supported, presence_supported, presence;
+    bool presence_is_asked; /* of the rig's control */
+    unsigned presence_asks;
+    bool has_shown_presence;
     bool has_accepted[ROLE_COUNT];
     bool has_set[FIELD_COUNT];     /* of the fields that a later revision added */
     int route_indexes, group_code; /* as REPORT GENERAL gave them; -1 if unknown */

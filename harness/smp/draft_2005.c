@@ -1,5 +1,5 @@
 /* Profile `draft-2005`: T10 05-144r6. Frames are SAS-1.1 style, without length bytes. Where the
- * document's tables leave a bit position unclear, docs/draft-2005.md has the ruling. */
+ * document's tables leave a bit position unclear, its requirement has the ruling. */
 #include "harness/smp/tables.h"
 
 // clang-format off

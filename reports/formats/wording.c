@@ -41,6 +41,15 @@ json_t *wording_verdict(const char *verdict) {
     return member_format("%s", text);
 }
 
+/* NULL for a run of the whole suite. */
+static json_t *subset_of(const json_t *record) {
+    const json_t *subset = member(record, "subset");
+    return subset ? member_format("a %ssubset, %lld of %lld cases",
+                                  member_flag(subset, "quick") ? "quick " : "",
+                                  member_number(subset, "cases"), member_number(subset, "of"))
+                  : NULL;
+}
+
 json_t *wording_outcome(const json_t *record) {
     const json_t *summary = member(record, "summary");
     const json_t *cases = member(summary, "cases");
@@ -54,8 +63,9 @@ json_t *wording_outcome(const json_t *record) {
         text = join(text, "", counted(member_number(rules, "pass"), "requirement", " kept"));
     text = join(text, "; ", counted(member_number(rules, "warn"), "warning", ""));
     text = join(text, "; ", counted(member_number(rules, "waived"), "requirement", " waived"));
-    return join(text, "; ",
-                counted(member_number(rules, "not-tested"), "requirement", " not tested"));
+    text =
+        join(text, "; ", counted(member_number(rules, "not-tested"), "requirement", " not tested"));
+    return join(text, "; ", subset_of(record));
 }
 
 json_t *wording_counts(const json_t *record, const char *what) {
@@ -196,7 +206,8 @@ json_t *wording_basis(const json_t *requirement) {
 
 bool wording_is_partial(const json_t *requirement) {
     return member_is(requirement, "verdict", "pass") &&
-           member_number(member(requirement, "cases"), "skipped") > 0;
+           (member_number(member(requirement, "cases"), "skipped") > 0 ||
+            member_number(requirement, "unselected") > 0);
 }
 
 json_t *wording_place(const json_t *finding) {

@@ -157,8 +157,9 @@ static const char *why_untested(const struct judge *judge, const json_t *require
         return "no exchange put it to the test";
     if (member_flag(requirement, "unreached"))
         return "its cases ran, but had no occasion to observe it";
-    return member_has(judge->record, "incomplete") ? "the run stopped before its cases"
-                                                   : "no selected case checks it";
+    return member_flag(member(judge->record, "subset"), "quick")
+               ? "no case of the quick set checks it"
+               : "no selected case checks it";
 }
 
 static void conclude_requirement(const struct judge *judge, json_t *requirement) {

@@ -35,6 +35,8 @@ json_t *record_new(const char *command, const char *target, const struct smp_pro
         "suite_sha256", member_text(plan, "suite_sha256"), "device", "path", "summary", "exchanges",
         0, "waited_ms", 0, "notices", "requirements", requirements ? requirements : json_array(),
         "cases", "choices", "priorities");
+    if (member(plan, "subset"))
+        json_object_set(record, "subset", member(plan, "subset"));
     free(shown_target);
     return record;
 }

@@ -1,3 +1,3 @@
-# The whole of it takes too long for a test. docs/figures.md says how to read it.
+# The whole of it takes too long for a test.
 add_executable(crossed crossed.c)
 target_link_libraries(crossed PRIVATE smpcheck_core)

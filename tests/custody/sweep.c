@@ -107,9 +107,9 @@ static void judge_cut(const struct fixture *fixture, uint64_t step, bool deliver
     sweep.failures += failure != NULL;
 }
 
-static struct suite *load(struct fixture *fixture, const char *pattern) {
-    const struct suite_selection selection = {.patterns = &pattern, .pattern_count = 1};
-    struct suite *suite = suite_load(&fixture->profile, &selection, &fixture->problem);
+static struct suite *load(struct fixture *fixture) {
+    struct suite *suite =
+        suite_load(&fixture->profile, &(struct suite_selection){0}, &fixture->problem);
     require(suite, fixture->problem.text);
     return suite;
 }
@@ -137,7 +137,7 @@ static bool count_case(void *context, json_t *result, size_t done, size_t total)
 }
 
 static void sweep_kills(struct fixture *fixture) {
-    struct suite *suite = load(fixture, "*");
+    struct suite *suite = load(fixture);
     require(fixture_open(fixture, CONSENT_ALL), fixture->problem.text);
     fixture->on_step = kill_here;
     require(run(fixture, suite, (struct suite_options){.finished = count_case}),
@@ -235,8 +235,9 @@ static void break_link(struct fixture *fixture, struct suite *suite, uint64_t st
 }
 
 /* Likewise the finish. */
-static void sweep_case(struct fixture *fixture, const char *id) {
-    struct suite *suite = load(fixture, id);
+static void sweep_case(struct fixture *fixture, struct suite *suite, const char *id) {
+    const struct suite_selection selection = {.patterns = &id, .pattern_count = 1};
+    require(suite_select(suite, &selection, &fixture->problem), fixture->problem.text);
     take_trace(fixture, suite);
     uint64_t first = sweep.cases ? trace.before_case + 1 : 1;
     uint64_t last = !case_writes() ? 0 : sweep.cases ? trace.through_case : fixture->steps;
@@ -248,23 +249,22 @@ static void sweep_case(struct fixture *fixture, const char *id) {
             break_link(fixture, suite, step, true);
     }
     sweep.cases += last > 0;
-    suite_close(suite);
 }
 
-/* Loading a case costs as much as many cuts, so a sample takes few cases and many of their steps.
+/* Tracing a case costs as much as many cuts, so a sample takes few cases and many of their steps.
  */
 static void sweep_links(struct fixture *fixture) {
-    struct suite *suite = load(fixture, "*");
+    struct suite *suite = load(fixture);
     json_t *plan = suite_plan(suite);
-    suite_close(suite);
     size_t index;
     json_t *entry;
     sweep.one_step_in = sweep.one_in < 8 ? 1 : 8;
     json_array_foreach (json_object_get(plan, "cases"), index, entry) {
         if (is_chosen(sweep.one_in / sweep.one_step_in))
-            sweep_case(fixture, json_string_value(json_object_get(entry, "id")));
+            sweep_case(fixture, suite, json_string_value(json_object_get(entry, "id")));
     }
     json_decref(plan);
+    suite_close(suite);
     free(trace.is_read);
 }
 

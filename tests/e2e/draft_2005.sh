@@ -73,11 +73,12 @@ test_open_codes_are_set_on_both_sides() {
     expect_text "UNKNOWN SMP FUNCTION"
 }
 
-test_each_ruling_is_in_the_manual() {
+test_each_ruling_is_in_the_list_of_documents() {
     smpcheck list json "${PROFILE[@]}" >plan.json
     expect_json '[.requirements[] | select(.ruling)] | length > 10' plan.json
-    for id in $(jq -r '.requirements[] | select(.ruling or .unobservable) | .id' plan.json); do
-        expect_text "\`$id\`" "$SOURCE/docs/draft-2005.md"
+    smpcheck list documents "${PROFILE[@]}" >output
+    jq -r '.requirements[] | .ruling, .unobservable | values' plan.json | while read -r text; do
+        expect_text "$text"
     done
 }
 

@@ -3,11 +3,6 @@
 # shellcheck source=tests/support/e2e.sh
 source "$(dirname "$0")/../support/e2e.sh"
 
-# sample EVERY: one line in so many, by the seed.
-sample() {
-    awk -v every="$1" -v seed="$SEED" '(NR + seed) % every == 0'
-}
-
 test_no_lawful_expander_fails() {
     local name seed=$((1000 * SEED))
     smpcheck list personalities | cut -d' ' -f1 |
@@ -55,6 +50,17 @@ test_a_link_that_never_settles_is_no_pass_and_no_failure() {
     expect_text 'the links did not settle'
     expect_text 'repair or disable the link of phy'
     expect_json '.summary.cases.fail == 0'
+}
+
+test_a_disk_that_stays_away_after_a_reset_is_no_pass() {
+    local flags=(--case 'link/*' --case 'phy-test/*')
+    expect_exit 4 smpcheck run sim:reset-ms=10000000 "${flags[@]}"
+    expect_text 'has not come back since the run took its link down'
+    expect_json '(.restore.differences | length) == 1 and .summary.cases.fail == 0'
+    expect_exit 3 smpcheck run sim:reset-ms=40000 "${flags[@]}"
+    expect_text 'a higher --patience'
+    expect_json '.restore.outcome == "restored" and .summary.cases.fail == 0'
+    expect_exit 0 smpcheck run sim:reset-ms=40000 "${flags[@]}" --patience 10
 }
 
 test_the_explorer_raises_no_alarm() {

@@ -16,10 +16,9 @@ measure() {
 
 test_explore_finds_defects_and_writes_sound_cases() {
     measure explore-defects 40 5 --except "$UNJUDGED"
-    expect_json '.devices >= 8 and .found >= (.devices * 0.8 | floor) and .median_requests <= 6' totals
+    expect_json '.devices >= 8 and .found >= (.devices * 0.9 | floor) and .median_requests <= 6' totals
     expect_json '.reproducers >= (.found * 0.9 | floor) and .fail_on_defect == .reproducers' totals
-    # A few rest on how the explored device was set up, which plain sim is not.
-    expect_json '.pass_on_plain + .skip_on_plain >= (.reproducers * 0.95 | floor)' totals
+    expect_json '.pass_on_plain + .skip_on_plain == .reproducers' totals
 }
 
 test_explore_raises_no_false_alarm() {

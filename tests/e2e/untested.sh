@@ -40,6 +40,9 @@ test_an_obstacle_leaves_the_run_incomplete() {
         sim:fault=general-never-shows-presence
     expect_incomplete "does not show the physical presence" "repair the presence control" \
         sim:controls=wait --presence-command true --case lock/with-presence
+    expect_exit 3 smpcheck explore sim:fault=general-never-shows-presence --steps 3000 --strict
+    expect_text "does not show the physical presence"
+    expect_json '.summary.cases.fail == 0'
     expect_incomplete "does not carry ZONE LOCK" "--allow" \
         "exec:smpcheck serve 'exec:smpcheck serve sim'" --allow all --case lock/unlock
 }

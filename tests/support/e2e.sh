@@ -16,6 +16,11 @@ by_tier() {
     if [[ ${SMPCHECK_FULL:-} && ${SMPCHECK_SANITIZE:-OFF} != ON ]]; then echo "$2"; else echo "$1"; fi
 }
 
+# sample EVERY: passes one line in so many on, by the seed.
+sample() {
+    awk -v every="$1" -v seed="$SEED" '(NR + seed) % every == 0'
+}
+
 fail() {
     printf 'FAILED: %s\n' "$*" >&2
     [[ ! -f output ]] || tail -n 40 output >&2

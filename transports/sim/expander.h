@@ -111,7 +111,7 @@ struct sim_phy_registers {
     uint8_t minimum_rate, maximum_rate, pathway_timeout;
     uint8_t power_conditions; /* those that are enabled, as DISCOVER has them */
     uint8_t reason;           /* for the last link reset */
-    bool is_testing, is_affiliated, is_unpowered;
+    bool is_testing, is_affiliated, is_unpowered, is_resetting;
     uint64_t device_name; /* of a SATA device, as a host has set it */
     uint32_t errors[SIM_ERROR_COUNTS];
     uint8_t event_count;
@@ -162,7 +162,8 @@ struct sim_config {
     uint8_t general_updates;                 /* the update bits that it knows */
     uint8_t fastest_rate, power_conditions;  /* of the hardware, as DISCOVER has them */
     uint8_t status_count;                    /* of self-configuration status descriptors */
-    uint8_t page_limit;                      /* the most descriptors in one response */
+    unsigned reset_ms;  /* for a personality whose resets take time; 0 for its own */
+    uint8_t page_limit; /* the most descriptors in one response */
 
     /* How it is found. What it cannot save is as `defaults` after a power cycle. */
     struct sim_zoning defaults, start;

@@ -185,6 +185,11 @@ static bool take_link_seed(struct sim_options *options, const struct setting *se
     return read_number(setting, 0, UINT64_MAX, &options->link_events.random);
 }
 
+static bool take_reset_time(struct sim_options *options, const struct setting *setting) {
+    return read_count(setting, 1, INT32_MAX, &options->reset_ms) &&
+           sim_options_read(options, "personality=slow-resets", setting->problem);
+}
+
 static bool take_zoning(struct sim_options *options, const struct setting *setting) {
     return read_flag(setting, &options->zoning);
 }
@@ -224,6 +229,7 @@ static const struct {
     {"once", take_once},
     {"link-events", take_link_events},
     {"link-seed", take_link_seed},
+    {"reset-ms", take_reset_time},
 };
 
 static bool lacks_value(const struct setting *setting) {

@@ -20,7 +20,7 @@ struct sim_options {
     unsigned phy_count; /* 0 unless given */
     unsigned initiator_count, controls;
     bool carries_crc, zoning, names_initiators, may_resend;
-    unsigned doubled_every;
+    unsigned doubled_every, reset_ms;
     struct link_events link_events;
     bool is_one_off;
     unsigned occasion;

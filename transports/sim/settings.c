@@ -105,6 +105,7 @@ bool sim_settings_parse(struct sim_settings *settings, const char *profile, cons
     copy_if_given(config->product, sizeof config->product, &options.product);
     copy_if_given(config->revision, sizeof config->revision, &options.revision);
     config->start.enabled |= options.zoning;
+    config->reset_ms = options.reset_ms;
 
     find_initiators(settings, options.initiator_count);
     settings->controls = options.controls & ~(config->has_presence ? 0U : TRANSPORT_PRESENCE);

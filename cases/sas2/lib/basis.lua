@@ -15,7 +15,7 @@ local NEEDS = {
 }
 for need, names in pairs {
   ["zoning"] = "lock permission phy enable save access password change-count.moves "
-    .. "priority.lock-first",
+    .. "priority.lock-first enforce",
   ["sas-2"] = "change-count discover phy.list-range general events list link.reason "
     .. "control.device-name control.power-conditions report.change-count function.general-settings "
     .. "framing.long-response framing.allocation framing.small-allocation framing.response-length",

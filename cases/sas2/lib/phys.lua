@@ -13,7 +13,7 @@ local phys = {
 }
 
 local END_DEVICE, LOWEST_LINK_RATE, REACHED_BY_ALL = 1, 8, 1
-local WAIT_MS_PER_PATIENCE_S, LONGEST_PAUSE_MS = 6000, 1000
+local LONGEST_PAUSE_MS = 1000
 
 ---@param t smpcheck.Context
 ---@param id integer
@@ -44,7 +44,7 @@ function phys.poll(t, ask, is_done)
   local waited, pause = 0, 20
   while true do
     local answer = ask()
-    if is_done(answer) or waited >= WAIT_MS_PER_PATIENCE_S * t.path.patience then
+    if is_done(answer) or waited >= t.path.link_patience_ms then
       return answer, is_done(answer)
     end
     t:wait(pause)
@@ -67,7 +67,23 @@ end
 function phys.await_link(t, id)
   local link, is_up = phys.await(t, id, phys.is_up)
   return is_up and link
-    or t:skip(("the device on phy %d did not come back"):format(id), "a higher --patience")
+    or t:obstructed(("the device on phy %d did not come back"):format(id), "a higher --patience")
+end
+
+---Judges one field of a response about a phy.
+---@param t smpcheck.Context
+---@param holds any
+---@param response smpcheck.Response
+---@param field string
+---@param expected any
+function phys.check(t, holds, response, field, expected)
+  t:check(holds, {
+    subject = ("%s of phy %d"):format(field:upper():gsub("_", " "), response.phy),
+    expected = expected,
+    got = response[field],
+    response = response,
+    field = field,
+  })
 end
 
 ---Those that zoning, as the run found it, shows to the first initiator.

@@ -19,6 +19,7 @@ local state = require "common.state"
 ---@field state smpcheck.State as last read
 ---@field locked boolean
 ---@field has_unactivated? boolean
+---@field trusts? boolean a step is read back only if an OPEN then goes wrong
 local Zones = {}
 
 local zones = { REACHES_ALL = 1 }
@@ -125,7 +126,12 @@ local function plan(t, base, change)
 end
 
 function Zones:lock()
-  if not self.locked then
+  if not self.locked and self.trusts and self.state then
+    self.t:initiators():zone_lock():given "lock.credentials"
+    self.state = state.copy(self.state)
+    self.state.lock, self.state.shadow = { zone_locked = true }, self.state.current
+    self.locked, self.has_unactivated = true, false
+  elseif not self.locked then
     self.state, self.locked, self.has_unactivated = loads.lock(self.t), true, false
   end
 end
@@ -137,12 +143,23 @@ function Zones:unlock()
   self.state, self.locked = state.unlocked(self.state), false
 end
 
+---@param zoned smpcheck.Zones
+---@param list smpcheck.Load[]
+---@return smpcheck.State
+local function load_unseen(zoned, list)
+  for _, load in ipairs(list) do
+    loads.send(zoned.t:initiators(), load):given()
+  end
+  return loads.applied(zoned.state, list)
+end
+
 ---Loads a change and does not activate it.
 ---@param change smpcheck.ZoneChange
 function Zones:stage(change)
   self:lock()
-  local t = self.t
-  self.state = loads.stage(t, t:initiators(), self.state, plan(t, self.state.current, change))
+  local t, list = self.t, plan(self.t, self.state.current, change)
+  self.state = self.trusts and load_unseen(self, list)
+    or loads.stage(t, t:initiators(), self.state, list)
   self.has_unactivated = true
 end
 
@@ -150,8 +167,13 @@ end
 ---@param change smpcheck.ZoneChange
 function Zones:activate(change)
   self:lock()
-  local t = self.t
-  self.state = loads.commit(t, t:initiators(), self.state, plan(t, self.state.current, change))
+  local t, list = self.t, plan(self.t, self.state.current, change)
+  if self.trusts then
+    self.state = state.activated(load_unseen(self, list))
+    t:initiators():zone_activate():given()
+  else
+    self.state = loads.commit(t, t:initiators(), self.state, list)
+  end
 end
 
 ---The same, and unlocks.
@@ -189,7 +211,9 @@ end
 ---Judges that the current values are still those last read. A wrong answer to an OPEN is the fault
 ---of enforcement only if they are.
 function Zones:confirm()
-  local rule = self.has_unactivated and "lock.unactivated-dropped" or "lock.activated-stays"
+  local rule = self.has_unactivated and "lock.unactivated-dropped"
+    or self.trusts and "lock.activate"
+    or "lock.activated-stays"
   local blame = { false, current = rule, password = false }
   state.expect(self.t, self.state, blame, "the last change")
 end

@@ -125,12 +125,16 @@ static enum exit_status run(const struct arguments *arguments) {
         !connection_custody_options(arguments, target, &options, &problem) ||
         !connection_open(&session, arguments, target, &profile, &problem))
         return command_fail(&problem);
-    bool probed = probe_target(&session, &options, &problem);
+    bool probed = probe_target(&session, &options, arguments_given(arguments, "quick"), &problem);
     connection_close(&session);
     return probed ? EXIT_PASSED : command_fail(&problem);
 }
 
-static const struct command_option probe_options[] = {CONNECTION_BUDGET_OPTION, {0}};
+static const struct command_option probe_options[] = {
+    {"quick", NULL, "estimate the cost of a run with --quick"},
+    CONNECTION_BUDGET_OPTION,
+    {0},
+};
 
 const struct command command_probe = {
     .name = "probe",

@@ -3,7 +3,7 @@
 #include "harness/cli/device/connection.h"
 #include "harness/cli/device/target.h"
 #include "harness/cli/input/request_text.h"
-#include "harness/cli/input/selection.h"
+#include "harness/lua/suite.h"
 #include "harness/smp/decode.h"
 #include "reports/capture/mask.h"
 #include "reports/member.h"
@@ -169,8 +169,11 @@ static enum exit_status send_request(struct sending *sending, const struct argum
 static enum exit_status send_command(const struct arguments *arguments) {
     struct problem problem;
     struct sending sending = {0};
+    struct argument_list folders = arguments_all(arguments, "cases");
+    struct suite_selection selection = {folders.values, folders.count,
+                                        .only_catalogue = folders.count == 0};
     struct suite *suite = connection_profile(arguments, &sending.profile, &problem)
-                              ? selection_load(arguments, &sending.profile, &problem)
+                              ? suite_load(&sending.profile, &selection, &problem)
                               : NULL;
     if (!suite)
         return command_fail(&problem);

@@ -61,10 +61,11 @@ static void print_estimate(const struct estimate *estimate, const struct session
     long long minutes = (long long)(total_ms + 59999) / 60000;
     const uint64_t *counts = simulated->cost.counts;
     char allow[CONSENT_TEXT_SIZE];
-    printf("\nA run with --allow %s costs about\n"
+    printf("\nA run with %s--allow %s costs about\n"
            "  %" PRIu64 " activations, %" PRIu64 " saves, %" PRIu64 " power cycles and %" PRIu64
            " resets\n"
            "  %lld minute%s%s, for %" PRIu64 " exchanges\n",
+           member(estimate->plan, "subset") ? "--quick " : "",
            simulated->consent == CONSENT_ALL ? "all" : consent_format(simulated->consent, allow),
            counts[COST_ACTIVATION], counts[COST_SAVE], counts[COST_POWER_CYCLE], counts[COST_RESET],
            minutes, wording_plural(minutes),
@@ -76,11 +77,11 @@ static void print_estimate(const struct estimate *estimate, const struct session
                    real->budget.counts[kind], cost_name(kind), cost_name(kind));
 }
 
-void probe_print_cost(const struct dut *dut, unsigned consent, uint64_t exchange_us) {
+void probe_print_cost(const struct dut *dut, unsigned consent, bool quick, uint64_t exchange_us) {
     const struct session *real = dut->channel.session;
     struct smp_profile profile = *real->profile;
     struct problem problem;
-    struct suite *suite = suite_load(&profile, &(struct suite_selection){0}, &problem);
+    struct suite *suite = suite_load(&profile, &(struct suite_selection){.quick = quick}, &problem);
     struct transport *likeness = suite ? open_likeness(dut, &profile) : NULL;
     if (likeness) {
         struct session session;

@@ -6,6 +6,6 @@
 #include "harness/engine/custody/dut.h"
 
 /* `exchange_us` is what an exchange with the device takes. */
-void probe_print_cost(const struct dut *dut, unsigned consent, uint64_t exchange_us);
+void probe_print_cost(const struct dut *dut, unsigned consent, bool quick, uint64_t exchange_us);
 
 #endif

@@ -22,7 +22,7 @@ struct probe {
     unsigned consent; /* of the run to come */
     struct smp_profile rival;
     struct zoning_state state;
-    bool state_is_read, lacks_zoning;
+    bool quick, state_is_read, lacks_zoning;
 
     /* What would stop a run, or its writing cases. */
     size_t obstacle_count;
@@ -309,16 +309,18 @@ static void print_report(const struct probe *probe) {
     }
     print_topics(probe);
     if (probe->obstacle_count == 0)
-        probe_print_cost(&probe->dut, probe->consent ? probe->consent : CONSENT_ALL, exchange_us);
+        probe_print_cost(&probe->dut, probe->consent ? probe->consent : CONSENT_ALL, probe->quick,
+                         exchange_us);
 }
 
-bool probe_target(struct session *session, const struct custody_options *options,
+bool probe_target(struct session *session, const struct custody_options *options, bool quick,
                   struct problem *problem) {
     struct probe *probe = memory_zeroed(1, sizeof *probe);
     struct dut *dut = &probe->dut;
     dut->channel.session = session;
     dut->options = options;
     probe->consent = session->consent;
+    probe->quick = quick;
     session->consent = 0;
     if (identity_read(&dut->channel, &dut->identity)) {
         check_preflight(probe);

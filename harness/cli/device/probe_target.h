@@ -5,8 +5,9 @@
 #include "harness/engine/custody.h"
 #include "harness/engine/device/identity.h"
 
-/* Only reads, whatever the session's consent, which it takes as that of the run to come. */
-bool probe_target(struct session *session, const struct custody_options *options,
+/* Only reads, whatever the session's consent, which it takes as that of the run to come, as it
+ * does `quick`. */
+bool probe_target(struct session *session, const struct custody_options *options, bool quick,
                   struct problem *problem);
 
 /* "enabled", "none (SAS-1.1)" and the like. */

@@ -2,6 +2,7 @@
 
 const struct command_option selection_options[] = {
     {"case", "GLOB", "only the cases whose ids match, or that check this requirement", true},
+    {"quick", NULL, "only a subset that finds most defects in few exchanges"},
     {"cases", "DIR", "add the Lua cases in this folder", true},
     {"shuffle", "SEED", "take the cases in a random order"},
     {0},
@@ -11,8 +12,12 @@ struct suite *selection_load(const struct arguments *arguments, struct smp_profi
                              struct problem *problem) {
     struct argument_list directories = arguments_all(arguments, "cases");
     struct argument_list patterns = arguments_all(arguments, "case");
-    struct suite_selection selection = {directories.values, directories.count, patterns.values,
-                                        patterns.count, arguments_given(arguments, "shuffle")};
+    struct suite_selection selection = {directories.values,
+                                        directories.count,
+                                        patterns.values,
+                                        patterns.count,
+                                        arguments_given(arguments, "shuffle"),
+                                        .quick = arguments_given(arguments, "quick")};
     if (!arguments_number(arguments, "shuffle", 0, UINT64_MAX, &selection.seed, problem))
         return NULL;
     return suite_load(profile, &selection, problem);

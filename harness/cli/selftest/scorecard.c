@@ -11,15 +11,16 @@
 #include "transports/base/memory.h"
 #include "transports/base/prefix.h"
 
-/* The monitor judges framing and BUSY on a case's behalf. Whatever else it finds does not show that
- * the case itself can fail. */
+/* The monitor judges framing and BUSY on a case's behalf, and everything for one that is monitored.
+ * Whatever else it finds does not show that the case itself can fail. */
 static bool is_own(const json_t *result, const json_t *finding) {
     const char *requirement = member_text(finding, "requirement");
     bool is_framing = false;
     for (enum framing_rule rule = 0; rule < FRAMING_RULE_COUNT; rule++)
         is_framing |= strcmp(framing_requirement(rule), requirement) == 0;
     return !member(finding, "seen_in") || is_framing ||
-           member_is(result, "blocked_by", requirement);
+           member_is(result, "blocked_by", requirement) ||
+           (member_flag(result, "monitored") && member_is(finding, "seen_in", "passing"));
 }
 
 static void digest_case(json_t *digest, const json_t *result, const json_t *declared) {

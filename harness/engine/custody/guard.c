@@ -157,11 +157,16 @@ static enum session_status before(void *context, const struct session_action *ac
 
 static void after(void *context, const struct session_action *action, enum session_status status) {
     struct guard *guard = context;
-    if (guard->aside || status != SESSION_OK || only_reads(action))
+    if (guard->aside || status != SESSION_OK)
         return;
+    struct dut *dut = find_dut(&guard->duts, action);
+    if (only_reads(action)) {
+        if (dut && dut->dirty && dut->restorer->witness)
+            dut->restorer->witness(dut, action->exchange);
+        return;
+    }
     if (action->exchange)
         note_unknown_effect(guard, action->exchange);
-    struct dut *dut = find_dut(&guard->duts, action);
     if (dut && dut->dirty && dut->restorer->conclude)
         dut->restorer->conclude(dut, action);
 }

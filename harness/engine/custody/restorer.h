@@ -43,6 +43,9 @@ struct restorer {
     /* Optional. After each admitted action that was carried out. */
     void (*conclude)(struct dut *dut, const struct session_action *action);
 
+    /* Optional. After each request that only reads, if something has been written. */
+    void (*witness)(struct dut *dut, const struct exchange *exchange);
+
     /* Puts the snapshot back and verifies it. Appends a sentence for each thing that still differs.
      * Without consent to write it only compares. */
     void (*restore)(struct dut *dut, struct restore_effort effort, json_t *differences);

@@ -241,14 +241,15 @@ static size_t place_of_reference(const struct writer *writer) {
 static void put_preconditions(const struct writer *writer) {
     const struct inventory *inventory = &writer->device->inventory;
     const struct sequence *sequence = &writer->reproducer->sequence;
-    bool groups = false, phys = false, saving = false;
+    bool groups = false, phys = false, routes = false, saving = false;
     for (const struct step *step = sequence->steps; step < sequence->steps + sequence->count;
          step++) {
         groups |= step->role == ROLE_LOAD_PERMISSIONS || step->role == ROLE_REPORT_PERMISSIONS ||
                   step->role == ROLE_LOAD_PHYS || step->role == ROLE_BROADCAST;
-        phys |= step->role == ROLE_LOAD_PHYS || step->role == ROLE_DISCOVER ||
-                step->role == ROLE_DISCOVER_LIST || step->role == ROLE_PHY_CONTROL ||
+        phys |= step->role == ROLE_LOAD_PHYS || step->role == ROLE_DISCOVER_LIST ||
+                writer->text.dialect->functions[step->role].request[FIELD_phy] ||
                 step->role == ROLE_REPORT_ZONE_ROUTES;
+        routes |= step->role == ROLE_REPORT_ROUTE || step->role == ROLE_CONFIGURE_ROUTE;
         saving |= step->kind == STEP_POWER_CYCLE || step_get(step, FIELD_save) ||
                   step_get(step, FIELD_report_type) == BANK_SAVED;
     }
@@ -262,6 +263,8 @@ static void put_preconditions(const struct writer *writer) {
     if (phys)
         fprintf(stream, "%st.device.phy_count ~= %u", joint, inventory->phys);
     joint = phys ? " or " : joint;
+    if (routes)
+        fprintf(stream, "%st.device.route_indexes ~= %u", joint, inventory->route_indexes);
     static const char *const settings[SETTING_COUNT] = {"enabled", "permissions", "phys",
                                                         "password"};
     for (size_t i = 0; saving && i < SETTING_COUNT; i++) {

@@ -17,6 +17,8 @@ local attempt = {
   BUSY_ENDS = "function.busy-ends",
   ---@type (fun(code: integer): boolean)? for the running case
   may_lack = nil,
+  ---@type smpcheck.Entry? the running case, or the one of those that it joins
+  part = nil,
   ---@type table<integer, true> the function codes that the device has ever accepted
   accepted = {},
 }
@@ -27,7 +29,7 @@ local declared, verified, findings, found_own, ending, last_warning, judged_othe
 ---@param next_entry smpcheck.Entry
 function attempt.begin(next_entry)
   entry, ending, last_warning, judged_others, found_own = next_entry, nil, nil, false, false
-  declared, verified, findings, attempt.may_lack = {}, {}, {}, nil
+  declared, verified, findings, attempt.may_lack, attempt.part = {}, {}, {}, nil, entry
   for _, id in ipairs(entry.requirements) do
     declared[id] = true
   end
@@ -92,6 +94,10 @@ function attempt.require_done(status, reason)
     if spent then
       attempt.skip(reason, ("a higher --budget %s=N"):format(spent), "obstacle")
     end
+    local lost, remedy = reason:match "^(.*); (a higher %-%-patience) waits longer$"
+    if lost then
+      attempt.skip(lost, remedy, "obstacle")
+    end
     local terms = status == "refused" and not wanted and select(2, core.prepare())
     if type(terms) == "table" and not terms.writable then
       attempt.skip(terms.obstacle, terms.remedy, terms.cause, terms.blocked_by)
@@ -108,12 +114,12 @@ end
 ---The requirement that an expectation is about when it names none.
 ---@return string
 function attempt.main_requirement()
-  for _, id in ipairs(entry.requirements) do
+  for _, id in ipairs(attempt.part.requirements) do
     if not ENGINE_RULES[id] then
       return id
     end
   end
-  return catalogue.by_id[attempt.SET_UP] and attempt.SET_UP or entry.requirements[1]
+  return catalogue.by_id[attempt.SET_UP] and attempt.SET_UP or attempt.part.requirements[1]
 end
 
 ---@param requirement string
@@ -141,7 +147,7 @@ end
 function attempt.broken(finding, harmless)
   attempt.require_running()
   local requirement = catalogue.get(finding.requirement)
-  finding.location = where.current(entry.source and entry.source.path)
+  finding.location = where.current(attempt.part.source and attempt.part.source.path)
   findings[#findings + 1] = finding
   found_own = found_own or declared[requirement.id]
   last_warning = requirement.level == "warn" and requirement.id or last_warning
@@ -191,7 +197,9 @@ end
 ---@return table result as the record holds it
 function attempt.result()
   local result = ending or { verdict = "pass" }
-  if not ending and next(declared) and not next(verified) and not found_own then
+  if entry.monitored then
+    result.monitored = true -- the monitor adds what it has judged
+  elseif not ending and next(declared) and not next(verified) and not found_own then
     result = ending_without_checks()
   end
   result.id, result.location, result.requirements = entry.id, entry.location, entry.requirements

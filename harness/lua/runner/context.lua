@@ -20,6 +20,7 @@ local response = require "runner.response"
 ---@field address_frames boolean
 ---@field reach boolean there is a --reach-command
 ---@field patience integer in seconds
+---@field link_patience_ms integer how long a link may take to follow a request
 ---@field configure boolean this and the next two: the user's consent
 ---@field persist boolean
 ---@field disrupt boolean

@@ -1,5 +1,6 @@
 -- A case's function, such that it sees nothing that another case did.
 
+local attempt = require "runner.attempt"
 local checkpoint = require "runner.checkpoint"
 local environment = require "runner.environment"
 
@@ -24,6 +25,7 @@ local function declare(source, id)
     print = function(...) print_for_case(...) end,
     requirement = skip_declaration,
     smp_function = skip_declaration,
+    join_cases = skip_declaration,
     case = function(name)
       return id and name ~= id and do_nothing
         or function(given) file.runs[name] = file.runs[name] or given.run end
@@ -42,24 +44,35 @@ local function declare(source, id)
   return file
 end
 
+---@param entry smpcheck.Entry as it was declared by `case`
+---@return fun(t: smpcheck.Context)
+local function run_of(entry)
+  roll_back()
+  roll_back = do_nothing
+  local source = entry.source
+  if source.case_count > MOST_CASES_TO_DECLARE_AGAIN then
+    source.declared = source.declared or declare(source, false)
+  end
+  local file = source.declared or declare(source, entry.id)
+  local run = file.runs[entry.id]
+    or error(entry.location .. ": the file did not declare this case a second time", 0)
+  roll_back = source.declared and checkpoint(run, file.loaded) or do_nothing
+  return run
+end
+
 ---@param entry smpcheck.Entry
 ---@param print function
 ---@return fun(t: smpcheck.Context)
 return function(entry, print)
-  roll_back()
-  print_for_case, roll_back = print, do_nothing
-  local repeats, source = entry.repeats, entry.source
-  local id = repeats and repeats.of.id or entry.id
-  if source.case_count > MOST_CASES_TO_DECLARE_AGAIN then
-    source.declared = source.declared or declare(source, false)
-  end
-  local file = source.declared or declare(source, id)
-  local run = file.runs[id]
-    or error(entry.location .. ": the file did not declare this case a second time", 0)
-  roll_back = source.declared and checkpoint(run, file.loaded) or do_nothing
+  print_for_case = print
+  local repeats = entry.repeats
+  local original = repeats and repeats.of or entry
   local prepare = repeats and declare(repeats.source, "").prepares[repeats.number] or do_nothing
   return function(t)
     prepare(t)
-    run(t)
+    for _, part in ipairs(original.parts or { original }) do
+      attempt.part = part
+      run_of(part)(t)
+    end
   end
 end

@@ -38,11 +38,16 @@ function main.load_failed(fault)
 end
 
 ---@param entry smpcheck.Entry
+---@return boolean?
+local function is_built_in(entry)
+  local source = (entry.repeats or entry).source
+  return source and source.built_in
+end
+
+---@param entry smpcheck.Entry
 ---@return true? is_added whether it is a built-in case that came after policy format 1
 local function is_added(entry)
-  local source = (entry.repeats or entry).source
-  return source and source.built_in and profile.first_cases
-    and not profile.first_cases()[entry.id] or nil
+  return is_built_in(entry) and profile.first_cases and not profile.first_cases()[entry.id] or nil
 end
 
 local function mark_added_requirements()
@@ -57,7 +62,7 @@ end
 
 ---@return table
 function main.plan()
-  local cases, early = {}, 0
+  local cases, early, quick = {}, 0, profile.quick_cases and profile.quick_cases()
   mark_added_requirements()
   for _, entry in ipairs(registry.list) do
     early = early + (entry.early and 1 or 0)
@@ -68,6 +73,7 @@ function main.plan()
       needs = entry.needs,
       fault = entry.fault,
       unloaded = entry.unloaded,
+      quick = quick and (quick[entry.id] or not is_built_in(entry)) or nil,
     })
   end
   return { requirements = catalogue.list, cases = cases, needs = needs.names() }

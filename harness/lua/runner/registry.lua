@@ -12,6 +12,7 @@ local where = require "runner.where"
 ---@field checks string[] the requirements that it judges, the main one first
 ---@field needs? string[] what it cannot run without
 ---@field early? boolean run it before the others, because they use up what it looks for
+---@field monitored? boolean it only sends, and the monitor judges its requirements
 ---@field run fun(t: smpcheck.Context)
 
 ---@class smpcheck.Entry
@@ -21,7 +22,10 @@ local where = require "runner.where"
 ---@field needs string[]
 ---@field source? table
 ---@field early? boolean
+---@field monitored? boolean
 ---@field repeats? { number: integer, source: table, of: smpcheck.Entry }
+---@field part_ids? string[] the cases that it joins
+---@field parts? smpcheck.Entry[] the same
 ---@field fault? string why it cannot run
 ---@field unloaded? boolean it stands for a whole file
 
@@ -31,7 +35,13 @@ local where = require "runner.where"
 ---@field prepare fun(t: smpcheck.Context) brings the condition about, before each of them
 
 local REPEAT_KEYS = { cases = "table", needs = "table?", prepare = "function" }
-local KEYS = { checks = "table", needs = "table?", early = "boolean?", run = "function" }
+local KEYS = {
+  checks = "table",
+  needs = "table?",
+  early = "boolean?",
+  monitored = "boolean?",
+  run = "function",
+}
 local MOST_CASES = 20000
 
 local registry = {
@@ -66,6 +76,7 @@ local function read_case(entry, given)
   schema.check(what, given, KEYS)
   local checks = schema.strings("checks", given.checks)
   entry.needs, entry.early = schema.strings("needs", given.needs), given.early
+  entry.monitored = given.monitored
   for _, id in ipairs(checks) do
     catalogue.get(id)
   end
@@ -121,6 +132,18 @@ function registry.load(source)
       { id = tostring(id), location = location, source = source, requirements = {}, needs = {} }
     entry.fault = select(2, xpcall(read_case, where.explain, entry, given))
     add(entry)
+  end, unfinished)
+
+  globals.join_cases = keyword(function(id, given)
+    schema.id("the case id", id)
+    add {
+      id = id,
+      location = where.current(source.path) or source.path,
+      source = source,
+      requirements = {},
+      needs = {},
+      part_ids = schema.strings("join_cases " .. id, given),
+    }
   end, unfinished)
 
   globals.repeat_cases = keyword(function(name, given)
@@ -184,6 +207,7 @@ local function add_repeats(repetition, declared)
           requirements = entry.requirements,
           needs = table.move(repetition.needs, 1, #repetition.needs, #all + 1, all),
           fault = entry.fault,
+          monitored = entry.monitored,
           repeats = { number = repetition.number, source = repetition.source, of = entry },
         }
       end
@@ -195,9 +219,43 @@ local function add_repeats(repetition, declared)
   end
 end
 
----Once every file is loaded: puts the cases in the place of each `repeat_cases`.
+---@param list string[]
+---@param more string[]
+local function add_once(list, more)
+  for _, name in ipairs(more) do
+    local is_there = false
+    for _, known in ipairs(list) do
+      is_there = is_there or known == name
+    end
+    list[#list + 1] = not is_there and name or nil
+  end
+end
+
+---@param entry smpcheck.Entry
+local function find_parts(entry)
+  entry.parts = {}
+  for index, id in ipairs(entry.part_ids) do
+    local part = registry.by_id[id]
+    if not part or part.fault or part.part_ids or part.monitored then
+      entry.fault = ("%s: there is no plain case '%s' to join"):format(entry.location, id)
+      return
+    end
+    entry.parts[index] = part
+    add_once(entry.requirements, part.requirements)
+    add_once(entry.needs, part.needs)
+  end
+  entry.fault = not entry.parts[1] and entry.location .. ": it joins no case" or nil
+end
+
+---Once every file is loaded: completes each `join_cases`, and puts the cases in the place of each
+---`repeat_cases`.
 function registry.complete()
   local declared = registry.list
+  for _, entry in ipairs(declared) do
+    if entry.part_ids then
+      find_parts(entry)
+    end
+  end
   registry.list = {}
   for _, entry in ipairs(declared) do
     if entry.patterns then

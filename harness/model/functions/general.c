@@ -22,6 +22,9 @@ static void witness_abilities(struct transaction *txn) {
     witness_ability(txn, FIELD_zoning_supported, &model->zoning_supported);
     witness_ability(txn, FIELD_physical_presence_supported, &model->presence_supported);
     learn_flag(txn, FIELD_physical_presence_asserted, &model->presence);
+    model->has_shown_presence |= model->presence == YES;
+    if (model->presence_is_asked && model->presence == NO)
+        model->presence = MAYBE; /* the control may have failed, or only the report */
     learn_flag(txn, FIELD_externally_configurable_route_table, &model->takes_routes);
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
         witness_ability(txn, FIELD_saving_zoning_enabled_supported + setting,

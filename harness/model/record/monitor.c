@@ -1,6 +1,7 @@
 #include "harness/model/record/monitor.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "harness/model/model.h"
 #include "reports/member.h"
@@ -80,6 +81,27 @@ static bool is_known(const struct monitor *monitor, const struct smp_violation *
     return false;
 }
 
+static bool has_judged(const struct monitor *monitor, const char *requirement) {
+    for (enum model_rule rule = 0; rule < RULE_COUNT; rule++)
+        if (model_evaluated(monitor->model, rule) &&
+            strcmp(rule_requirement(rule), requirement) == 0)
+            return true;
+    return false;
+}
+
+/* A case that only sends has tested what its exchanges could have shown to be broken. */
+static void vouch_for(const struct monitor *monitor, json_t *result) {
+    EACH (id, member(result, "requirements"))
+        if (has_judged(monitor, member_string(id)))
+            member_append_once(member_array(result, "verified"), member_string(id));
+    if (member_count(result, "verified") > 0 || member_count(result, "findings") > 0)
+        return;
+    const char *first = member_string(json_array_get(member(result, "requirements"), 0));
+    member_set_text(result, "verdict", "skip");
+    json_object_set_new(result, "message",
+                        member_format("no exchange with this device could show %s", first));
+}
+
 void monitor_report(void *context, json_t *result) {
     struct monitor *monitor = context;
     json_t *findings = json_array(), *own_by_packet = json_object();
@@ -106,6 +128,9 @@ void monitor_report(void *context, json_t *result) {
     monitor->count = 0;
     json_object_set_new(result, "findings", findings);
     json_decref(own_by_packet);
+    if (member_flag(result, "monitored") && member_is(result, "verdict", "pass"))
+        vouch_for(monitor, result);
+    model_forget_evaluated(monitor->model);
 }
 
 void monitor_settle_blame(json_t *record) {

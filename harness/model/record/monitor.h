@@ -18,7 +18,7 @@ void monitor_free(struct monitor *monitor);
 void monitor_observe(void *monitor, const struct smp_event *event);
 
 /* Adds what it has found since the last call to the findings of a case, but for the very departures
- * that the case has found too. */
+ * that the case has found too. For a case that is "monitored" it also says what was verified. */
 void monitor_report(void *monitor, json_t *result);
 
 /* Call it on the whole record. Where the breach of several rules would look the same, and cases

@@ -8,7 +8,6 @@
 #define ROUTED_ADDRESS UINT64_C(0x5000000e00000000)
 
 enum {
-    RATE_RESET_IN_PROGRESS = 5,
     RESET_US = 700000,
 };
 
@@ -74,24 +73,22 @@ static void finish_reset(struct sim_call *call) {
         return;
     uint8_t phy = (uint8_t)(call->scratch[0] - 1);
     call->scratch[0] = 0;
-    registers_of(call, phy)->is_unpowered = false;
+    registers_of(call, phy)->is_resetting = false;
     sas2_announce_change(call->expander, phy);
 }
 
 static void begin_slow_reset(struct sim_call *call) {
     uint8_t phy = sim_get8(call, 9), operation = sim_get8(call, 10);
     bool resets = operation == SAS2_LINK_RESET || operation == SAS2_HARD_RESET;
-    if (call->function->role == SIM_DISCOVER && sim_accepted(call) &&
-        call->scratch[0] == phy + 1U && !sim_state_of(call)->phy_disabled[phy])
-        call->response[13] = RATE_RESET_IN_PROGRESS;
     if (call->function->role != SIM_PHY_CONTROL || !sim_accepted(call) || !resets ||
         call->expander->config.phys[phy].attached_type == SIM_NO_DEVICE)
         return;
     call->scratch[1] = 0;
     finish_reset(call);
-    registers_of(call, phy)->is_unpowered = true;
+    registers_of(call, phy)->is_resetting = true;
     call->scratch[0] = phy + 1U;
-    call->scratch[1] = call->expander->now_us + RESET_US;
+    uint64_t chosen_us = UINT64_C(1000) * call->expander->config.reset_ms;
+    call->scratch[1] = call->expander->now_us + (chosen_us ? chosen_us : RESET_US);
 }
 
 static void start_near_maximum(struct sim_call *call) {
@@ -100,6 +97,11 @@ static void start_near_maximum(struct sim_call *call) {
         registers->errors[0] = registers->events[0].value = UINT32_MAX - 15;
         registers->errors[2] = UINT32_MAX;
     }
+}
+
+static void start_with_vendor_event(struct sim_call *call) {
+    for (unsigned phy = 0; phy < call->expander->config.phy_count; phy++)
+        registers_of(call, phy)->events[3].source = 0xD0;
 }
 
 static void start_without_errors(struct sim_call *call) {
@@ -217,6 +219,9 @@ const struct sim_quirk sas2_phy_personalities[] = {
      SIM_REPORT_ERROR_LOG | SIM_REPORT_EVENTS, .received = count_on_live_links},
     {"no-default-events", NULL, "phys start without event sources", .started = start_without_events,
      .power_cycled = start_without_events, .topics = SIM_TOPIC_EVENTS},
+    {"unwritable-event-source", NULL, "phys start with a vendor's source that no request can set",
+     .started = start_with_vendor_event, .power_cycled = start_with_vendor_event,
+     .topics = SIM_TOPIC_EVENTS},
     {"two-events", NULL, "a phy has two counters, for the sources 01h to 04h only",
      .checked = know_few_sources, .started = start_with_two_events,
      .power_cycled = start_with_two_events, .topics = SIM_TOPIC_EVENTS},

@@ -135,7 +135,7 @@ const struct sim_quirk sas2_revision_personalities[] = {
     {"more-phy-operations", NULL, "PHY CONTROL takes the operations 8 and 9 on any phy",
      SIM_PHY_CONTROL, .checked = later_phy_operations},
     {"fewest-phy-operations", NULL, "PHY CONTROL knows no operation above 5", SIM_PHY_CONTROL,
-     .checked = only_early_operations},
+     .checked = only_early_operations, .topics = SIM_TOPIC_RATES},
     {"more-functions", NULL, "all vendor codes are accepted", SIM_UNSUPPORTED,
      .checked = more_functions},
     {"early-function-codes", NULL, "the codes 15h to 17h of early drafts are accepted",

@@ -4,12 +4,14 @@
 #include "transports/sim/sas2/sas2.h"
 
 enum {
-    USUAL_PATHWAY_TIMEOUT = 7
+    USUAL_PATHWAY_TIMEOUT = 7,
+    RATE_RESET_IN_PROGRESS = 5,
 };
 
 static bool is_down(const struct sim_expander *expander, uint8_t id) {
     const struct sim_phy_registers *registers = &expander->hardware.phys[id];
-    return expander->state.phy_disabled[id] || registers->is_testing || registers->is_unpowered;
+    return expander->state.phy_disabled[id] || registers->is_testing || registers->is_unpowered ||
+           registers->is_resetting;
 }
 
 struct sim_phy sas2_link_of(const struct sim_expander *expander, uint8_t id) {
@@ -23,6 +25,8 @@ uint8_t sas2_rate_of(const struct sim_expander *expander, uint8_t id) {
     struct sim_phy phy = sas2_link_of(expander, id);
     if (expander->state.phy_disabled[id])
         return SAS2_RATE_DISABLED;
+    if (expander->hardware.phys[id].is_resetting)
+        return RATE_RESET_IN_PROGRESS;
     return phy.attached_type == SIM_NO_DEVICE ? 0 : phy.is_slow ? SAS2_RATE_3G : SAS2_RATE_6G;
 }
 

@@ -23,7 +23,7 @@ void parts_prepare(struct dut *dut, const struct zoning_request *request);
 void parts_note(struct dut *dut, const struct zoning_request *request);
 void parts_mark(struct zoning *zoning, const struct zoning_request *request);
 
-/* The journal's "state". docs/safety.md describes its members. */
+/* The journal's "state". docs/file-formats.md describes its members. */
 json_t *parts_store(const struct dut *dut);
 bool parts_load(struct dut *dut, json_t *journal, struct problem *problem);
 

@@ -204,7 +204,6 @@ static void start_afresh(struct dut *dut) {
     zoning->touched = 0;
     zoning->was_power_cycled = false;
     zoning->due = (struct repairs){0};
-    links_note_losses(zoning);
     memset(zoning->disabled_phys, 0, sizeof zoning->disabled_phys);
     memset(zoning->controlled_phys, 0, sizeof zoning->controlled_phys);
     zoning->lock.held = false;
@@ -242,7 +241,9 @@ void zoning_restore(struct dut *dut, struct restore_effort effort, json_t *diffe
     if (dut->yielded)
         return;
     restore_once(dut, effort, differences);
-    if (!effort.sure || dut->yielded || json_array_size(differences) > 0 ||
+    bool is_back = json_array_size(differences) == 0;
+    links_await_devices(dut, effort.sure ? differences : NULL);
+    if (!effort.sure || dut->yielded || !is_back ||
         !((const struct zoning *)dut->state)->found.general.supported)
         return;
     uint64_t writes = dut->channel.writes;

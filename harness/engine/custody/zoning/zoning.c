@@ -74,6 +74,7 @@ const struct restorer zoning_restorer = {
     .look_before_writing = zoning_look_before_writing,
     .admit = zoning_admit,
     .conclude = zoning_conclude,
+    .witness = links_witness,
     .restore = zoning_restore,
     .save = parts_store,
     .load = parts_load,

@@ -101,7 +101,8 @@ struct zoning {
     unsigned sample_phy;   /* the one that was loaded last */
     bool controlled_phys[MOST_PHYS];
     bool disabled_phys[MOST_PHYS]; /* by the run, whatever DISCOVER says of them */
-    bool has_lost_a_device;        /* it stayed away after the run had taken its link down */
+    bool awaited_phys[MOST_PHYS];  /* no device has shown since the run took the link down */
+    bool has_lost_a_device;        /* one of those outlasted a restore */
 
     /* Read when they are first put at risk. Zoning may hide them at other times. */
     struct phy_events events[MOST_PHYS];

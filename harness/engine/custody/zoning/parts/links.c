@@ -2,9 +2,9 @@
 #include <sys/param.h>
 
 #include "harness/engine/custody/zoning/parts/part.h"
+#include "harness/engine/retry.h"
 
 enum {
-    LINK_WAIT_MS_PER_PATIENCE_S = 6000,
     FIRST_PAUSE_MS = 100,
     LONGEST_PAUSE_MS = 1000,
 };
@@ -45,12 +45,12 @@ static void compare(const struct comparison *comparison) {
     }
 }
 
-/* A reset need not be over when its response comes. A disk that stays away may have been pulled. */
+/* A reset need not be over when its response comes. */
 void links_await(struct dut *dut, unsigned phy) {
     struct zoning *zoning = dut->state;
     const struct zoning_phy *found = &zoning->found.phys[phy];
     struct zoning_phy *seen = &zoning->seen.phys[phy];
-    unsigned left_ms = LINK_WAIT_MS_PER_PATIENCE_S * dut->channel.session->patience_s;
+    unsigned left_ms = RETRY_LINK_MS_PER_PATIENCE_S * dut->channel.session->patience_s;
     for (unsigned pause_ms = FIRST_PAUSE_MS;; pause_ms = MIN(2 * pause_ms, LONGEST_PAUSE_MS)) {
         zoning_read_phy(&dut->channel, phy, seen);
         if ((!differs(found, seen) && (seen->attached || !found->attached)) || left_ms == 0 ||
@@ -62,9 +62,25 @@ void links_await(struct dut *dut, unsigned phy) {
 
 void links_note_accepted(struct zoning *zoning, const struct zoning_request *request) {
     uint64_t operation = view_value(request->view, "phy_operation");
-    if (request->role != ROLE_PHY_CONTROL || operation < PHY_LINK_RESET || operation > PHY_DISABLE)
+    uint64_t phy = view_value(request->view, "phy");
+    bool operates = request->role == ROLE_PHY_CONTROL && operation >= PHY_LINK_RESET &&
+                    operation <= PHY_DISABLE;
+    if (operates)
+        zoning->disabled_phys[phy] = operation == PHY_DISABLE;
+    if (operates || view_value(request->view, "test_function") != TEST_STOP)
+        zoning->awaited_phys[phy] = zoning->found.phys[phy].has_device;
+}
+
+void links_witness(struct dut *dut, const struct exchange *exchange) {
+    struct zoning *zoning = dut->state;
+    const struct smp_function *function =
+        smp_function_coded(dut->channel.session->profile, exchange->request.bytes[SMP_AT_FUNCTION]);
+    if (!function || function->role != ROLE_DISCOVER || exchange_result(exchange) != SMP_ACCEPTED)
         return;
-    zoning->disabled_phys[view_value(request->view, "phy")] = operation == PHY_DISABLE;
+    struct smp_view link =
+        smp_view_frame(&function->response, exchange->response.bytes, exchange->response.length);
+    if (view_value(link, "attached_device_type") != 0)
+        zoning->awaited_phys[view_value(link, "phy")] = false;
 }
 
 static void operate(struct writer *writer, unsigned phy, unsigned operation) {
@@ -95,11 +111,22 @@ static void write_part(struct writer *writer) {
             operate(writer, phy, zoning->found.phys[phy].disabled ? PHY_DISABLE : reset);
 }
 
-void links_note_losses(struct zoning *zoning) {
-    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++)
-        zoning->has_lost_a_device |= zoning->controlled_phys[phy] &&
-                                     zoning->found.phys[phy].attached &&
-                                     !zoning->seen.phys[phy].attached;
+void links_await_devices(struct dut *dut, json_t *differences) {
+    struct zoning *zoning = dut->state;
+    for (unsigned phy = 0; phy < zoning->found.general.phys; phy++) {
+        if (!zoning->awaited_phys[phy] || (zoning->has_lost_a_device && !differences))
+            continue;
+        links_await(dut, phy);
+        if (dut->channel.failure != SESSION_OK)
+            return;
+        zoning->awaited_phys[phy] = !zoning->seen.phys[phy].has_device;
+        zoning->has_lost_a_device |= zoning->awaited_phys[phy];
+        if (differences && zoning->awaited_phys[phy])
+            json_array_append_new(differences,
+                                  json_sprintf("the device on phy %u has not come back since the "
+                                               "run took its link down",
+                                               phy));
+    }
 }
 
 static void store(const struct dut *dut, json_t *journal) {

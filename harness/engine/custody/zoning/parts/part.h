@@ -99,8 +99,10 @@ void links_await(struct dut *dut, unsigned phy);
 void links_bring_back(struct writer *writer, unsigned phy);
 
 void links_note_accepted(struct zoning *zoning, const struct zoning_request *request);
-/* After a restore. */
-void links_note_losses(struct zoning *zoning);
+void links_witness(struct dut *dut, const struct exchange *exchange);
+/* After a restore: waits for devices that have not shown since the run took their links down. Only
+ * the last restore, which passes `differences`, gives them up. */
+void links_await_devices(struct dut *dut, json_t *differences);
 
 /* routes.c: whether the snapshot holds all the routes that a host may have given the phy */
 bool routes_are_known(const struct dut *dut, unsigned phy, struct problem *refusal);

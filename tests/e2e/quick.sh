@@ -1,0 +1,85 @@
+#!/usr/bin/env bash
+# --quick: what it costs, what it finds, and that it never passes for the whole suite.
+# shellcheck source=tests/support/e2e.sh
+source "$(dirname "$0")/../support/e2e.sh"
+# shellcheck source=tests/quick/halves.sh
+source "$SOURCE/tests/quick/halves.sh"
+
+YIELD=$BUILD/tests/quick/quick_yield
+
+test_it_keeps_to_its_limits_and_restores_the_device() {
+    local target
+    serve socket sim:personality=zoned
+    for target in sim unix:socket sim:personality={256-groups,no-saving,no-route-list}; do
+        expect_exit 0 smpcheck run $target --quick --allow all --strict
+        expect_json '.summary | .exchanges <= 5000 and .cost.activations <= 60'
+        expect_text 'the device was restored and verified'
+    done
+}
+
+test_it_catches_defects_that_it_was_not_chosen_on() {
+    local every targets
+    every=$([[ ${SMPCHECK_SANITIZE:-OFF} == ON ]] && echo 20 || by_tier 4 1)
+    mapfile -t targets < <(defects_of held-out | sample "$every")
+    "$YIELD" quick "${targets[@]}" >lines
+    jq -sc '{defects: length, caught: map(select(.broken != [])) | length}' lines | tee totals
+    expect_json '.defects >= 20 and .caught >= (.defects * 0.9 | floor)' totals
+}
+
+test_no_conforming_device_fails() {
+    local targets
+    mapfile -t targets < <({
+        smpcheck list personalities | awk '{ print "sim:personality=" $1 }'
+        seq -f sim:mix=%g 100
+    } | sample "$(by_tier 12 1)")
+    "$YIELD" quick "${targets[@]}" | jq -sc 'map(del(.cases))' >lines
+    expect_json 'length >= 15 and all(.broken == [] and .exit != 4)' lines
+}
+
+test_every_report_says_that_it_is_a_subset() {
+    local file
+    expect_exit 0 smpcheck run sim --quick
+    expect_json '.subset.quick and .subset.cases == (.cases | length) and .subset.of > 1000'
+    smpcheck report smpcheck-results --out all
+    for file in output all/{report.html,report.md,report.tap,junit.xml,certificate.html}; do
+        expect_text 'a quick subset' "$file"
+    done
+    expect_exit 1 smpcheck run sim --quick --policy "$SOURCE/docs/examples/release.policy"
+}
+
+test_it_combines_with_other_choices() {
+    mkdir own
+    echo 'case "own" { checks = { "function.accepted" }, run = function(t)
+        t:initiators():report_general():given() end }' >own/own.lua
+    expect_exit 0 smpcheck run sim --quick --cases own --case own --case sweep/timer
+    expect_json '[.cases[].id] == ["sweep/timer", "own"]'
+    expect_exit 2 smpcheck run sim --quick --case enforce/table/every-group
+    expect_text 'no case of the quick set matches'
+    expect_exit 2 smpcheck run sim --quick --profile draft-2006
+    expect_text 'has no quick set'
+}
+
+test_the_set_names_only_cases_that_exist() {
+    diff <(smpcheck list cases --quick | cut -d ' ' -f 1 | sort) \
+        <(cut -sd '"' -f 2 "$SOURCE/cases/sas2/lib/quick_cases.lua" | sort)
+}
+
+test_a_monitored_case_passes_only_for_what_was_judged() {
+    mkdir own
+    cat >own/own.lua <<'END'
+for id, checks in pairs { echo = { "discover.echo", "lock.expiry" }, idle = { "lock.expiry" } } do
+  case("own/" .. id) {
+    checks = checks,
+    monitored = true,
+    run = function(t) t:initiators():discover { phy = 33 } end,
+  }
+end
+END
+    expect_exit 0 smpcheck run sim --cases own --case timer/expires --case own
+    expect_json '.cases | INDEX(.id) | .["own/idle"].verdict == "skip" and
+        .["own/echo"].verified == ["discover.echo"]'
+    expect_exit 1 smpcheck run sim:fault=discover-phy-5-bit --cases own --case own/echo
+    expect_json '.cases[-1] | .id == "own/echo" and .verdict == "fail"'
+}
+
+run_tests
