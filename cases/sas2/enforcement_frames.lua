@@ -271,6 +271,7 @@ case "enforce/in-brief" {
     "enforce.disabled",
   },
   needs = NEEDS,
+  monitored = true, -- which knows best why a value was not stored
   run = function(t)
     local zoned, groups = zones.new(t), zones.unused(t)
     local from, to = open.pair(open.ends(zoned))

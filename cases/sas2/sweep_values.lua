@@ -127,7 +127,7 @@ sweep.case("save", "save.targets save.defaults-fixed save.power-cycle", SAVING, 
   for round, save in ipairs(ORDER) do
     local fields, port = { save = save }, spare.port(t)
     local group = port.attached and found.phys[port.phys[1]] & 0xff or spare.group(t, round)
-    loads.send(manager, random_rows(t, found.permissions, spare.group(t, 1), 1), fields)
+    loads.send(manager, loads.PERMISSIONS.make(t, found, round), fields)
     loads.send(manager, loads.ports { { port, round << 8 | group } }, fields)
     loads.send(manager, loads.zoning(found.enabled == (round % 2 == 0)), fields)
     if with_password then

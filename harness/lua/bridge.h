@@ -10,6 +10,8 @@ struct bridge {
     struct smp_profile *profile;
     struct session *session; /* NULL while cases are only being listed */
     struct custody *custody;
+    const char *(*first_failure)(void *monitor); /* may be NULL */
+    void *monitor;
     void **kept; /* memory that the profile's user-defined functions point to */
     size_t kept_count;
     uint64_t case_first_packet;

@@ -174,7 +174,15 @@ static int api_prepare(lua_State *lua) {
     return 2;
 }
 
+/* monitor_failure(): a requirement that the monitor has seen broken during this case, or nil. */
+static int api_monitor_failure(lua_State *lua) {
+    const struct bridge *bridge = bridge_of(lua);
+    lua_pushstring(lua, bridge->first_failure ? bridge->first_failure(bridge->monitor) : NULL);
+    return 1;
+}
+
 const luaL_Reg session_api[] = {
+    {"monitor_failure", api_monitor_failure},
     {"exchange", api_exchange},
     {"framing_shown", api_framing_shown},
     {"wait", api_wait},

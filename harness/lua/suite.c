@@ -146,5 +146,7 @@ void suite_run(struct suite *suite, struct session *session, struct custody *cus
                json_t *record, const struct suite_options *options) {
     suite->runner.bridge.session = session;
     suite->runner.bridge.custody = custody;
+    suite->runner.bridge.first_failure = options->first_failure;
+    suite->runner.bridge.monitor = options->monitor;
     cases_run(&suite->runner, member(suite->plan, "cases"), record, options);
 }

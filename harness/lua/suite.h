@@ -38,6 +38,7 @@ struct suite_options {
     json_t *capabilities; /* names of needs, of which the record is to say whether they are met */
     /* Adds to a case's findings what else was seen during it, and in the restore after it. */
     void (*add_findings)(void *monitor, json_t *result);
+    const char *(*first_failure)(void *monitor); /* among those, so far */
     void *monitor;
     /* Called with each finished case as the record holds it. False stops the run. */
     bool (*finished)(void *context, json_t *result, size_t done, size_t total);

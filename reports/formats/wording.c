@@ -206,8 +206,7 @@ json_t *wording_basis(const json_t *requirement) {
 
 bool wording_is_partial(const json_t *requirement) {
     return member_is(requirement, "verdict", "pass") &&
-           (member_number(member(requirement, "cases"), "skipped") > 0 ||
-            member_number(requirement, "unselected") > 0);
+           member_number(member(requirement, "cases"), "skipped") > 0;
 }
 
 json_t *wording_place(const json_t *finding) {

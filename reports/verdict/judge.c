@@ -116,7 +116,8 @@ static void note_missed(json_t *requirement, json_t *result) {
     } else if (member_is(result, "verdict", "error")) {
         count_case(requirement, "skipped");
         add_reason(requirement, json_string("a case ended in an error"), "");
-    } else if (!member_is(result, "verdict", "pass")) {
+    } else if (!member_is(result, "verdict", "pass") &&
+               (is_blocked || !member_flag(result, "monitored"))) {
         count_case(requirement, "skipped");
         add_reason(requirement, json_string("a case stopped at another broken rule"), "");
     } else {

@@ -17,5 +17,5 @@ foreach(cut kill link)
   add_test(NAME sweep/${cut}_fresh COMMAND custody_sweep ${cut} sas2 zoning=0 200 1)
   add_test(NAME sweep/${cut}_zoned COMMAND custody_sweep ${cut} sas2 ${zoned} 200 2)
   add_test(NAME sweep/${cut}_without_zoning
-           COMMAND custody_sweep ${cut} sas2 personality=no-zoning+routes-programmed+phys-programmed 40 3)
+           COMMAND custody_sweep ${cut} sas2 personality=no-zoning+routes-programmed+phys-programmed 100 3)
 endforeach()

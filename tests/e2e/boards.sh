@@ -69,7 +69,7 @@ test_hello_is_repeated_for_a_board_that_boots() {
     for boot in 'timeout 1.5 cat >/dev/null' 'sleep 2.5'; do # it loses them, or answers them all
         BOOT=$boot console
         over_tcp
-        expect_a_pass
+        expect_exit 0 smpcheck run "$TARGET" --allow all --strict --case lock/unlock
         stop_jobs
     done
 }

@@ -60,7 +60,9 @@ test_whole_suite_with_a_usable_residual() {
 
 test_whole_suite_without_one() {
     serve socket sim:controls=none
-    HBA_DRIVER=pm80xx run_suite 0
+    local flags
+    read -ra flags < <(by_tier --quick '')
+    HBA_DRIVER=pm80xx run_suite 0 "${flags[@]}"
     expect_whole_suite
     expect_verdict not-tested "${LENGTHS[@]}"
 }
@@ -120,4 +122,4 @@ test_path_failures_blame_nobody() {
     done
 }
 
-run_tests
+run_long_tests

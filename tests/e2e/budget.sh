@@ -6,17 +6,23 @@ source "$(dirname "$0")/../support/e2e.sh"
 test_probe_foretells_what_the_report_then_says() {
     local cost
     serve socket sim:phys=24
-    expect_exit 0 smpcheck run unix:socket --allow all
-    cost=$(jq -r '.summary.cost | "\(.activations) activations, \(.saves) saves, \(.power_cycles) power cycles"' \
+    expect_exit 0 smpcheck run unix:socket --allow all --quick
+    cost=$(jq -r '.summary.cost | "\(.activations) activations, \(.saves) saves, \(.power_cycles) power cycle"' \
         smpcheck-results/results.json)
     expect_text "$cost"
     expect_json '.summary.cost | all(.[]; . > 0)'
-    expect_exit 0 smpcheck probe unix:socket --budget saves=7
+    expect_exit 0 smpcheck probe unix:socket --quick --budget saves=7
     expect_text "$cost"
     expect_text ' minute'
     expect_text 'over the budget of 7 saves'
-    expect_exit 0 smpcheck probe unix:socket --allow configure
+    expect_exit 0 smpcheck probe unix:socket --quick --allow configure
     expect_text ' 0 saves, 0 power cycles and 0 resets'
+}
+
+test_the_default_budget_is_enough_for_the_whole_suite() {
+    expect_exit 0 smpcheck probe 'exec:smpcheck serve sim'
+    expect_text 'A run with --allow all costs'
+    refute_text 'over the budget'
 }
 
 test_the_count_is_what_the_device_got() {
@@ -55,4 +61,4 @@ test_a_wrong_budget_is_named() {
     done
 }
 
-run_tests
+run_long_tests

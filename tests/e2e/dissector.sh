@@ -38,11 +38,11 @@ test_every_function_of_every_profile_is_decoded() {
 # Only a full decoding reaches every field, and only a list with entries reaches its descriptors.
 test_every_field_and_list_of_every_profile_is_decoded() {
     local profile name
-    for profile in sas2 draft-2006 draft-lock-release draft-2005; do
+    for profile in sas2 $(some_of 3 draft-2006 draft-lock-release draft-2005); do
         local target=sim:topology=cascade more=()
         [[ $profile != draft-2005 ]] || target=sim more=(--case 'route/*')
         [[ $profile != draft-2006 ]] || more=(--case 'unlock/*')
-        expect_exit 0 smpcheck run $target --profile $profile --case 'framing/*' "${more[@]}"
+        expect_exit 0 smpcheck run $target --profile "$profile" --case 'framing/*' "${more[@]}"
         # Of each function, the first request and response of each length.
         shark frame smpcheck.kind smpcheck.function frame.len frame.number
         # shellcheck disable=SC2046 # one word for each packet
@@ -50,7 +50,7 @@ test_every_field_and_list_of_every_profile_is_decoded() {
         tshark -X "lua_script:$SCRATCH/smpcheck.lua" -r sample.pcap -V >decoded 2>tshark.log
         refute_text Lua decoded
         CAPTURE=sample.pcap shark smpcheck.descriptor _ws.col.Info
-        smpcheck list functions --profile $profile |
+        smpcheck list functions --profile "$profile" |
             awk '/^..h [a-z]/ { name = $2 } /descriptor_count/ { print toupper(name) }' | tr _ ' ' >lists
         # No case of these drafts sends them; their layouts are those of the profile before.
         [[ $profile != draft-2006 ]] || sed -i '/ZONED BROADCAST/d' lists

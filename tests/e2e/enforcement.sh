@@ -179,4 +179,4 @@ test_the_example_finds_its_disk_in_sysfs() {
     TURS=99 expect_exit 1 "$example" 1 $disk
 }
 
-run_tests
+run_long_tests

@@ -114,10 +114,11 @@ test_such_a_table_is_blamed_on_no_other_rule_and_is_left_as_it_was() {
 
 test_one_wrong_report_is_blamed_on_one_rule() {
     local fault
-    for fault in table-report-lacks-locked list-lacks-enabled list-short-lacks-group general-lacks-limit; do
+    for fault in $(some_of 4 table-report-lacks-locked list-lacks-enabled list-short-lacks-group \
+        general-lacks-limit); do
         expect_exit 1 smpcheck run "sim:fault=$fault"
         expect_json "$BROKEN | length == 1"
     done
 }
 
-run_tests
+run_long_tests

@@ -37,7 +37,8 @@ test_a_passing_page() {
 }
 
 test_findings_come_first_and_gaps_by_weight() {
-    expect_exit 1 smpcheck run sim:fault=unlock-open-to-strangers,crc=0 --allow configure
+    expect_exit 1 smpcheck run sim:fault=unlock-open-to-strangers,crc=0 --allow configure --case lock \
+        --case permission --case discard
     load
     holds '(//section)[1]/@id = "findings"'
     holds 'count(//header//*[contains(@class, "legend")]/span) = 6'
@@ -98,4 +99,4 @@ test_markup_from_the_device_stays_text() {
     holds 'count(//script) = 1 and starts-with(//h1, "</title> <script>x()//")'
 }
 
-run_tests
+run_long_tests

@@ -20,14 +20,14 @@ build_and_remove_source() (
     umask 022
     clone_source
     cd clone
-    # Optimising is most of the build's time, and none of what is tested here.
-    read -ra flags < <(by_tier -DCMAKE_C_FLAGS_RELEASE=-DNDEBUG '')
-    expect_exit 0 cmake -B plain "${flags[@]}"
+    expect_exit 0 cmake -B plain
     cp plain/CMakeCache.txt ..
-    expect_exit 0 cmake --build plain --parallel 2
-    expect_exit 0 cmake --install plain --prefix "$PREFIX"
-    cd plain
-    expect_exit 0 cpack -G DEB
+    # A second build takes longer than all the rest, so the sample packages the one that is there.
+    local built
+    built=$(by_tier "$BUILD" "$PWD/plain")
+    [[ $built == "$BUILD" ]] || expect_exit 0 cmake --build plain --parallel 2
+    expect_exit 0 cmake --install "$built" --prefix "$PREFIX"
+    expect_exit 0 cpack -G DEB --config "$built/CPackConfig.cmake" -B .
     mv smpcheck_*.deb "$SCRATCH/smpcheck.deb"
     cd "$SCRATCH"
     dpkg-deb --extract smpcheck.deb unpacked
@@ -42,9 +42,9 @@ test_a_plain_build_is_optimised_and_needs_no_test_library() {
 test_an_ordinary_user_runs_the_main_job() {
     local prefix
     for prefix in "$PREFIX" "$UNPACKED"; do
-        expect_exit 0 as_ordinary_user "$prefix/bin/smpcheck" run sim
+        expect_exit 0 as_ordinary_user "$prefix/bin/smpcheck" run sim --quick
         expect_json '[.cases[] | select(.verdict == "pass")] | length >= 60'
-        expect_exit 1 as_ordinary_user "$prefix/bin/smpcheck" run sim:fault=table-skips-column
+        expect_exit 1 as_ordinary_user "$prefix/bin/smpcheck" run sim:fault=table-skips-column --quick
         expect_text permission.row-and-column
         expect_text permission.row-and-column smpcheck-results/report.html
     done

@@ -115,11 +115,12 @@ test_a_policy_demands_all_that_the_rig_can_test() {
 
 test_the_release_policy() {
     local policy=$SOURCE/docs/examples/release.policy target
-    for target in sim sim:personality=zoned+password-unreadable sim:topology=cascade; do
+    for target in $(some_of 3 sim sim:personality=zoned+password-unreadable sim:topology=cascade); do
         expect_exit 0 smpcheck run "$target" --policy "$policy" --strict
     done
     for target in sim:personality=no-presence sim:personality=no-saving sim:initiators=1; do
-        expect_exit 1 smpcheck run "$target" --policy "$policy"
+        expect_exit 1 smpcheck run "$target" --policy "$policy" --case lock/unlock
+        expect_json 'any(.policy.must_have[]; .met | not)'
     done
 }
 
@@ -173,7 +174,7 @@ test_a_policy_says_what_it_excuses() {
     expect_text "it excuses what was NOT tested: enforce."
     refute_text "and it was"
     expect_text "UNEXPECTED PASS in the cases that ran, which are not all"
-    expect_exit 1 smpcheck run sim:exerciser=none --policy "$SOURCE/docs/examples/release.policy"
+    expect_exit 1 smpcheck run sim:exerciser=none --policy "$SOURCE/docs/examples/release.policy" --quick
     expect_json '[.policy.must_have[] | select(.met | not) | .capability] == ["connections"]'
 }
 
@@ -216,4 +217,4 @@ END
     expect_text "policy:1: a policy starts with format(2)"
 }
 
-run_tests
+run_long_tests

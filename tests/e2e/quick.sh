@@ -18,12 +18,12 @@ test_it_keeps_to_its_limits_and_restores_the_device() {
 }
 
 test_it_catches_defects_that_it_was_not_chosen_on() {
-    local every targets
-    every=$([[ ${SMPCHECK_SANITIZE:-OFF} == ON ]] && echo 20 || by_tier 4 1)
-    mapfile -t targets < <(defects_of held-out | sample "$every")
-    "$YIELD" quick "${targets[@]}" >lines
+    local targets
+    mapfile -t targets < <(defects_of held-out | sample "$(by_tier 8 1)")
+    "$YIELD" until-caught "${targets[@]}" >lines
     jq -sc '{defects: length, caught: map(select(.broken != [])) | length}' lines | tee totals
-    expect_json '.defects >= 20 and .caught >= (.defects * 0.9 | floor)' totals
+    # The rate of an eighth of them may lie 10 points under that of all by chance.
+    expect_json ".defects >= 50 and .caught >= .defects * $(by_tier 0.8 0.9)" totals
 }
 
 test_no_conforming_device_fails() {

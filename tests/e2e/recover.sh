@@ -189,7 +189,7 @@ test_real_kills_at_seeded_exchanges() {
     first=$(grep -n -m1 '^smp . 4086' requests | cut -d: -f1)
     last=$(wc -l <requests)
     RANDOM=5
-    for _ in {1..20}; do
+    for _ in $(seq "$(by_tier 8 20)"); do
         line=$((first + RANDOM % (last - first - 1)))
         expect_exit 137 havoc "$(through "${line}q" "$KILL")" --allow all
         expect_exit 2 smpcheck run unix:socket

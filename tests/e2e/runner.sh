@@ -178,15 +178,20 @@ test_the_device_is_restored_after_a_crash() {
 }
 
 test_runaway_cases_are_stopped() {
-    own_case a '"function.accepted"' '' 'while true do pcall(function() while true do end end) end'
-    own_case b '"function.accepted"' '' '("a"):rep(5000):find(".-.-.-.-.-.-b")'
+    local name
+    local -A endless=([a]='while true do pcall(function() while true do end end) end'
+        [b]='("a"):rep(5000):find(".-.-.-.-.-.-b")')
+    for name in $(some_of 2 b a); do # each takes ten seconds
+        own_case "$name" '"function.accepted"' '' "${endless[$name]}"
+    done
     own_case c '"function.accepted"' '' 'local all = {}; for i = 1, 999 do all[i] = ("x"):rep(1 << 24) end'
     own_case d '"function.accepted"' '' 'local function deeper() return 1 + deeper() end; deeper()'
     own_case e '"function.accepted"' '' 'while true do t:wait(0) end'
     good_case f
     run_own 3
-    expect_case a error 'processor time'
-    expect_case b error 'processor time'
+    for name in $(some_of 2 b a); do
+        expect_case "$name" error 'processor time'
+    done
     expect_case c error 'memory'
     expect_case d error 'stack overflow'
     expect_case e error 'over the limit'

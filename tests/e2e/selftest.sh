@@ -22,8 +22,11 @@ test_every_defect_is_caught_and_every_personality_passes() {
 }
 
 test_defects_that_show_once_are_caught() {
-    expect_selftest_holds --profile sas2 --quick --only activate-is-lost --only unlock-keeps-lock
-    expect_text "4 of 4 one-off defects caught"
+    local name
+    for name in $(some_of 2 activate-is-lost unlock-keeps-lock); do
+        expect_selftest_holds --profile sas2 --quick --only "$name"
+        expect_text "2 of 2 one-off defects caught"
+    done
 }
 
 run_tests

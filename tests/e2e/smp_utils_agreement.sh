@@ -209,4 +209,4 @@ test_the_simulator_serves_the_other_functions() {
     same_values 'rep_route_info --phy=34 --index=100' report_route_information phy=34 route_index=100
 }
 
-run_tests
+run_long_tests

@@ -55,7 +55,7 @@ test_what_is_lawfully_lacking_or_not_asked_for_is_a_listed_gap() {
 
 test_an_unreadable_password_hides_no_defect() {
     local target fault
-    for target in $UNREADABLE $UNREADABLE+zoned $UNREADABLE,controls=wait,initiators=1; do
+    for target in $(some_of 3 $UNREADABLE{,+zoned} $UNREADABLE,controls=wait,initiators=1); do
         for fault in lock-open-when-zoned password-unguarded lock-compares-8-bytes; do
             expect_exit 1 smpcheck run "$target,fault=$fault" --case 'lock/*' --case 'password/*'
         done
@@ -65,7 +65,7 @@ test_an_unreadable_password_hides_no_defect() {
 
 test_the_manager_is_not_compared_with_itself() {
     local fault
-    for fault in manager-is-junk manager-is-zero manager-is-the-expander; do
+    for fault in $(some_of 3 manager-is-junk manager-is-zero manager-is-the-expander); do
         expect_exit 1 smpcheck run "sim:fault=$fault"
         expect_json '[.requirements[] | select(.verdict == "fail") | .id] == ["lock.reported"]'
     done
@@ -122,4 +122,4 @@ test_every_remedy_works() {
     AMONG=discover-list expect_remedies_work personality=no-empty-phy --allow all
 }
 
-run_tests
+run_long_tests

@@ -66,4 +66,4 @@ test_example_jobs() {
     expect_text "<testcase" "$(sed -n 's/^ *junit: //p' "$SOURCE/docs/examples/gitlab-ci.yml")"
 }
 
-run_tests
+run_long_tests

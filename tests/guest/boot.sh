@@ -18,6 +18,6 @@ source "$SOURCE/tests/guest/machine.sh"
 check_prerequisites jq:jq sg_turs:sg3-utils smp_discover:smp-utils
 build_image bash busybox jq setpriv sg_turs smp_{rep_general,discover,conf_zone_perm_tbl} \
     smp_zone_{lock,activate,unlock}
-boot 1800 "ONLY=\"${ONLY:-}\" SMPCHECK_FULL=${SMPCHECK_FULL:-}" | tee "$WORK/console" ||
+boot 1800 "ONLY=\"${ONLY:-}\" SMPCHECK_FULL=${SMPCHECK_FULL:-} SMPCHECK_SEED=${SMPCHECK_SEED:-1}" | tee "$WORK/console" ||
     fail "QEMU failed, or the guest ran out of time"
 grep -q '^GUEST CHECKS PASSED' "$WORK/console" || fail "the guest's checks did not pass"

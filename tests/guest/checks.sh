@@ -13,8 +13,8 @@ NODE=/dev/bsg/expander-0:0
 READ='smp 0 4000120000000000'
 # The guest is slow, and its host may be busy.
 PATIENT=(--timeout 200)
-# With this consent nothing is written, which keeps the trial run behind probe's estimate short.
-BRIEFLY=(--allow persist)
+# These keep the trial run behind probe's estimate short.
+BRIEFLY=(--allow persist --quick)
 
 attach() {
     echo "$SECONDS s: ${FUNCNAME[1]}" # the checks are slow enough to want progress
@@ -72,12 +72,13 @@ test_host_node_and_missing_privilege() {
 test_suite_passes_with_two_initiators() {
     attach sim:controls=none
     local cases=(--case lock --case framing --case sas11 --case 'request/zone-*')
+    [[ $(by_tier sample full) == full ]] || cases=(--case 'lock/unlock*' --case 'framing/disc*')
     expect_exit 0 smpcheck run $NODE --second "$(second_node)" --allow all "${cases[@]}" \
         "${PATIENT[@]}"
     jq -Mc '.summary | {cases, requirements, exchanges, waited_ms}' smpcheck-results/results.json
     expect_json ".path | .initiators == [\"$FIRST\", \"$SECOND\"] and .length and (.crc | not)"
     expect_json ".path | .driver == \"guest_hba\" and .kernel == \"$(uname -r)\""
-    expect_json '.summary.cases.pass >= 60 and .restore.outcome == "restored"'
+    expect_json ".summary.cases.pass >= $(by_tier 8 60) and .restore.outcome == \"restored\""
     expect_json '.requirements | INDEX(.id) | map_values(.verdict) |
         .["lock.holder-only"] == "pass" and .["framing.response-length"] == "pass" and
         .["framing.response-crc"] == "not-tested" and .["framing.bad-crc-ignored"] == "not-tested"'
@@ -85,8 +86,8 @@ test_suite_passes_with_two_initiators() {
 
 test_seeded_defect_is_caught() {
     attach sim:controls=none,fault=unlock-open-to-strangers
-    expect_exit 1 smpcheck run $NODE --second "$(second_node)" --allow configure --case 'lock/*' \
-        "${PATIENT[@]}"
+    expect_exit 1 smpcheck run $NODE --second "$(second_node)" --allow configure "${PATIENT[@]}" \
+        --case lock/unlock-by-another-initiator
     expect_json 'any(.requirements[]; .id == "lock.holder-only" and .verdict == "fail")'
 }
 
@@ -152,4 +153,7 @@ test_request_stuck_in_the_kernel_meets_the_time_limit() {
     expect_text 'frame 410000'
 }
 
+# One short boot has what Linux's own discovery shows, and a third of the rest.
+# shellcheck disable=SC2046 # a word for each name
+: "${ONLY:=$(compgen -A function test_libsas && some_of 3 $(compgen -A function test_ | grep -v _libsas_))}"
 run_tests

@@ -1,7 +1,9 @@
 /* Runs `sas2` on many variants of the simulator, and prints a line of JSON for each: the exit
  * status, what the run cost, and for each case what it cost and whether it found anything.
  *
- *     quick_yield quick|whole TARGET... */
+ *     quick_yield whole|quick|until-caught TARGET...
+ *
+ * `until-caught` runs the quick set up to its first finding. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,6 +19,7 @@ extern const struct command command_run;
 
 static struct smp_profile profile;
 static struct suite *suite;
+static bool stops_at_a_finding;
 
 struct meter {
     json_int_t exchanges, activations;
@@ -45,7 +48,7 @@ static bool note_case(void *context, json_t *result, size_t done, size_t total) 
                         json_pack("[IIb]", meter->exchanges, meter->activations,
                                   member_count(result, "findings") > 0));
     meter->exchanges = meter->activations = 0;
-    return true;
+    return !stops_at_a_finding || member_count(result, "findings") == 0;
 }
 
 static enum exit_status run(void *targets, size_t index) {
@@ -86,11 +89,14 @@ static void show(void *context, size_t index, enum exit_status status, FILE *out
 
 int main(int word_count, char **words) {
     struct problem problem;
-    if (word_count < 3 || (strcmp(words[1], "quick") != 0 && strcmp(words[1], "whole") != 0)) {
-        fputs("usage: quick_yield quick|whole TARGET...\n", stderr);
+    const char *extent = word_count > 2 ? words[1] : "";
+    stops_at_a_finding = strcmp(extent, "until-caught") == 0;
+    struct suite_selection selection = {.quick =
+                                            stops_at_a_finding || strcmp(extent, "quick") == 0};
+    if (!selection.quick && strcmp(extent, "whole") != 0) {
+        fputs("usage: quick_yield whole|quick|until-caught TARGET...\n", stderr);
         return EXIT_USAGE;
     }
-    struct suite_selection selection = {.quick = strcmp(words[1], "quick") == 0};
     if (smp_profile_load(&profile, "sas2", &problem))
         suite = suite_load(&profile, &selection, &problem);
     if (!suite)

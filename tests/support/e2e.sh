@@ -21,6 +21,11 @@ sample() {
     awk -v every="$1" -v seed="$SEED" '(NR + seed) % every == 0'
 }
 
+# some_of EVERY WORD...: prints one word in so many, or all of them in the full tier.
+some_of() {
+    printf '%s\n' "${@:2}" | sample "$(by_tier "$1" 1)"
+}
+
 fail() {
     printf 'FAILED: %s\n' "$*" >&2
     [[ ! -f output ]] || tail -n 40 output >&2
@@ -106,4 +111,13 @@ run_tests() {
     done
     echo "$passed passed, $failed failed"
     ((passed > 0 && failed == 0))
+}
+
+# For tests that make many whole runs, which all take the same ways through the C code: the
+# sanitizers get a third of them, unless the tier is full.
+run_long_tests() {
+    if [[ ${SMPCHECK_SANITIZE:-OFF} == ON && -z ${SMPCHECK_FULL:-}${ONLY:-} ]]; then
+        ONLY=$(compgen -A function test_ | sample 3)
+    fi
+    run_tests
 }

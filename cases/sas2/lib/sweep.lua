@@ -40,7 +40,7 @@ function sweep.look(t, part, kinds)
   if (part or "permissions") == "permissions" then
     local is_locked = general:is "ACCEPTED" and general:get "zone_locked"
     for _, kind in ipairs(kinds or { "current", is_locked and "shadow" or nil }) do
-      dialect.report_rows(reader, kind, spare.group(t, 1), 3)
+      dialect.report_rows(reader, kind, spare.group(t, 1), 4)
     end
   end
 end

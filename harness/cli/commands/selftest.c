@@ -119,20 +119,33 @@ static void note_occasions(void *occasions, const struct smp_event *event) {
         *(long long *)occasions = strtoll(number, NULL, 10);
 }
 
-static bool until_a_quarter(void *context, json_t *result, size_t done, size_t total) {
+static bool until_a_twentieth(void *context, json_t *result, size_t done, size_t total) {
     (void)context, (void)result;
-    return 4 * done < total;
+    return 20 * done < total;
 }
 
-static json_t *digest_of(struct selftest *selftest, const struct trial *trial, bool quick,
+static bool until_broken(void *requirement, json_t *result, size_t done, size_t total) {
+    (void)done, (void)total;
+    EACH (finding, member(result, "findings"))
+        if (member_is(finding, "requirement", requirement))
+            return false;
+    return true;
+}
+
+/* Of the cases that the patterns choose; of all if there is none. */
+static json_t *digest_of(struct selftest *selftest, const struct trial *trial,
+                         const json_t *patterns, struct suite_options options,
                          struct problem *problem) {
-    struct suite_selection selection = {.patterns =
-                                            trial->defect ? &trial->defect->requirement : NULL,
-                                        .pattern_count = quick && trial->defect,
+    const char **texts = memory_zeroed(json_array_size(patterns) + 1, sizeof *texts);
+    EACH (pattern, patterns)
+        texts[pattern_index] = member_string(pattern);
+    struct suite_selection selection = {.patterns = texts,
+                                        .pattern_count = json_array_size(patterns),
                                         .shuffled = trial->shuffled,
                                         .seed = seed_of(trial->target)};
-    struct suite_options options = {.finished = quick && trial->shuffled ? until_a_quarter : NULL};
-    if (!suite_select(selftest->suite, &selection, problem))
+    bool is_selected = suite_select(selftest->suite, &selection, problem);
+    free(texts);
+    if (!is_selected)
         return NULL;
     long long occasions = 0;
     json_t *record =
@@ -144,18 +157,48 @@ static json_t *digest_of(struct selftest *selftest, const struct trial *trial, b
     record_judge(record, false, NULL);
     json_t *digest = scorecard_digest(record, selftest->scorecard.plan);
     member_add(digest, "occasions", occasions);
-    /* Some defects show only in the cases of another rule. */
-    return selection.pattern_count && !member(member(digest, "catchers"), *selection.patterns)
-               ? digest_of(selftest, trial, false, problem)
-               : digest;
+    return digest;
+}
+
+static bool shows(const json_t *digest, const char *requirement) {
+    return member(member(digest, "catchers"), requirement) != NULL;
+}
+
+/* A defect meets those cases of its rule that have yet to fail, then the others, and then all,
+ * since some defects show only in the cases of another rule. */
+static json_t *quick_digest_of(struct selftest *selftest, const struct trial *trial,
+                               struct problem *problem) {
+    if (!trial->defect)
+        return digest_of(
+            selftest, trial, NULL,
+            (struct suite_options){.finished = trial->shuffled ? until_a_twentieth : NULL},
+            problem);
+    const char *rule = trial->defect->requirement;
+    json_t *unshown = scorecard_unshown_cases(&selftest->scorecard, rule);
+    json_t *digest = json_array_size(unshown) > 0
+                         ? digest_of(selftest, trial, unshown, (struct suite_options){0}, problem)
+                         : NULL;
+    if (shows(digest, rule))
+        return digest;
+    json_t *failed = member(digest, "failed_cases");
+    digest = digest_of(selftest, trial, json_pack("[s]", rule),
+                       (struct suite_options){.finished = until_broken, .context = (void *)rule},
+                       problem);
+    if (digest && !shows(digest, rule))
+        digest = digest_of(selftest, trial, NULL, (struct suite_options){0}, problem);
+    if (digest)
+        json_array_extend(member_array(digest, "failed_cases"), failed);
+    return digest;
 }
 
 /* Prints the digest as its last line. */
 static enum exit_status run_trial(void *context, size_t index) {
     struct selftest *selftest = context;
     struct problem problem;
-    json_t *digest = digest_of(selftest, &selftest->trials[selftest->trials_done + index],
-                               arguments_given(selftest->arguments, "quick"), &problem);
+    const struct trial *trial = &selftest->trials[selftest->trials_done + index];
+    json_t *digest = arguments_given(selftest->arguments, "quick")
+                         ? quick_digest_of(selftest, trial, &problem)
+                         : digest_of(selftest, trial, NULL, (struct suite_options){0}, &problem);
     return digest && json_dumpf(digest, stdout, JSON_COMPACT) == 0 ? EXIT_PASSED
                                                                    : command_fail(&problem);
 }
@@ -259,7 +302,8 @@ static enum exit_status selftest_command(const struct arguments *arguments) {
 static const struct command_option options[] = {
     {"profile", "NAME", "only this profile, not all of them"},
     {"only", "GLOB", "only the defects and personalities whose names match", true},
-    {"quick", NULL, "give a defect only its own rule's cases, and other devices a seeded quarter"},
+    {"quick", NULL,
+     "give a defect only some of its rule's cases, and other devices a seeded twentieth"},
     {"mixtures", "N", "also run N seeded mixtures of personalities"},
     {"one-offs", "N", "let each one-off defect show at N seeded moments on each path (default: 1)"},
     {0},

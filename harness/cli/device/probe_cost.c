@@ -62,13 +62,14 @@ static void print_estimate(const struct estimate *estimate, const struct session
     const uint64_t *counts = simulated->cost.counts;
     char allow[CONSENT_TEXT_SIZE];
     printf("\nA run with %s--allow %s costs about\n"
-           "  %" PRIu64 " activations, %" PRIu64 " saves, %" PRIu64 " power cycles and %" PRIu64
+           "  %" PRIu64 " activations, %" PRIu64 " saves, %" PRIu64 " power cycle%s and %" PRIu64
            " resets\n"
            "  %lld minute%s%s, for %" PRIu64 " exchanges\n",
            member(estimate->plan, "subset") ? "--quick " : "",
            simulated->consent == CONSENT_ALL ? "all" : consent_format(simulated->consent, allow),
-           counts[COST_ACTIVATION], counts[COST_SAVE], counts[COST_POWER_CYCLE], counts[COST_RESET],
-           minutes, wording_plural(minutes),
+           counts[COST_ACTIVATION], counts[COST_SAVE], counts[COST_POWER_CYCLE],
+           wording_plural((long long)counts[COST_POWER_CYCLE]), counts[COST_RESET], minutes,
+           wording_plural(minutes),
            counts[COST_POWER_CYCLE] ? " and the time of the power cycles" : "",
            simulated->exchanges);
     for (enum cost_kind kind = COST_SAVE; kind < COST_KINDS; kind++)

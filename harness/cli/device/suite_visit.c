@@ -36,6 +36,7 @@ bool suite_visit(struct visit visit, struct suite *suite, struct suite_options o
                  json_t *record, struct problem *problem) {
     struct monitor *monitor = monitor_new(visit.profile, member(record, "requirements"));
     options.add_findings = monitor_report;
+    options.first_failure = monitor_first_failure;
     options.monitor = monitor;
     struct suite_visit state = {suite, options, visit.observer};
     visit.observer = (struct session_observer){observe, &state};

@@ -155,6 +155,15 @@ void scorecard_conforming(struct scorecard *scorecard, const char *name, bool te
     scorecard->passed++;
 }
 
+json_t *scorecard_unshown_cases(const struct scorecard *scorecard, const char *requirement) {
+    json_t *ids = json_array();
+    EACH (entry, member(scorecard->plan, "cases"))
+        if (member_lists(member(entry, "requirements"), requirement) &&
+            !member(scorecard->failed_cases, member_text(entry, "id")))
+            json_array_append(ids, member(entry, "id"));
+    return ids;
+}
+
 static bool has_case(const json_t *plan, const char *id) {
     EACH (entry, member(plan, "cases"))
         if (member_lists(member(entry, "requirements"), id))

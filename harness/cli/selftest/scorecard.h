@@ -31,4 +31,8 @@ void scorecard_conforming(struct scorecard *scorecard, const char *name, bool te
 /* With `complete`, every defect was run, so coverage is judged too. True if all is well. */
 bool scorecard_finish(struct scorecard *scorecard, bool complete);
 
+/* The ids of those that check the requirement and that no defect has failed yet, as a new
+ * reference. */
+json_t *scorecard_unshown_cases(const struct scorecard *scorecard, const char *requirement);
+
 #endif

@@ -80,6 +80,10 @@ local function exchange(self, frame, patient)
   elseif busy and patient and catalogue.by_id[attempt.BUSY_ENDS] then
     attempt.block(attempt.BUSY_ENDS)
   end
+  local failure = attempt.part.monitored and core.monitor_failure()
+  if failure then
+    attempt.stop_if_failed(failure) -- what follows would be blamed on other rules
+  end
   local flaw = broken ~= 0 and attempt.flaw(broken) or nil
   if bytes and bytes:byte(3) == 0 and #frame > 1 then
     attempt.accepted[frame:byte(2)] = true

@@ -52,6 +52,16 @@ static bool only_warns(const struct monitor *monitor, const char *requirement) {
     return member_is(member(monitor->requirements, requirement), "level", "warn");
 }
 
+const char *monitor_first_failure(void *context) {
+    const struct monitor *monitor = context;
+    for (size_t i = 0; i < monitor->count; i++) {
+        const struct smp_violation *violation = &monitor->found[i].violation;
+        if (!violation->may_be_resend && !only_warns(monitor, violation->requirement))
+            return violation->requirement;
+    }
+    return NULL;
+}
+
 /* The case knows what it was trying, so it is the better judge of which rule those bytes break. */
 static bool is_told_by(const struct monitor *monitor, const struct smp_violation *violation,
                        const json_t *own) {
@@ -133,6 +143,15 @@ void monitor_report(void *context, json_t *result) {
     model_forget_evaluated(monitor->model);
 }
 
+/* The finding may be what ended a monitored case. */
+static void blame_instead(json_t *result, json_t *finding, json_t *rival) {
+    static const char *const endings[] = {"blocked_by", "stopped_by"};
+    for (size_t i = 0; member_flag(result, "monitored") && i < COUNT_OF(endings); i++)
+        if (member_is(result, endings[i], member_text(finding, "requirement")))
+            json_object_set(result, endings[i], rival);
+    json_object_set(finding, "requirement", rival);
+}
+
 void monitor_settle_blame(json_t *record) {
     json_t *proven = json_array();
     EACH (result, member(record, "cases"))
@@ -144,7 +163,7 @@ void monitor_settle_blame(json_t *record) {
             EACH (rival, member(finding, "rivals"))
                 if (!member_lists(proven, member_text(finding, "requirement")) &&
                     member_lists(proven, member_string(rival)))
-                    json_object_set(finding, "requirement", rival);
+                    blame_instead(result, finding, rival);
             json_object_del(finding, "rivals");
         }
     json_decref(proven);

@@ -21,6 +21,10 @@ void monitor_observe(void *monitor, const struct smp_event *event);
  * that the case has found too. For a case that is "monitored" it also says what was verified. */
 void monitor_report(void *monitor, json_t *result);
 
+/* The first requirement that it has since found broken for certain and that fails a device, or
+ * NULL. */
+const char *monitor_first_failure(void *monitor);
+
 /* Call it on the whole record. Where the breach of several rules would look the same, and cases
  * have shown one of them to be broken, that one gets the blame. */
 void monitor_settle_blame(json_t *record);

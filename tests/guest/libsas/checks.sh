@@ -130,7 +130,7 @@ device_state() {
 
 test_libsas_carries_the_suite_while_it_rediscovers() {
     plug_in 2 "sim:topology=$TOPOLOGIES/mixed.lua,controls=none"
-    local cases=(--case 'request/zone-*' --case 'host/linux/*')
+    local cases=(--case 'request/zone-lock/*' --case 'host/linux/*')
     [[ $(by_tier sample full) == sample ]] || cases=()
     device_state >state-before
     dmesg -c >/dev/null

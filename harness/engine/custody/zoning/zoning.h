@@ -101,6 +101,7 @@ struct zoning {
     unsigned sample_phy;   /* the one that was loaded last */
     bool controlled_phys[MOST_PHYS];
     bool disabled_phys[MOST_PHYS]; /* by the run, whatever DISCOVER says of them */
+    bool would_drop_a_device;      /* the request that is about to go out */
     bool awaited_phys[MOST_PHYS];  /* no device has shown since the run took the link down */
     bool has_lost_a_device;        /* one of those outlasted a restore */
 

@@ -53,6 +53,7 @@ void links_await(struct dut *dut, unsigned phy) {
     unsigned left_ms = RETRY_LINK_MS_PER_PATIENCE_S * dut->channel.session->patience_s;
     for (unsigned pause_ms = FIRST_PAUSE_MS;; pause_ms = MIN(2 * pause_ms, LONGEST_PAUSE_MS)) {
         zoning_read_phy(&dut->channel, phy, seen);
+        zoning->awaited_phys[phy] &= !seen->has_device;
         if ((!differs(found, seen) && (seen->attached || !found->attached)) || left_ms == 0 ||
             !channel_wait(&dut->channel, pause_ms))
             return;
@@ -68,7 +69,7 @@ void links_note_accepted(struct zoning *zoning, const struct zoning_request *req
     if (operates)
         zoning->disabled_phys[phy] = operation == PHY_DISABLE;
     if (operates || view_value(request->view, "test_function") != TEST_STOP)
-        zoning->awaited_phys[phy] = zoning->found.phys[phy].has_device;
+        zoning->awaited_phys[phy] |= zoning->would_drop_a_device;
 }
 
 void links_witness(struct dut *dut, const struct exchange *exchange) {
@@ -119,7 +120,6 @@ void links_await_devices(struct dut *dut, json_t *differences) {
         links_await(dut, phy);
         if (dut->channel.failure != SESSION_OK)
             return;
-        zoning->awaited_phys[phy] = !zoning->seen.phys[phy].has_device;
         zoning->has_lost_a_device |= zoning->awaited_phys[phy];
         if (differences && zoning->awaited_phys[phy])
             json_array_append_new(differences,
@@ -224,5 +224,15 @@ static bool admit(const struct dut *dut, const struct zoning_request *request,
                        phy);
 }
 
-const struct part part_links = {PART_LINKS, "phys", read_part, compare,
-                                write_part, store,  load,      admit};
+/* A device that has left since the snapshot is not ours to bring back. */
+static void prepare(struct dut *dut, const struct zoning_request *request) {
+    struct zoning *zoning = dut->state;
+    unsigned phy = (unsigned)view_value(request->view, "phy");
+    struct zoning_phy now = {0};
+    if (request_disturbs_phy(request) && zoning->found.phys[phy].has_device)
+        zoning_read_phy(&dut->channel, phy, &now);
+    zoning->would_drop_a_device = now.has_device;
+}
+
+const struct part part_links = {PART_LINKS, "phys", read_part, compare,           write_part,
+                                store,      load,   admit,     .prepare = prepare};
