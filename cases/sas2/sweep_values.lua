@@ -66,7 +66,8 @@ end)
 sweep.case("permission-report", "permission.report permission.symmetric", {}, function(t)
   local reader, groups = t:initiators(), t.device.groups
   readback.permissions(t, reader, "default")
-  for _, span in ipairs { { 0, 1 }, { 3, 2 }, { 9, 5 }, { groups - 2, 4 }, { 0xff, 1 }, { 128, 1 } } do
+  local spans = { { 0, 1 }, { 3, 2 }, { 9, 5 }, { groups - 2, 4 }, { 0xff, 1 }, { 128, 1 } }
+  for _, span in ipairs(spans) do
     dialect.report_rows(reader, "current", span[1], span[2])
   end
 end)

@@ -11,7 +11,7 @@ test_it_keeps_to_its_limits_and_restores_the_device() {
     local target
     serve socket sim:personality=zoned
     for target in sim unix:socket sim:personality={256-groups,no-saving,no-route-list}; do
-        expect_exit 0 smpcheck run $target --quick --allow all --strict
+        expect_exit 0 smpcheck run "$target" --quick --allow all --strict
         expect_json '.summary | .exchanges <= 5000 and .cost.activations <= 60'
         expect_text 'the device was restored and verified'
     done
