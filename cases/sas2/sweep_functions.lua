@@ -7,7 +7,6 @@ local setups = require "sas2.lib.setups"
 local sweep = require "sas2.lib.sweep"
 
 local LONGEST_FRAME = 1032
-local CHECKS = "function.accepted framing.request-length framing.response-crc"
 local GETS_WRONG_TYPE = { report_general = true, zone_lock = true }
 
 local PARTS = { zone_activate = "permissions", zone_unlock = "permissions" }
@@ -116,11 +115,27 @@ local function send_forms(t, subject, setup)
   end
 end
 
+local function checks_of(subject, faults)
+  local checks = {
+    "function.accepted framing.request-length framing.response-crc framing.bad-crc-ignored",
+  }
+  local function add(applies, ids)
+    checks[#checks + 1] = applies and ids or nil
+  end
+  add(not subject.writes, "framing.allocation framing.small-allocation framing.bad-size-ignored")
+  add(smp.functions[subject.name].sas11, "framing.sas11-accepted framing.sas11-size")
+  add(faults[4], "priority.one-of priority.length-first priority.order")
+  add(PARTS[subject.name], "lock.required lock.holder-only priority.lock-first refusal.no-effect")
+  for _, fault in ipairs(faults) do
+    add(fault == common.change_count, fault.rule)
+  end
+  return table.concat(checks, " ")
+end
+
 for _, subject in ipairs(setups.list) do
   family("sweep/" .. subject.slug, function()
     local faults = faults_of[subject.name] or { common.length }
-    local checks = CHECKS .. (faults[4] and " priority.one-of priority.length-first" or "")
-    sweep.case(subject.slug, checks, subject.needs, function(t)
+    sweep.case(subject.slug, checks_of(subject, faults), subject.needs, function(t)
       local setup, spoilers = setups.prepare(t, subject), sweep.spoilers(t, faults)
       local look = watch(t, subject, setup)
       send_faults(t, subject, setup, spoilers, look)

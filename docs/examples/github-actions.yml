@@ -1,5 +1,5 @@
 # Copy to .github/workflows/. It expects smpcheck's source in smpcheck/, for example as a submodule,
-# and your copy of release.policy at the top.
+# and your copy of release.policy at the top. With the Debian package, drop quickstart and the paths.
 name: SMP zoning
 on: [push, pull_request]
 jobs:

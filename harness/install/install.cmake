@@ -28,7 +28,7 @@ install(DIRECTORY cases DESTINATION ${data})
 install(DIRECTORY harness/lua/runner/ DESTINATION ${data}/annotations)
 install(FILES ${generated}/functions.lua harness/install/declarations.lua
         DESTINATION ${data}/annotations)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE RENAME copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN smpcheck.1.in EXCLUDE)
 

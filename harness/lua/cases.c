@@ -83,6 +83,9 @@ static json_t *attempt(struct run *run, const json_t *entry) {
         result, "packets",
         json_pack("[II]", (json_int_t)bridge->case_first_packet, (json_int_t)last_packet));
     add_findings(run, result);
+    /* The restore has met the same failure, but with a request of its own. */
+    if (member_has(result, "halt") && member_is(result, "verdict", "error"))
+        json_object_del(run->record, "incomplete");
     if (member_has(result, "halt"))
         stop_run(run->record, member_text(result, "halt"));
     return result;

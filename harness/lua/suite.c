@@ -64,6 +64,12 @@ static bool check_quick(const json_t *plan, const struct suite_selection *select
                                  member_text(plan, "profile"));
 }
 
+static void note_unselected(json_t *requirement, bool is_quick) {
+    member_add(requirement, "unselected", 1);
+    if (is_quick)
+        json_object_set_new(requirement, "shortened", json_true());
+}
+
 static bool select_cases(json_t *plan, const struct suite_selection *selection,
                          struct problem *problem) {
     const json_t *all = member(plan, "cases");
@@ -84,7 +90,7 @@ static bool select_cases(json_t *plan, const struct suite_selection *selection,
             json_array_insert(selected, place, entry);
         else
             EACH (id, member(entry, "requirements"))
-                member_add(member(requirements, member_string(id)), "unselected", 1);
+                note_unselected(member(requirements, member_string(id)), selection->quick);
     }
     json_decref(requirements);
     if (json_array_size(selected) < json_array_size(all))

@@ -138,6 +138,9 @@ bool diff_write(FILE *stream, const json_t *old_record, const json_t *new_record
     put_run(page, "New:", new_record);
     if (!member_is(new_record, "suite_sha256", member_text(old_record, "suite_sha256")))
         page_put(page, "Note: the two runs used different suites.\n");
+    if (member_flag(member(old_record, "subset"), "quick") !=
+        member_flag(member(new_record, "subset"), "quick"))
+        page_put(page, "Note: only one of the two was a quick run.\n");
     for (size_t kind = 0; kind < CHANGE_KINDS; kind++) {
         if (json_array_size(lines[kind]))
             page_put(page, "\n$r:\n", words[kind].heading);

@@ -13,7 +13,7 @@ const struct matrix_heading matrix_headings[MATRIX_AGREEMENTS] = {
     {"disagree", "Devices disagree"},
     {"choices-differ", "Free choices that differ"},
     {"all-break", "Broken on every device that was tested"},
-    {"coverage-differs", "Not tested on every device"},
+    {"coverage-differs", "Tested on only some devices"},
     {"agree", "Devices agree"},
     {"not-tested", "Tested on no device"},
 };
@@ -55,7 +55,7 @@ bool matrix_add(json_t *matrix, const char *name, const json_t *record, struct p
     EACH (choice, member(record, "choices"))
         add_cell(matrix, choice, true, wording_value(member(choice, "value")));
     const json_t *labels = member(record, "labels");
-    json_t *device = wording_device(record);
+    json_t *device = wording_product(record);
     json_t *title = member_format("%s%s%s", member_string(device),
                                   member_has(labels, "operator") ? ", tested by " : "",
                                   member_text(labels, "operator"));

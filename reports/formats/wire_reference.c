@@ -79,10 +79,16 @@ static void put_frame(const struct smp_profile *profile, FILE *stream) {
         "response is the function result.\n",
         stream);
     if (profile->length_bytes)
-        fputs("Byte 2 of a request is the most dwords that the response may have. Byte 3 counts "
-              "the dwords between\nheader and CRC. A function with a SAS-1.1 size may be sent with "
-              "zero in both, and is then answered likewise.\n",
-              stream);
+        fputs(
+            "Byte 2 of a request is the most dwords that the response may have. Byte 3 counts "
+            "the dwords between\nheader and CRC. A function with a SAS-1.1 size may be sent with "
+            "zero in both, and is then answered likewise.\n"
+            "A response that byte 2 cuts short still gives its whole length in byte 3.\n\n"
+            "`change_count` is never 0. `number_of_zone_groups` is 0 for 128 and 1 for 256. "
+            "`attached_device_type` is 0 for none,\n1 for an end device and 2 for an expander. "
+            "`routing_attribute` is 0 for direct, 1 for subtractive and 2 for table.\nA rate is "
+            "8, 9, Ah or Bh for 1.5, 3, 6 or 12 Gb/s, and a `link_rate` of 1 is a disabled phy.\n",
+            stream);
     fputs(
         "\nOffsets count from the start of the frame or descriptor, and numbers are big endian. "
         "`4-5` is bytes 4 and 5,\n`8.7` is bit 7 of byte 8, and `6.1-0` is bits 1 and 0 of byte "

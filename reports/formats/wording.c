@@ -86,13 +86,18 @@ json_t *wording_counts(const json_t *record, const char *what) {
     return text;
 }
 
-json_t *wording_device(const json_t *record) {
+json_t *wording_product(const json_t *record) {
     const json_t *device = member(record, "device");
     json_t *text = join(labelled("", device, "vendor"), " ", labelled("", device, "product"));
     if (!json_string_length(text))
         text = join(text, "", labelled("", record, "target"));
     text = join(text, ", ", labelled("firmware ", device, "revision"));
     return join(text, ", ", labelled("serial number ", member(record, "labels"), "serial_number"));
+}
+
+json_t *wording_device(const json_t *record) {
+    return join(labelled("", member(record, "labels"), "device_name"), ": ",
+                wording_product(record));
 }
 
 static json_t *describe_cost(const json_t *cost) {
@@ -120,9 +125,13 @@ json_t *wording_effort(const json_t *record) {
         busy = join(busy, ", ",
                     member_format("%s %lld", function, (long long)json_integer_value(count)));
     text = join(text, "; retries after BUSY: ", busy);
+    const char *outcome = "";
     for (size_t i = 0; i < COUNT_OF(outcomes); i++)
         if (member_is(member(record, "restore"), "outcome", outcomes[i][0]))
-            text = join(text, "; ", json_string(outcomes[i][1]));
+            outcome = outcomes[i][1];
+    if (member_flag(member(record, "restore"), "unverified"))
+        outcome = "the device was restored, but its last check is left to `smpcheck recover`";
+    text = join(text, "; ", json_string(outcome));
     EACH (title, member(member(record, "restore"), "unknown_effects"))
         text = join(text, title_index ? " and " : ", except for the unknown effect of ",
                     json_string(member_string(title)));
@@ -206,7 +215,8 @@ json_t *wording_basis(const json_t *requirement) {
 
 bool wording_is_partial(const json_t *requirement) {
     return member_is(requirement, "verdict", "pass") &&
-           member_number(member(requirement, "cases"), "skipped") > 0;
+           (member_number(member(requirement, "cases"), "skipped") > 0 ||
+            member_flag(requirement, "shortened"));
 }
 
 json_t *wording_place(const json_t *finding) {
@@ -313,6 +323,8 @@ json_t *wording_demand(const json_t *demand) {
                                  member_flag(demand, "where_rig_can") ? " where the rig can" : "");
     if (member_has(demand, "reason"))
         text = join(text, " ", member_format("(%s)", member_text(demand, "reason")));
+    if (member_count(demand, "missed") && member_flag(demand, "quick"))
+        return join(text, ", ", json_string("which takes a run without --quick"));
     if (member_count(demand, "missed"))
         return join(text, ", but cases did not run for ",
                     wording_list(member(demand, "missed"), 6));

@@ -18,7 +18,8 @@ json_t *wording_outcome(const json_t *record);
 json_t *wording_counts(const json_t *record, const char *what);
 
 /* "VENDOR PRODUCT, firmware 0100"; the target where the device has not said. */
-json_t *wording_device(const json_t *record);
+json_t *wording_product(const json_t *record);
+json_t *wording_device(const json_t *record); /* the same, after the name that the user gave it */
 
 /* The restore outcome, exchanges, waits and cost. */
 json_t *wording_effort(const json_t *record);

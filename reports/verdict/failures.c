@@ -36,6 +36,16 @@ static void lead_with_best(json_t *group) {
     }
 }
 
+/* The case that is shown for the failure is not also one that it blocks. */
+static void spare_leader(json_t *group) {
+    const json_t *leader = member(json_array_get(member(group, "hits"), 0), "case");
+    EACH (id, member(group, "blocked"))
+        if (json_equal(id, member(leader, "id"))) {
+            json_array_remove(member(group, "blocked"), id_index);
+            return;
+        }
+}
+
 static void add_hit(json_t *group, json_t *result, json_t *finding) {
     json_t *hits = member(group, "hits");
     if (group && member(json_array_get(hits, json_array_size(hits) - 1), "case") != result)
@@ -59,8 +69,10 @@ json_t *failures_group(const json_t *record) {
                           member(result, "id"));
     }
     json_decref(index);
-    EACH (group, groups)
+    EACH (group, groups) {
         lead_with_best(group);
+        spare_leader(group);
+    }
     return groups;
 }
 

@@ -128,6 +128,11 @@ static void note_missed(json_t *requirement, json_t *result) {
         member_add(member(requirement, "cases"), "blocked", 1);
 }
 
+/* It only repeats in brief what others test, so nothing is lost with it while they all run. */
+static bool is_spare(const struct judge *judge, const json_t *result) {
+    return member_flag(result, "condensed") && !member(judge->record, "subset");
+}
+
 static void judge_case(struct judge *judge, json_t *result) {
     if (!member_is(result, "verdict", "pass") && !member_is(result, "verdict", "skip") &&
         !weight(member_text(result, "verdict")))
@@ -145,7 +150,8 @@ static void judge_case(struct judge *judge, json_t *result) {
         json_t *requirement = requirement_named(judge, member_string(id));
         if (member_lists(broken, member_string(id)))
             count_case(requirement, "broken");
-        else if (!member_lists(verified, member_string(id)) || member_is(result, "verdict", "skip"))
+        else if (!is_spare(judge, result) && (!member_lists(verified, member_string(id)) ||
+                                              member_is(result, "verdict", "skip")))
             note_missed(requirement, result);
     }
     json_decref(broken);
@@ -156,11 +162,10 @@ static const char *why_untested(const struct judge *judge, const json_t *require
         return member_text(requirement, "unobservable");
     if (!member_is(judge->record, "command", "run"))
         return "no exchange put it to the test";
-    if (member_flag(requirement, "unreached"))
+    if (member_flag(requirement, "unreached") && !member_flag(requirement, "shortened"))
         return "its cases ran, but had no occasion to observe it";
-    return member_flag(member(judge->record, "subset"), "quick")
-               ? "no case of the quick set checks it"
-               : "no selected case checks it";
+    return member_flag(requirement, "shortened") ? "a quick run leaves their cases out"
+                                                 : "no selected case checks it";
 }
 
 static void conclude_requirement(const struct judge *judge, json_t *requirement) {
@@ -168,7 +173,8 @@ static void conclude_requirement(const struct judge *judge, json_t *requirement)
     if (!member_has(requirement, "verdict")) {
         bool kept = member_number(member(requirement, "cases"), "kept") > 0;
         member_set_text(requirement, "verdict", kept ? "pass" : "not-tested");
-        if (!kept && !member_count(requirement, "reasons"))
+        if (!kept &&
+            (!member_count(requirement, "reasons") || member_flag(requirement, "shortened")))
             add_reason(requirement, member_format("%s", why_untested(judge, requirement)), "");
     }
     json_object_del(requirement, "unreached");
@@ -193,7 +199,7 @@ static bool is_unaccounted_for(struct judge *judge, const json_t *result, bool r
                (member_is(result, "cause", "misbehaviour") && !run_fails);
     const json_t *blocker = requirement_named(judge, blocker_of(result));
     bool is_advice = member_is(blocker, "level", "warn") && !member(blocker, "level_reason");
-    return !is_advice && !member_is(blocker, "verdict", "fail") &&
+    return !is_advice && !is_spare(judge, result) && !member_is(blocker, "verdict", "fail") &&
            !policy_accepts_block(judge->record, result, blocker_of(result));
 }
 

@@ -138,6 +138,8 @@ static void check_demand(const json_t *record, json_t *demand) {
             member_append_once(missed, id);
         else if (member_is(requirement, "verdict", "not-tested"))
             member_append_once(member_array(demand, "excused"), id);
+        if (member_lists(missed, id) && member_flag(requirement, "shortened"))
+            json_object_set_new(demand, "quick", json_true());
     }
 }
 

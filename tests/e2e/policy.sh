@@ -89,6 +89,14 @@ test_a_waived_defect_that_blocks_cases_leaves_the_run_incomplete() {
     gate 0 sim:fault=unlock-open-to-strangers "$WAIVE"'"2999-01-01" }'
 }
 
+test_a_waived_defect_that_ends_only_sweeps_leaves_the_gate_open() {
+    local policy='waive "framing.frame-type" { reason = "r", expires = "2999-01-01" }
+        must_test "lock.activate" must_test "access.discover"'
+    whole_gate 0 sim:fault=activate-keeps-frame-type "$policy"
+    expect_json 'any(.cases[]; .condensed and .blocked_by == "framing.frame-type")'
+    whole_gate 3 sim:fault=activate-keeps-frame-type "$policy" --quick
+}
+
 test_the_perfect_simulator_meets_a_demand_for_each_topic() {
     local topic demands=
     for topic in $(smpcheck list json | jq -r '[.requirements[].id | split(".")[0]] | unique - ["domain", "enforce"] | .[]'); do

@@ -45,6 +45,8 @@ test_every_report_says_that_it_is_a_subset() {
         expect_text 'a quick subset' "$file"
     done
     expect_exit 1 smpcheck run sim --quick --policy "$SOURCE/docs/examples/release.policy"
+    expect_text 'which takes a run without --quick'
+    expect_json '.summary.partly_tested > 50'
 }
 
 test_it_combines_with_other_choices() {

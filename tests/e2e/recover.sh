@@ -173,10 +173,20 @@ test_after_a_kill_only_recover_goes_on() {
 
 test_a_dead_link_is_exit_4_and_is_recovered() {
     start_device
-    expect_exit 4 havoc "$(through "$AT_THE_END" true)" --allow all
-    expect_json '.restore.outcome == "unreachable"'
+    expect_exit 4 havoc "$(through '/^smp 0 4085/Q' true)" --allow all
+    expect_json '.restore.outcome == "unreachable" and (.incomplete | test("ZONED BROADCAST"))'
     expect_text "smpcheck recover"
     expect_changed
+    expect_exit 0 smpcheck recover unix:socket --allow all
+    expect_as_before
+}
+
+test_a_link_that_dies_between_changes_leaves_the_last_check_to_recover() {
+    start_device
+    expect_exit 3 smpcheck run "$(through '/^smp 0 4012/q' true)" --allow all \
+        --password-file password --case lock/unlock --case sata/fis
+    expect_text 'its last check is left to'
+    refute_text 'restored and verified'
     expect_exit 0 smpcheck recover unix:socket --allow all
     expect_as_before
 }

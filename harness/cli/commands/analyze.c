@@ -109,10 +109,9 @@ static enum exit_status analyze(const struct arguments *arguments) {
         capture_open(arguments_operands(arguments).values[0], &profile, &problem);
     if (!reader)
         return command_fail(&problem);
-    struct suite *suite =
-        choose_profile(arguments, &profile, &problem)
-            ? suite_load(&profile, &(struct suite_selection){.only_catalogue = true}, &problem)
-            : NULL;
+    struct suite *suite = choose_profile(arguments, &profile, &problem)
+                              ? suite_load(&profile, &(struct suite_selection){0}, &problem)
+                              : NULL;
     json_t *plan = suite ? suite_plan(suite) : NULL;
     enum exit_status status =
         plan ? judge(arguments, reader, &profile, plan) : command_fail(&problem);

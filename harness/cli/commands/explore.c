@@ -131,9 +131,7 @@ static enum exit_status explore(const struct arguments *arguments) {
         connection_profile(arguments, &exploration.profile, &problem) &&
         model_covers(&exploration.profile, &problem))
         suite = suite_load(&exploration.profile,
-                           &(struct suite_selection){folders.values, folders.count,
-                                                     .only_catalogue = folders.count == 0},
-                           &problem);
+                           &(struct suite_selection){folders.values, folders.count}, &problem);
     if (!suite)
         return command_fail(&problem);
 

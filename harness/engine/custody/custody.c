@@ -147,8 +147,10 @@ json_t *custody_finish(struct custody *custody) {
         if (custody->guard.unknown_effects[code])
             json_array_append_new(unknown, json_string(smp_function_title(duts->session->profile,
                                                                           (uint8_t)code, title)));
-    return json_pack("{ss so so so}", "outcome", names[outcome], "differences", differences,
-                     "retries", duts_retries(duts), "unknown_effects", unknown);
+    bool is_unverified = outcome == CUSTODY_RESTORED && pending_exists(&target_of(custody)->store);
+    return json_pack("{ss so so so so*}", "outcome", names[outcome], "differences", differences,
+                     "retries", duts_retries(duts), "unknown_effects", unknown, "unverified",
+                     is_unverified ? json_true() : NULL);
 }
 
 void custody_close(struct custody *custody) {

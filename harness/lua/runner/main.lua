@@ -153,6 +153,7 @@ function main.conclude(problem)
   end
   local result = attempt.result()
   result.added = result.verdict == "skip" and is_added(running) or nil
+  result.condensed = is_built_in(running) and (running.monitored or running.parts ~= nil) or nil
   if running == START_UP then
     survey_result = not device and result or nil
   end

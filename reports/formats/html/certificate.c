@@ -7,7 +7,7 @@
 
 enum {
     MOST_NAMED = 12,
-    MOST_GAPS = 7,
+    MOST_GAPS = 5,
     MOST_POLICY_LINES = 6,
 };
 
@@ -60,6 +60,13 @@ static void put_rest(struct page page, const json_t *list, size_t shown, const c
                  (long long)(json_array_size(list) - shown), what);
 }
 
+static bool is_in_a_gap(const json_t *gaps, const char *requirement) {
+    EACH (gap, gaps)
+        if (member_lists(member(gap, "requirements"), requirement))
+            return true;
+    return false;
+}
+
 static void put_gaps(struct page page, const json_t *record) {
     json_t *gaps = coverage_gaps(record, true), *others = coverage_gaps(record, false);
     page_put(page, "<h2>Not tested</h2>$r<table>",
@@ -74,13 +81,20 @@ static void put_gaps(struct page page, const json_t *record) {
     page_put(page, "</table>\n");
     put_rest(page, gaps, MOST_GAPS, "of these");
     long long cases = 0;
-    EACH (gap, others)
+    json_t *only_there = json_array();
+    EACH (gap, others) {
         cases += member_number(gap, "cases");
+        EACH (id, member(gap, "requirements"))
+            if (!is_in_a_gap(gaps, member_string(id)))
+                member_append_once(only_there, member_string(id));
+    }
+    long long requirements = (long long)json_array_size(only_there);
     if (cases)
         page_put(page,
-                 "<p>Skipped because the device lawfully lacks what they are about: $n "
-                 "case$r.</p>\n",
-                 cases, wording_plural(cases));
+                 "<p>$n more case$r and $n requirement$r do not apply to the device as it was "
+                 "found and cabled.</p>\n",
+                 cases, wording_plural(cases), requirements, wording_plural(requirements));
+    json_decref(only_there);
     json_decref(gaps);
     json_decref(others);
 }
@@ -99,10 +113,15 @@ static void put_policy(struct page page, const json_t *record) {
 static void put_bases(struct page page, const json_t *record) {
     json_t *bases = coverage_bases(record);
     page_put(page, "<h2>What the rules rest on</h2><table id=\"bases\">");
-    EACH (basis, bases)
-        page_put(page, "<tr><td class=\"tight\">$n $s, $n tested</td><td>$s</td></tr>\n",
-                 member_number(basis, "total"), member_text(basis, "basis"),
-                 member_number(basis, "tested"), member_text(basis, "meaning"));
+    EACH (basis, bases) {
+        long long total = member_number(basis, "total"),
+                  recalled = member_number(basis, "recalled");
+        page_put(page,
+                 "<tr><td class=\"tight\">$s: $n, of which $n tested</td><td>$s$j</td></tr>\n",
+                 member_text(basis, "basis"), total, member_number(basis, "tested"),
+                 member_text(basis, "meaning"),
+                 recalled % total ? member_format(" (%lld recalled)", recalled) : NULL);
+    }
     page_put(page, "</table>\n");
     json_decref(bases);
 }
@@ -130,7 +149,11 @@ bool certificate_write(const struct report *report, FILE *stream, struct problem
     put_fact(page, "Results SHA-256", json_string(report->results_sha256));
     put_chosen_facts(page, record,
                      (const char *[]){"Capture SHA-256", "Suite SHA-256", "Policy SHA-256", NULL});
-    page_put(page, "</dl></article>\n");
+    page_put(page,
+             "</dl><p class=\"terms\">The path is how the tester reached the device, and the rig "
+             "is all the test equipment. Allowed says what the run could change. An exchange is "
+             "a request with its response, and an activation makes new zoning current. Virtual "
+             "waits only moved the device's clock.</p></article>\n");
     html_end(page, false);
     return true;
 }

@@ -42,7 +42,9 @@ static void put_alerts(struct page page, const json_t *record, const json_t *gro
     page_put(page, "<table class=\"brief\">");
     EACH (group, groups) {
         const json_t *requirement = member(group, "requirement");
-        long long cases = (long long)member_count(group, "hits");
+        json_t *others = failures_case_ids(group, 1);
+        long long cases = 1 + (long long)json_array_size(others);
+        json_decref(others);
         page_put(page, "<tr><td>");
         html_badge(page, member_text(requirement, "verdict"), false);
         page_put(page,
