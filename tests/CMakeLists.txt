@@ -22,7 +22,7 @@ endforeach()
 set_tests_properties(e2e/selftest PROPERTIES TIMEOUT 3600 COST 1000)
 set_tests_properties(e2e/install PROPERTIES TIMEOUT 1800 COST 900)
 # The longest start first, so that none is left to run alone.
-set_tests_properties(e2e/bsg_suite e2e/model_figures PROPERTIES COST 800 TIMEOUT 1800)
+set_tests_properties(e2e/link_events e2e/model_figures PROPERTIES COST 800 TIMEOUT 3600)
 
 # Folders that build programs of their own.
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)

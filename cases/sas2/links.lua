@@ -11,25 +11,13 @@ local RESETS = {
   { slug = "hard-reset", operation = phys.HARD_RESET, reason = 2 },
 }
 
-local function is_enabled(link)
-  return link.link_rate ~= phys.RATE_DISABLED
-end
-
 local function expect_disabled_until(t, id, sender, operation)
   phys.operate(sender, id, phys.DISABLE)
   phys.await(t, id, phys.is_disabled)
   sender:phy_control { phy = id }:given() -- no other operation enables it
   phys.operate(sender, id, phys.CLEAR_ERROR_LOG)
   phys.look(t, id):expect { link_rate = phys.RATE_DISABLED, attached_device_type = 0 }
-  phys.operate(sender, id, operation)
-  local link, enabled = phys.await(t, id, is_enabled)
-  t:check(enabled, {
-    subject = "LINK RATE after the reset",
-    expected = "other than 1, disabled",
-    got = link.link_rate,
-    response = link,
-    field = "link_rate",
-  })
+  phys.enable(t, sender, id, operation)
 end
 
 for _, reset in ipairs(RESETS) do

@@ -12,7 +12,7 @@
 #define MODEL_GAP_NOTE "gap: events were left out here"
 
 enum model_due_kind {
-    DUE_FRAMING, /* what the engine checks on every exchange */
+    DUE_FRAMING, /* something that is checked on every exchange, so a case need only send */
     DUE_SILENCE,
     DUE_RESULT,      /* one of `results` */
     DUE_EQUAL,       /* `field` is `value` */

@@ -30,15 +30,20 @@ test_a_disturbed_case_runs_again_and_says_so() {
 
 # Every defect that a link event could be taken to excuse, and a sample of the others.
 test_defects_are_still_caught() {
-    local name rule seed=$((1000 * SEED))
+    local name rule cases seed=$((1000 * SEED))
     smpcheck list defects | tr -d : | awk '{ print $1, $2 }' >all
     { grep -E ' (discover\.|access\.discover|phy\.)' all | sample "$(by_tier 6 1)" &&
         sample "$(by_tier 200 1)" <all; } | sort -u >defects
     while read -r name rule; do
-        smpcheck run "sim:fault=$name,link-events=2000,link-seed=$((++seed))" --case "$rule" --strict \
+        cases=(--case "$rule")
+        # Any case may find a rule broken in its set-up.
+        if smpcheck run "sim:fault=$name" "${cases[@]}" --strict --out calm >output 2>&1; then
+            cases=()
+            smpcheck run "sim:fault=$name" --strict --out calm >output 2>&1 || true
+        fi
+        smpcheck run "sim:fault=$name,link-events=2000,link-seed=$((++seed))" "${cases[@]}" --strict \
             >output 2>&1 && fail "$name passes"
         ! grep -q 'not with the topology' output || continue
-        smpcheck run "sim:fault=$name" --case "$rule" --strict --out calm >output 2>&1 || true
         [[ $(jq .summary.verdict calm/results.json) == "$(jq .summary.verdict smpcheck-results/results.json)" ]] ||
             fail "link events change the verdict on $name"
     done <defects

@@ -243,6 +243,27 @@ function phys.silence(t, sender, id)
   end
 end
 
+---Resets a phy that the case has disabled, and judges that it is so no longer.
+---@param t smpcheck.Context
+---@param sender smpcheck.Initiator
+---@param id integer
+---@param operation integer
+function phys.enable(t, sender, id, operation)
+  phys.operate(sender, id, operation)
+  local link, is_enabled = phys.await(
+    t,
+    id,
+    function(link) return link.link_rate ~= phys.RATE_DISABLED end
+  )
+  t:check(is_enabled, {
+    subject = "LINK RATE after the reset",
+    expected = "other than 1, disabled",
+    got = link.link_rate,
+    response = link,
+    field = "link_rate",
+  }, "link.disable")
+end
+
 ---Gives a function that judges that both change counts have moved since its last call, and one
 ---that only takes note of them.
 ---@param t smpcheck.Context
@@ -291,7 +312,7 @@ function phys.expect_counts_to_move(t, form, what, is_wanted)
   local expect_moved, note_counts = phys.watch_counts(t, sender, id, form)
   phys.silence(t, sender, id)
   expect_moved "went down"
-  phys.operate(sender, id, phys.LINK_RESET)
+  phys.enable(t, sender, id, phys.LINK_RESET)
   phys.await_link(t, id)
   expect_moved "came up"
   local is_sata = t.device.phy[id].is_sata

@@ -210,7 +210,7 @@ static void put_step(struct writer *writer, const struct step *step, const struc
         fputs("    t:power_cycle()\n", stream);
     } else {
         if (last && framing)
-            fputs("    -- The engine checks this rule on every exchange.\n", stream);
+            fputs("    -- smpcheck checks this rule on every exchange.\n", stream);
         fputs(last && !framing ? "    local response = " : "    ", stream);
         case_put_request(&writer->text, step, played);
         fputs(!last && is_set_up(step, played) ? ":given()\n" : "\n", stream);
@@ -371,6 +371,8 @@ size_t case_text_write(FILE *stream, const struct reproducer *reproducer,
     case_put_helpers(stream, writer.text.helpers, device->inventory.groups / 8);
     fprintf(stream, "case \"explore/%s\" {\n  checks = { \"%s\" },\n", requirement, requirement);
     put_needs(stream, &writer);
+    if (reproducer->finding.due.kind == DUE_FRAMING)
+        fputs("  monitored = true,\n", stream);
     fprintf(stream, "  run = function(t)\n%s%s  end,\n}\n",
             device->inventory.zoning ? "" : "    t.sends_as_written = true\n", body);
     free(body);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "harness/engine/custody/zoning/activation.h"
 #include "harness/engine/custody/zoning/credentials.h"
 
 enum {
@@ -53,6 +54,7 @@ void lock_note_granted(struct dut *dut, unsigned initiator, unsigned limit) {
     uint64_t now_us = session_time(dut->channel.session).most_us;
     zoning->lock.held = true;
     zoning->lock.holder = initiator;
+    zoning->lock.limit = limit;
     zoning->lock.held_until_us =
         limit ? now_us + UINT64_C(1000) * LIMIT_UNIT_MS * limit : UINT64_MAX;
 }
@@ -163,9 +165,11 @@ static bool send_bare(struct dut *dut, struct query *query, unsigned initiator, 
 bool lock_activate(struct dut *dut) {
     struct zoning *zoning = dut->state;
     struct query query;
+    activation_read_back(dut);
     for (unsigned i = 1; !send_bare(dut, &query, zoning->lock.holder, ROLE_ACTIVATE); i++)
         if (i == MOST_SPELLS_OF_PATIENCE || !query_got(&query, "BUSY"))
             return false;
+    activation_note_accepted(zoning);
     return true;
 }
 

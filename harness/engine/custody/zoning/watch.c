@@ -1,6 +1,7 @@
 /* Following what the cases send, so that a restore knows where to look and what to write. */
 #include <string.h>
 
+#include "harness/engine/custody/zoning/activation.h"
 #include "harness/engine/custody/zoning/credentials.h"
 #include "harness/engine/custody/zoning/lock.h"
 #include "harness/engine/custody/zoning/parts.h"
@@ -46,6 +47,8 @@ static bool admit_request(struct dut *dut, const struct smp_frame *frame, struct
         (request.role == ROLE_CONFIGURE_PASSWORD && !remember_new_password(dut, &request, refusal)))
         return false;
     zoning_warn_of_cut_off(dut, &request);
+    if (request.role == ROLE_ACTIVATE)
+        activation_read_back(dut);
     if (request_disturbs_phy(&request)) {
         bool *controlled = &zoning->controlled_phys[view_value(request.view, "phy")];
         dut->journal_is_stale |= !*controlled;
@@ -73,6 +76,7 @@ bool zoning_admit(struct dut *dut, const struct session_action *action, struct p
         if (!zoning_power_cycle_is_safe(dut, refusal))
             return false;
         zoning_warn_of_cut_off(dut, NULL);
+        activation_read_back(dut);
         zoning_touch(dut, power_cycle.parts);
         parts_note(dut, &power_cycle);
         zoning->lock.held_until_us = 0;
@@ -107,6 +111,8 @@ void zoning_conclude(struct dut *dut, const struct session_action *action) {
     struct zoning_request request;
     request_decode(&request, dut->channel.session->profile, &action->exchange->request);
     links_note_accepted(zoning, &request);
+    if (request.role == ROLE_ACTIVATE)
+        activation_note_accepted(zoning);
     if (request.role == ROLE_LOCK)
         lock_note_granted(dut, action->exchange->initiator,
                           (unsigned)view_value(request.view, "inactivity_limit"));
@@ -116,4 +122,9 @@ void zoning_conclude(struct dut *dut, const struct session_action *action) {
         zoning->due.activate |= (zoning->due.current.parts & PARTS_LOADED) != 0;
     else
         parts_mark(zoning, &request);
+}
+
+void zoning_witness(struct dut *dut, const struct exchange *exchange) {
+    links_witness(dut, exchange);
+    activation_witness(dut, exchange);
 }

@@ -38,6 +38,7 @@ struct zoning_lock {
 
     bool held; /* granted to `holder` and not given back, though it may have expired */
     unsigned holder;
+    unsigned limit;         /* of inactivity, as asked for */
     uint64_t held_until_us; /* at least */
 };
 
@@ -98,6 +99,7 @@ struct zoning {
     unsigned touched;      /* since the last restore */
     bool was_power_cycled; /* since then, too */
     struct repairs due;    /* for the requests that were accepted */
+    unsigned unread_rows;  /* the last of the current table, since the last activation */
     unsigned sample_phy;   /* the one that was loaded last */
     bool controlled_phys[MOST_PHYS];
     bool disabled_phys[MOST_PHYS]; /* by the run, whatever DISCOVER says of them */
@@ -123,6 +125,7 @@ void zoning_try_access(struct dut *dut);
 void zoning_look_before_writing(struct dut *dut);
 bool zoning_admit(struct dut *dut, const struct session_action *action, struct problem *refusal);
 void zoning_conclude(struct dut *dut, const struct session_action *action);
+void zoning_witness(struct dut *dut, const struct exchange *exchange);
 /* Custody's own power cycle, with the checks and the journal entry of a case's. */
 bool zoning_cycle_power(struct dut *dut);
 

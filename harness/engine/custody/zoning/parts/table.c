@@ -10,6 +10,8 @@ enum {
 static void read_table(struct dut *dut, enum value_set set) {
     struct zoning *zoning = dut->state;
     zoning_read_table(&dut->channel, zoning->access, set, &zoning->seen.tables[set]);
+    if (set == VALUES_CURRENT)
+        zoning->unread_rows = 0;
 }
 
 static void read_part(struct dut *dut, struct reading reading) {
