@@ -224,6 +224,10 @@ local function expect_configuring(t, manager, wanted)
   end
   local fields = { first_phy = t.device.phys[1].id, most_descriptors = 1, ignore_zone_group = true }
   manager:discover_list(fields):given():expect { zone_configuring = wanted }
+  local routes = manager:report_expander_route_table_list()
+  if routes:is "ACCEPTED" then
+    routes:expect { zone_configuring = wanted }
+  end
 end
 
 for _, kind in ipairs(loads.KINDS) do

@@ -106,6 +106,12 @@ case "phy-test/second-start" {
     end
     stop(sender, id)
     sender:phy_test_function(fields):expect "ACCEPTED"
+    -- A stop is no start, even if it still names the pattern.
+    fields.test_function = nil
+    local response = sender:phy_test_function(fields)
+    if not response:is(table.unpack(setups.OBJECTIONS)) then
+      response:expect "ACCEPTED"
+    end
   end,
 }
 
@@ -134,10 +140,11 @@ case "phy-test/refused-start" {
       local stale = { expected_change_count = state.wrong_change_count(sender) }
       spoilers[2] = { "change-count.expected", stale }
     end
+    stop(sender, id)
     for _, spoiler in ipairs(spoilers) do
-      stop(sender, id)
       setups.send(subject, setup, spoiler[2]):expect("REFUSED", spoiler[1])
       setups.send(subject, setup):expect "ACCEPTED"
+      stop(sender, id)
     end
   end,
 }

@@ -171,7 +171,7 @@ for _, name in ipairs { "report_self_configuration_status", "report_phy_event_li
       local sender = t:initiators()
       sender:send(name, { first_index = 0 }):given()
       local first = sender:send(name, { first_index = 1 })
-      if not has_descriptors(name, first) or first.last_index == 0 then
+      if not has_descriptors(name, first) then
         t:inapplicable(smp.functions[name].title .. " has no descriptor with index 1")
       end
       local page = sender:send(name, { first_index = first.last_index })

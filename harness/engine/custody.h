@@ -76,6 +76,9 @@ const char *custody_reason_to_stop(const struct custody *custody);
 /* Whether it has refused something because the session's budget for that kind was used up. */
 bool custody_has_spent(const struct custody *custody, enum cost_kind kind);
 
+/* What it has taken to read the snapshots, and so about what it takes to verify them. */
+uint64_t custody_snapshot_exchanges(const struct custody *custody);
+
 enum custody_outcome {
     CUSTODY_UNTOUCHED,
     CUSTODY_RESTORED,

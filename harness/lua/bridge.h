@@ -5,6 +5,7 @@
 #include <lauxlib.h>
 
 #include "harness/engine/custody.h"
+#include "harness/lua/quick.h"
 
 struct bridge {
     struct smp_profile *profile;
@@ -12,6 +13,7 @@ struct bridge {
     struct custody *custody;
     const char *(*first_failure)(void *monitor); /* may be NULL */
     void *monitor;
+    struct quick_budget quick;
     void **kept; /* memory that the profile's user-defined functions point to */
     size_t kept_count;
     uint64_t case_first_packet;

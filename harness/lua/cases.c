@@ -172,19 +172,44 @@ static void add_observations(struct run *run) {
     json_decref(observations);
 }
 
-void cases_run(struct runner *runner, const json_t *cases, json_t *record,
+/* NULL if the case is left out. One that was cut short stays only for what it has found. */
+static json_t *run_case_if_it_fits(struct run *run, const json_t *entry) {
+    struct quick_budget *budget = &run->runner->bridge.quick;
+    json_t *result = quick_admit(budget, entry) ? run_case(run, entry, run->options->repeat) : NULL;
+    if (result && !(budget->was_cut && member_is(result, "verdict", "skip") &&
+                    member_count(result, "findings") + member_count(result, "attempts") == 0))
+        return result;
+    json_decref(result);
+    json_t *requirements = member_index(member(run->record, "requirements"));
+    quick_note_unselected(requirements, entry, true);
+    json_decref(requirements);
+    if (member(run->record, "subset"))
+        member_add(member(run->record, "subset"), "cases", -1);
+    return NULL;
+}
+
+void cases_run(struct runner *runner, const json_t *plan, json_t *record,
                const struct suite_options *options) {
     struct run run = {runner, record, options, link_watch_open(runner->bridge.session)};
+    const json_t *cases = member(plan, "cases");
+    bool is_quick = member_flag(member(plan, "subset"), "quick");
+    struct bridge *bridge = &runner->bridge;
+    bridge->quick =
+        (struct quick_budget){bridge->session, bridge->custody, options->repeat + !options->repeat};
     survey(&run);
     size_t done = 0;
     bool wanted = true;
     EACH (entry, cases) {
         bool stopped = has_stopped(record) || !wanted;
         json_t *result = stopped ? unrun_result(entry, "skip", "the run stopped before this case")
-                                 : run_case(&run, entry, options->repeat);
+                         : is_quick ? run_case_if_it_fits(&run, entry)
+                                    : run_case(&run, entry, options->repeat);
+        done++;
+        if (!result)
+            continue;
         json_array_append_new(member(record, "cases"), result);
         if (!stopped && options->finished)
-            wanted = options->finished(options->context, result, ++done, json_array_size(cases));
+            wanted = options->finished(options->context, result, done, json_array_size(cases));
     }
     add_observations(&run);
     disturbance_report(run.links, record);

@@ -6,7 +6,7 @@
 #include "harness/lua/runner.h"
 #include "harness/lua/suite.h"
 
-void cases_run(struct runner *runner, const json_t *cases, json_t *record,
+void cases_run(struct runner *runner, const json_t *plan, json_t *record,
                const struct suite_options *options);
 
 #endif

@@ -12,9 +12,14 @@ enum {
     LONGEST_REAL_WAIT_MS = 600000
 };
 
-static enum session_status send_frame(struct session *session, struct exchange *exchange,
+static enum session_status send_frame(struct bridge *bridge, struct exchange *exchange,
                                       bool patient) {
+    struct session *session = bridge->session;
     const struct smp_frame *request = &exchange->request;
+    if (!quick_allows(&bridge->quick, request)) {
+        problem_set(&session->problem, "a quick run has no room for the rest of it");
+        return SESSION_UNSUPPORTED;
+    }
     /* The path would quietly mend it, and the case would judge a frame that was never sent. */
     if (!session->transport->carries_crc && !smp_crc_is_right(request->bytes, request->length)) {
         problem_set(&session->problem,
@@ -43,7 +48,7 @@ static int api_exchange(lua_State *lua) {
     memcpy(exchange.request.bytes, bytes, exchange.request.length);
 
     sandbox_protect(true);
-    enum session_status status = send_frame(session, &exchange, lua_toboolean(lua, 4));
+    enum session_status status = send_frame(bridge_of(lua), &exchange, lua_toboolean(lua, 4));
     sandbox_protect(false);
     bridge_push_status(lua, status);
     if (status == SESSION_OK) {

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "harness/lua/cases.h"
+#include "harness/lua/quick.h"
 #include "harness/lua/runner.h"
 #include "reports/member.h"
 #include "transports/base/memory.h"
@@ -45,14 +46,14 @@ static bool is_selected(const json_t *entry, const struct suite_selection *selec
     bool selected = selection->pattern_count == 0 || member_flag(entry, "unloaded");
     for (size_t i = 0; i < selection->pattern_count && !selected; i++)
         selected = matches(selection->patterns[i], entry);
-    return selected && (!selection->quick || member_flag(entry, "quick"));
+    return selected && (!selection->quick || member(entry, "quick"));
 }
 
 static bool check_quick(const json_t *plan, const struct suite_selection *selection,
                         struct problem *problem) {
     bool has_set = false;
     EACH (entry, member(plan, "cases")) {
-        has_set |= member_flag(entry, "quick");
+        has_set |= member(entry, "quick") != NULL;
         if (is_selected(entry, selection))
             return true;
     }
@@ -64,10 +65,13 @@ static bool check_quick(const json_t *plan, const struct suite_selection *select
                                  member_text(plan, "profile"));
 }
 
-static void note_unselected(json_t *requirement, bool is_quick) {
-    member_add(requirement, "unselected", 1);
-    if (is_quick)
-        json_object_set_new(requirement, "shortened", json_true());
+static size_t place_by_rank(const json_t *cases, const json_t *entry) {
+    long long rank = member_number(member(entry, "quick"), "rank");
+    size_t place = json_array_size(cases);
+    while (place > 0 &&
+           member_number(member(json_array_get(cases, place - 1), "quick"), "rank") > rank)
+        place--;
+    return place;
 }
 
 static bool select_cases(json_t *plan, const struct suite_selection *selection,
@@ -85,12 +89,13 @@ static bool select_cases(json_t *plan, const struct suite_selection *selection,
     json_t *requirements = member_index(member(plan, "requirements"));
     EACH (entry, all) {
         size_t count = json_array_size(selected);
-        size_t place = selection->shuffled ? (size_t)nrand48(random) % (count + 1) : count;
+        size_t place = selection->shuffled ? (size_t)nrand48(random) % (count + 1)
+                       : selection->quick  ? place_by_rank(selected, entry)
+                                           : count;
         if (is_selected(entry, selection))
             json_array_insert(selected, place, entry);
         else
-            EACH (id, member(entry, "requirements"))
-                note_unselected(member(requirements, member_string(id)), selection->quick);
+            quick_note_unselected(requirements, entry, selection->quick);
     }
     json_decref(requirements);
     if (json_array_size(selected) < json_array_size(all))
@@ -154,5 +159,5 @@ void suite_run(struct suite *suite, struct session *session, struct custody *cus
     suite->runner.bridge.custody = custody;
     suite->runner.bridge.first_failure = options->first_failure;
     suite->runner.bridge.monitor = options->monitor;
-    cases_run(&suite->runner, member(suite->plan, "cases"), record, options);
+    cases_run(&suite->runner, suite->plan, record, options);
 }

@@ -28,8 +28,9 @@ bool suite_select(struct suite *suite, const struct suite_selection *selection,
                   struct problem *problem);
 
 /* As a new reference: {"requirements": as in the record, "cases": [{"id", "requirements",
- * "needs", "location", "quick", and "fault" if it cannot run}], "profile", "suite_sha256", "needs",
- * the names that a case can ask for, and "subset" as in the record}. */
+ * "needs", "location", "quick": {"rank", "exchanges", "activations"}, and "fault" if it cannot
+ * run}], "profile", "suite_sha256", "needs", the names that a case can ask for, and "subset" as in
+ * the record}. */
 json_t *suite_plan(struct suite *suite);
 
 /* Every member may be zero. */

@@ -83,6 +83,30 @@ static void add_change(json_t **lines, const char *noun, const json_t *old, cons
     json_decref(why);
 }
 
+static bool is_quick(const json_t *record) {
+    return member_flag(member(record, "subset"), "quick");
+}
+
+/* The old "cases" and "requirements" that the new run is held to. Which of its last cases fit into
+ * a quick run varies, so there it is not held to what only those tested. */
+static json_t *baseline_of(const json_t *old_record, const json_t *new_record) {
+    bool are_quick = is_quick(old_record) && is_quick(new_record);
+    json_t *baseline = json_object(), *new_cases = member_index(member(new_record, "cases"));
+    EACH (result, member(old_record, "cases")) {
+        if (are_quick && !member(new_cases, member_text(result, "id")))
+            continue;
+        json_array_append(member_array(baseline, "cases"), result);
+        EACH (id, are_quick ? member(result, "verified") : NULL)
+            member_append_once(member_array(baseline, "verified"), member_string(id));
+    }
+    EACH (requirement, member(old_record, "requirements"))
+        if (!are_quick || gravity(requirement) != KEPT ||
+            member_lists(member(baseline, "verified"), member_text(requirement, "id")))
+            json_array_append(member_array(baseline, "requirements"), requirement);
+    json_decref(new_cases);
+    return baseline;
+}
+
 static void add_choice(json_t **lines, const char *noun, const json_t *old, const json_t *new) {
     (void)noun;
     if (!old || !new || !choices_differ(old, new))
@@ -128,9 +152,11 @@ bool diff_write(FILE *stream, const json_t *old_record, const json_t *new_record
         lines[kind] = json_array();
     pair_up(lines, "run", member(member(old_record, "summary"), "problems"),
             member(member(new_record, "summary"), "problems"), add_problem);
-    pair_up(lines, "requirement", member(old_record, "requirements"),
+    json_t *baseline = baseline_of(old_record, new_record);
+    pair_up(lines, "requirement", member(baseline, "requirements"),
             member(new_record, "requirements"), add_change);
-    pair_up(lines, "case", member(old_record, "cases"), member(new_record, "cases"), add_change);
+    pair_up(lines, "case", member(baseline, "cases"), member(new_record, "cases"), add_change);
+    json_decref(baseline);
     pair_up(lines, "choice", member(old_record, "choices"), member(new_record, "choices"),
             add_choice);
 
@@ -138,8 +164,7 @@ bool diff_write(FILE *stream, const json_t *old_record, const json_t *new_record
     put_run(page, "New:", new_record);
     if (!member_is(new_record, "suite_sha256", member_text(old_record, "suite_sha256")))
         page_put(page, "Note: the two runs used different suites.\n");
-    if (member_flag(member(old_record, "subset"), "quick") !=
-        member_flag(member(new_record, "subset"), "quick"))
+    if (is_quick(old_record) != is_quick(new_record))
         page_put(page, "Note: only one of the two was a quick run.\n");
     for (size_t kind = 0; kind < CHANGE_KINDS; kind++) {
         if (json_array_size(lines[kind]))

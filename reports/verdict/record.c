@@ -36,7 +36,7 @@ json_t *record_new(const char *command, const char *target, const struct smp_pro
         0, "waited_ms", 0, "notices", "requirements", requirements ? requirements : json_array(),
         "cases", "choices", "priorities");
     if (member(plan, "subset"))
-        json_object_set(record, "subset", member(plan, "subset"));
+        json_object_set_new(record, "subset", json_copy(member(plan, "subset")));
     free(shown_target);
     return record;
 }

@@ -10,11 +10,23 @@ YIELD=$BUILD/tests/quick/quick_yield
 test_it_keeps_to_its_limits_and_restores_the_device() {
     local target
     serve socket sim:personality=zoned
-    for target in sim unix:socket sim:personality={256-groups,no-saving,no-route-list}; do
+    for target in sim unix:socket sim:personality={256-groups,255-phys,zoned-without-rights}; do
         expect_exit 0 smpcheck run "$target" --quick --allow all --strict
         expect_json '.summary | .exchanges <= 5000 and .cost.activations <= 60'
+        expect_json '.subset.cases == (.cases | length)'
         expect_text 'the device was restored and verified'
     done
+}
+
+test_a_case_that_did_not_fit_is_no_lost_coverage() {
+    expect_exit 0 smpcheck run sim --quick --out small
+    expect_exit 0 smpcheck run sim:phys=128 --quick --out large
+    (($(jq .subset.cases large/results.json) < $(jq .subset.cases small/results.json))) ||
+        fail "the large device got no fewer cases"
+    expect_exit 0 smpcheck diff small large
+    expect_exit 0 smpcheck run sim:personality=no-presence --quick --out less
+    expect_exit 1 smpcheck diff small less
+    expect_text 'pass -> not-tested'
 }
 
 test_it_catches_defects_that_it_was_not_chosen_on() {
@@ -34,6 +46,9 @@ test_no_conforming_device_fails() {
     } | sample "$(by_tier 12 1)")
     "$YIELD" quick "${targets[@]}" | jq -sc 'map(del(.cases))' >lines
     expect_json 'length >= 15 and all(.broken == [] and .exit != 4)' lines
+    # A restore is never cut short, and on a few mixtures it takes more than the room left for it.
+    expect_json 'all(.exchanges <= (if .target | test("mix") then 5200 else 5000 end))' lines
+    expect_json 'all(.activations <= 60)' lines
 }
 
 test_every_report_says_that_it_is_a_subset() {
@@ -63,7 +78,23 @@ test_it_combines_with_other_choices() {
 
 test_the_set_names_only_cases_that_exist() {
     diff <(smpcheck list cases --quick | cut -d ' ' -f 1 | sort) \
-        <(cut -sd '"' -f 2 "$SOURCE/cases/sas2/lib/quick_cases.lua" | sort)
+        <(awk '$3 ~ /^[0-9]+$/ { print $1 }' "$SOURCE/cases/sas2/lib/quick_cases.lua" | sort)
+}
+
+test_a_joined_case_goes_on_after_a_part_that_does_not_apply() {
+    mkdir own
+    cat >own/own.lua <<'END'
+case "own/lacking" { checks = { "lock.expiry" }, run = function(t) t:inapplicable "none" end }
+case "own/echo" {
+  checks = { "discover.echo" },
+  run = function(t) t:initiators():discover { phy = 33 }:expect { phy = 33 } end,
+}
+join_cases "own/both" { "own/lacking", "own/echo" }
+join_cases "own/neither" { "own/lacking", "own/lacking" }
+END
+    expect_exit 0 smpcheck run sim --cases own --case own/both --case own/neither
+    expect_json '.cases | .[0].verified == ["discover.echo"] and .[1].verdict == "skip"'
+    expect_exit 1 smpcheck run sim:fault=discover-phy-5-bit --cases own --case own/both
 }
 
 test_a_monitored_case_passes_only_for_what_was_judged() {

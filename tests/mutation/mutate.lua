@@ -1,7 +1,8 @@
--- `lua5.4 mutate.lua FILE FOLDER [numbers]` writes each mutant of a C file as FOLDER/NAME.N.c, and
+-- `lua5.4 mutate.lua FILE FOLDER [STEP]` writes each mutant of a C file as FOLDER/NAME.N.c, and
 -- prints a line for it: that path, a tab, and what was changed. The changes are purely textual.
+-- With a STEP, they add it to each number.
 
-local path, folder, kind = ...
+local path, folder, step = ...
 local name = path:match "([^/]+)%.c$"
 
 local SWAPS = {
@@ -79,12 +80,12 @@ local function negate_condition(number, line)
 end
 
 -- An offset, a size or a mask that is one off.
-local function raise_numbers(number, line)
+local function shift_numbers(number, line)
   local code = line:gsub("/%*.*", "")
   for first, digits, after in code:gmatch "()%f[%w_](%d%w*)()" do
-    if tonumber(digits) then
-      local raised = (digits:find "x" and "0x%02X" or "%d"):format(tonumber(digits) + 1)
-      emit(number, number, code:sub(1, first - 1) .. raised .. code:sub(after))
+    if tonumber(digits) and digits + step >= 0 then
+      local shifted = (digits:find "x" and "0x%02X" or "%d"):format(digits + step)
+      emit(number, number, code:sub(1, first - 1) .. shifted .. code:sub(after))
     end
   end
 end
@@ -101,8 +102,8 @@ end
 local in_function = false
 for number, line in ipairs(lines) do
   local is_code = in_function and not line:find "^ */?%*"
-  if is_code and kind == "numbers" then
-    raise_numbers(number, line)
+  if is_code and tonumber(step) then
+    shift_numbers(number, line)
   elseif is_code then
     swap_operators(number, line)
     negate_condition(number, line)

@@ -1,85 +1,65 @@
 -- Reads the lines that tests/quick/choose gathers, and prints the quick set as a Lua module. It
--- takes the case with the best yield for its cost, again and again, until nothing more fits.
+-- takes the case with the best yield for its cost, again and again.
 
--- Under the promised 5,000 and 60, since a case costs more if it is the first to need something.
-local MOST = { 4500, 58 }
+local LIMITS = { 5000, 60 } -- exchanges and activations, which make a price of 1 each
+local MOST_CASES = 500 -- more than fit on any device
 -- A second case for a defect or a requirement may find one that is much like it.
 local WORTH_AGAIN, WORTH_OF_A_REQUIREMENT = 0.1, 0.5
 -- A broad case also finds what the measured defects do not stand for. Cross-validation among those
 -- defects gave 92% with this preference, and 86% without.
 local BROAD, BROAD_BONUS = { "^sweep/", "^joined/", "/in%-brief$" }, 1000
+-- These drive the change count to its end, at any cost if it is found near that.
+local UNBOUNDED = { ["change-count/wraps"] = true, ["change-count/is-not-zero"] = true }
 
-local ids, costs, spent, finds = {}, {}, {}, {}
+local ids, costs, finds, checks = {}, {}, {}, {}
 
 for line in io.lines() do
-  local kind, a, b, c, d = line:match "^(%S+) (%S+) (%S+) ?(%S*) ?(%S*)"
-  if kind == "run" then
-    spent[a] = { tonumber(b), tonumber(c) }
-  elseif kind == "cost" then
-    costs[b] = costs[b] or {}
-    costs[b][a] = { tonumber(c), tonumber(d) }
-    spent[a] = { spent[a][1] - c, spent[a][2] - d } -- leaves what the last restore costs
+  local kind, id, a, b = line:match "^(%S+) (%S+) ?(%S*) ?(%S*)"
+  if kind == "cost" then
+    local cost = costs[id] or { 1, 0 }
+    costs[id] = { math.max(cost[1], tonumber(a)), math.max(cost[2], tonumber(b)) }
   elseif kind == "case" then
-    ids[#ids + 1] = a
+    ids[#ids + 1] = not UNBOUNDED[id] and id or nil
   else
-    finds[a] = finds[a] or {}
-    finds[a][b] = kind == "finds" and 1 or WORTH_OF_A_REQUIREMENT
+    local lists = kind == "finds" and finds or checks
+    lists[id] = lists[id] or {}
+    table.insert(lists[id], a)
   end
 end
 
----@param id string
----@return number? share of the limits, over all devices; nil if the case does not fit on one
-local function price_of(id)
-  local price = 1 / MOST[1]
-  for device, cost in pairs(costs[id]) do
-    for kind, most in ipairs(MOST) do
-      if spent[device][kind] + cost[kind] > most then
-        return nil
-      end
-      price = math.max(price, cost[kind] / most)
-    end
-  end
-  return price
-end
-
-local chosen, times_found = {}, {}
+local times = setmetatable({}, { __index = function() return 0 end }) -- found, or checked, so far
 
 ---@param id string
 ---@return number
-local function yield_of(id)
+local function merit_of(id)
   local millionths = 0 -- whole numbers, so that the order of the sum does not matter
-  for found, worth in pairs(finds[id]) do
-    millionths = millionths + math.floor(1e6 * worth * WORTH_AGAIN ^ (times_found[found] or 0))
+  for _, defect in ipairs(finds[id] or {}) do
+    millionths = millionths + math.floor(1e6 * WORTH_AGAIN ^ times[defect])
+  end
+  for _, rule in ipairs(checks[id]) do
+    millionths = millionths + math.floor(1e6 * WORTH_OF_A_REQUIREMENT / (1 + times[rule]))
   end
   for _, pattern in ipairs(BROAD) do
     millionths = id:find(pattern) and millionths * BROAD_BONUS or millionths
   end
-  return millionths
+  return millionths / math.max(costs[id][1] / LIMITS[1], costs[id][2] / LIMITS[2])
 end
 
-repeat
+print "-- The cases of --quick, best first, each with the exchanges and activations that it may cost."
+print "-- tests/quick/choose writes this file.\n\nreturn [["
+for _ = 1, MOST_CASES do
   local best, best_merit = nil, 0
-  for _, id in ipairs(ids) do
-    local price = not chosen[id] and price_of(id)
-    if price and yield_of(id) / price > best_merit then
-      best, best_merit = id, yield_of(id) / price
+  for index, id in ipairs(ids) do
+    if merit_of(id) > best_merit then
+      best, best_merit = index, merit_of(id)
     end
   end
-  if best then
-    chosen[best] = true
-    for found in pairs(finds[best]) do
-      times_found[found] = (times_found[found] or 0) + 1
-    end
-    for device, cost in pairs(costs[best]) do
-      spent[device] = { spent[device][1] + cost[1], spent[device][2] + cost[2] }
+  local id = table.remove(ids, best)
+  for _, list in ipairs { finds[id] or {}, checks[id] } do
+    for _, item in ipairs(list) do
+      times[item] = times[item] + 1
     end
   end
-until not best
-
-print "-- The cases that --quick runs. tests/quick/choose writes this file.\n"
-print "---@type table<string, boolean>\nreturn {"
-table.sort(ids)
-for _, id in ipairs(ids) do
-  io.write(chosen[id] and ("  [%q] = true,\n"):format(id) or "")
+  print(("%s %d %d"):format(id, costs[id][1], costs[id][2]))
 end
-print "}"
+print "]]"

@@ -1,163 +1,505 @@
--- The cases that --quick runs. tests/quick/choose writes this file.
+-- The cases of --quick, best first, each with the exchanges and activations that it may cost.
+-- tests/quick/choose writes this file.
 
----@type table<string, boolean>
-return {
-  ["allocation/discover/crc"] = true,
-  ["allocation/report-expander-route-table-list/crc"] = true,
-  ["allocation/report-manufacturer-information/crc"] = true,
-  ["allocation/report-route-information/not-exceeded"] = true,
-  ["allocation/report-zone-manager-password/small"] = true,
-  ["busy/never-in-discovery"] = true,
-  ["change-count/configure-route-information/current-passes"] = true,
-  ["change-count/configure-route-information/zero-passes"] = true,
-  ["discard/configure-route-information/bad-crc"] = true,
-  ["discard/configure-route-information/oversize"] = true,
-  ["discard/crc/look-alikes"] = true,
-  ["discard/frame-type/write"] = true,
-  ["discard/size/header-only"] = true,
-  ["discover-list/unknown-filters"] = true,
-  ["discover-list/unknown-types"] = true,
-  ["domain/route-table-lists-every-device"] = true,
-  ["domain/two-managers-from-opposite-ends"] = true,
-  ["enforce/broadcast/from-zoned-broadcast"] = true,
-  ["enforce/group-kept/persistent-with-another-device"] = true,
-  ["enforce/in-brief"] = true,
-  ["error-log/stops-at-maximum"] = true,
-  ["event/counts-wrap"] = true,
-  ["framing/configure-route-information/header"] = true,
-  ["framing/configure-route-information/response-length"] = true,
-  ["framing/discover-list/header"] = true,
-  ["framing/discover-list/reserved-bits"] = true,
-  ["framing/discover-list/response-length"] = true,
-  ["framing/long-response"] = true,
-  ["framing/read-gpio-register/size"] = true,
-  ["framing/refusals/header"] = true,
-  ["framing/refusals/size"] = true,
-  ["framing/report-broadcast/header"] = true,
-  ["framing/report-broadcast/response-length"] = true,
-  ["framing/report-general/reserved-bits"] = true,
-  ["framing/report-phy-event-list/response-length"] = true,
-  ["framing/report-route-information/response-length"] = true,
-  ["framing/report-self-configuration-status/response-length"] = true,
-  ["general/power-done-timeout"] = true,
-  ["general/settings-that-are-taken-alone-are-taken-together"] = true,
-  ["general/stp-bus-inactivity-limit"] = true,
-  ["host/freebsd/discover"] = true,
-  ["host/freebsd/frames"] = true,
-  ["host/freebsd/general"] = true,
-  ["host/freebsd/routes"] = true,
-  ["host/freebsd/sata"] = true,
-  ["host/illumos/general"] = true,
-  ["host/illumos/manufacturer"] = true,
-  ["host/illumos/sizes"] = true,
-  ["host/linux/addresses"] = true,
-  ["host/linux/general"] = true,
-  ["host/linux/hot-plug"] = true,
-  ["host/linux/manufacturer"] = true,
-  ["host/linux/reading-routes"] = true,
-  ["host/linux/routes"] = true,
-  ["host/linux/sata"] = true,
-  ["joined/links"] = true,
-  ["joined/phy-events"] = true,
-  ["joined/phy-settings"] = true,
-  ["joined/phy-tests"] = true,
-  ["list/report-phy-event-list/from-each-index"] = true,
-  ["list/report-phy-event-list/from-the-last-index"] = true,
-  ["list/report-self-configuration-status/from-each-index"] = true,
-  ["list/report-self-configuration-status/from-the-last-index"] = true,
-  ["list/report-self-configuration-status/index-zero"] = true,
-  ["lock/refusal-names-the-holder"] = true,
-  ["lock/unlock-by-another-initiator"] = true,
-  ["permission-report/number-of-zone-groups"] = true,
-  ["permission-report/past-the-last-group"] = true,
-  ["permission-report/symmetric/default"] = true,
-  ["permission/write-starts-past-the-last-group"] = true,
-  ["phy-named/configure-phy-event/vacant"] = true,
-  ["phy-named/configure-route-information/vacant"] = true,
-  ["phy-named/phy-control/vacant"] = true,
-  ["phy-named/phy-test-function/vacant"] = true,
-  ["phy-named/report-phy-error-log/vacant"] = true,
-  ["phy-named/report-phy-event/vacant"] = true,
-  ["phy-named/report-phy-sata/vacant"] = true,
-  ["phy-named/report-route-information/past-the-last"] = true,
-  ["phy-named/report-route-information/vacant"] = true,
-  ["phy-test/takes-the-link-down"] = true,
-  ["phy/no-such-group/among-valid-descriptors"] = true,
-  ["priority/configure-route-information/all"] = true,
-  ["priority/configure-route-information/change-count"] = true,
-  ["priority/configure-route-information/length+change-count"] = true,
-  ["priority/configure-route-information/length+no-such-phy"] = true,
-  ["priority/configure-route-information/no-such-phy"] = true,
-  ["priority/configure-zone-manager-password/cannot-save"] = true,
-  ["priority/configure-zone-manager-password/disable+cannot-save"] = true,
-  ["priority/configure-zone-manager-password/wrong-password+cannot-save"] = true,
-  ["priority/configure-zone-permission-table/cannot-save+past-last-group"] = true,
-  ["priority/configure-zone-permission-table/change-count+cannot-save"] = true,
-  ["priority/configure-zone-phy-information/cannot-save+no-such-group"] = true,
-  ["priority/enable-disable-zoning/cannot-save"] = true,
-  ["priority/enable-disable-zoning/change-count+cannot-save"] = true,
-  ["report/discover-list/change-count"] = true,
-  ["report/report-route-information/change-count"] = true,
-  ["route/enabled-neighbours-stay"] = true,
-  ["route/indexes-of-a-report"] = true,
-  ["route/indexes-of-a-write"] = true,
-  ["route/others-stay"] = true,
-  ["route/reads-back"] = true,
-  ["route/report-without-a-table"] = true,
-  ["route/self-configuring"] = true,
-  ["route/write-without-a-table"] = true,
-  ["sas11/configure-route-information/accepted"] = true,
-  ["sas11/configure-route-information/size"] = true,
-  ["sas11/configure-route-information/with-an-allocation"] = true,
-  ["sas11/report-general/accepted"] = true,
-  ["sas11/report-general/padded"] = true,
-  ["sas11/report-general/size"] = true,
-  ["sas11/report-manufacturer-information/padded"] = true,
-  ["sas11/report-manufacturer-information/size"] = true,
-  ["sas11/report-route-information/accepted"] = true,
-  ["sas11/report-route-information/padded"] = true,
-  ["sata/address"] = true,
-  ["sata/fis"] = true,
-  ["sata/sas-device"] = true,
-  ["save/password/unsupported"] = true,
-  ["save/permission-table/unsupported"] = true,
-  ["save/zoning-enabled/unsupported"] = true,
-  ["sweep/access"] = true,
-  ["sweep/configure-general"] = true,
-  ["sweep/configure-phy-event"] = true,
-  ["sweep/configure-route-information"] = true,
-  ["sweep/configure-zone-manager-password"] = true,
-  ["sweep/configure-zone-permission-table"] = true,
-  ["sweep/configure-zone-phy-information"] = true,
-  ["sweep/discover"] = true,
-  ["sweep/discover-list"] = true,
-  ["sweep/discovery"] = true,
-  ["sweep/enable-disable-zoning"] = true,
-  ["sweep/lock/activated"] = true,
-  ["sweep/lock/change-count"] = true,
-  ["sweep/lock/not-activated"] = true,
-  ["sweep/permission-report"] = true,
-  ["sweep/permissions"] = true,
-  ["sweep/phy-control"] = true,
-  ["sweep/phy-test-function"] = true,
-  ["sweep/phys"] = true,
-  ["sweep/report-broadcast"] = true,
-  ["sweep/report-expander-route-table-list"] = true,
-  ["sweep/report-general"] = true,
-  ["sweep/report-manufacturer-information"] = true,
-  ["sweep/report-phy-error-log"] = true,
-  ["sweep/report-phy-event-list"] = true,
-  ["sweep/report-phy-sata"] = true,
-  ["sweep/report-route-information"] = true,
-  ["sweep/report-zone-manager-password"] = true,
-  ["sweep/report-zone-permission-table"] = true,
-  ["sweep/rights"] = true,
-  ["sweep/save"] = true,
-  ["sweep/timer"] = true,
-  ["sweep/zone-activate"] = true,
-  ["sweep/zone-lock"] = true,
-  ["sweep/zone-unlock"] = true,
-  ["sweep/zoned-broadcast"] = true,
-  ["timer/not-restarted-by-another-initiator"] = true,
-  ["timer/not-restarted-by-reports"] = true,
-}
+return [[
+sweep/report-zone-permission-table 15 0
+sweep/zone-lock 37 0
+sweep/report-manufacturer-information 17 0
+sweep/report-route-information 21 0
+sweep/discover-list 24 0
+sweep/permission-report 9 0
+sweep/discover 20 0
+sweep/enable-disable-zoning 84 1
+sweep/report-broadcast 16 0
+sweep/lock/not-activated 127 0
+sweep/report-general 17 0
+sweep/configure-zone-manager-password 69 0
+sweep/configure-route-information 43 0
+sweep/configure-zone-permission-table 106 1
+sweep/report-expander-route-table-list 16 0
+sweep/rights 184 3
+sweep/report-phy-sata 25 0
+sweep/report-zone-manager-password 18 0
+sweep/configure-zone-phy-information 113 1
+sweep/phy-control 79 0
+sweep/configure-general 35 0
+sweep/permissions 55 2
+sweep/timer 64 2
+sweep/report-phy-event-list 17 0
+sweep/discovery 57 0
+sweep/report-phy-error-log 57 0
+sweep/access 214 5
+sweep/save 468 7
+joined/links 194 0
+sweep/zone-unlock 91 0
+joined/general 83 0
+enforce/in-brief 178 7
+joined/phy-events 248 2
+sweep/configure-phy-event 151 2
+sweep/phys 70 2
+joined/phy-settings 438 3
+joined/phy-tests 211 3
+sweep/zone-activate 108 4
+sweep/lock/activated 125 5
+sweep/report-self-configuration-status 17 0
+sweep/lock/change-count 88 4
+sweep/report-phy-event 54 0
+sweep/phy-test-function 140 2
+framing/discover-list/response-length 1 0
+host/linux/reading-routes 1 0
+phy-named/report-phy-sata/vacant 1 0
+list/report-self-configuration-status/index-zero 1 0
+sas11/report-general/padded 1 0
+sweep/zoned-broadcast 107 2
+framing/discover-list/header 1 0
+host/linux/manufacturer 1 0
+framing/report-zone-permission-table/response-length 1 0
+framing/read-gpio-register/size 2 0
+host/linux/general 1 0
+permission/short-rows-on-256-groups 1 0
+list/report-self-configuration-status/from-the-last-index 3 0
+framing/report-general/header 1 0
+framing/discover-list/reserved-bits 1 0
+framing/long-response 1 0
+host/freebsd/general 1 0
+phy-named/report-phy-error-log/vacant 1 0
+route/self-configuring 1 0
+framing/report-general/response-length 1 0
+framing/refusals/header 3 0
+framing/report-broadcast/response-length 2 0
+permission-report/symmetric/default 3 0
+phy-named/report-route-information/vacant 1 0
+allocation/discover/crc 1 0
+framing/discover/response-length 1 0
+host/illumos/manufacturer 2 0
+framing/report-zone-permission-table/header 1 0
+host/freebsd/sata 6 0
+framing/report-general/reserved-bits 1 0
+host/illumos/general 2 0
+list/report-phy-event-list/index-zero 1 0
+busy/never-in-discovery 2 0
+framing/report-phy-event-list/response-length 3 0
+framing/discover/header 1 0
+list/report-self-configuration-status/from-each-index 8 0
+route/write-without-a-table 8 0
+phy-named/report-phy-event/vacant 1 0
+framing/report-expander-route-table-list/response-length 2 0
+list/report-phy-event-list/from-each-index 8 0
+report/discover-list/change-count 3 0
+framing/report-zone-permission-table/reserved-bits 1 0
+framing/read-gpio-register/header 1 0
+discard/crc/look-alikes 8 0
+host/freebsd/frames 12 0
+framing/read-gpio-register-enhanced/header 1 0
+permission-report/past-the-last-group 8 0
+phy-named/configure-route-information/vacant 1 0
+domain/route-table-lists-every-device 16 0
+framing/discover/reserved-bits 1 0
+framing/report-self-configuration-status/response-length 3 0
+permission-report/number-of-zone-groups 2 0
+allocation/report-manufacturer-information/crc 2 0
+allocation/report-expander-route-table-list/crc 2 0
+discard/size/header-only 2 0
+framing/report-manufacturer-information/response-length 2 0
+route/enabled-neighbours-stay 29 0
+framing/report-broadcast/header 2 0
+error-log/stops-at-maximum 20 0
+route/indexes-of-a-report 8 0
+list/report-phy-event-list/from-the-last-index 3 0
+host/linux/sata 6 0
+report/report-zone-permission-table/change-count 3 0
+framing/report-route-information/response-length 2 0
+sas11/report-general/accepted 1 0
+sata/sas-device 22 0
+route/others-stay 19 0
+framing/report-manufacturer-information/header 2 0
+sata/address 8 0
+free/one-length-byte-zero 2 0
+sas11/report-manufacturer-information/padded 2 0
+framing/report-expander-route-table-list/header 2 0
+permission-report/symmetric/current 3 0
+report/discover/change-count 3 0
+timer/not-restarted-by-reports 32 0
+framing/report-route-information/header 2 0
+sas11/report-general/size 1 0
+framing/report-broadcast/reserved-bits 2 0
+framing/refusals/size 3 0
+activate-required/not-met-by-a-refused-activation 16 0
+phy-named/report-route-information/past-the-last 6 0
+host/linux/addresses 36 0
+lock/refusal-names-the-holder 12 0
+discard/frame-type/write 37 0
+discover-list/unknown-filters 12 0
+phy-test/takes-the-link-down 36 0
+permission-report/symmetric/saved 3 0
+framing/report-manufacturer-information/reserved-bits 2 0
+host/freebsd/routes 13 0
+general/settings-that-are-taken-alone-are-taken-together 38 0
+host/illumos/sizes 40 0
+phy-named/report-phy-error-log/past-the-last 6 0
+timer/restarted-by-lock 19 0
+discover-list/unknown-types 14 0
+framing/report-expander-route-table-list/reserved-bits 2 0
+framing/report-zone-manager-password/response-length 4 0
+timer/not-restarted-by-another-initiator 42 0
+framing/report-phy-event-list/header 3 0
+allocation/report-zone-manager-password/small 23 0
+report/report-broadcast/change-count 4 0
+sata/fis 8 0
+framing/report-route-information/reserved-bits 2 0
+host/freebsd/discover 49 0
+framing/report-self-configuration-status/header 3 0
+permission/groups-0-and-1/as-reported 9 0
+permission/groups-4-to-7/as-reported 9 0
+framing/configure-zone-phy-information/response-length 43 0
+report/report-manufacturer-information/change-count 4 0
+priority/configure-zone-manager-password/disable 55 0
+phy/no-such-group/among-valid-descriptors 57 0
+sas11/report-route-information/accepted 2 0
+sas11/report-manufacturer-information/size 2 0
+general/power-done-timeout-of-zero 11 0
+priority/discover-list/no-such-phy 29 0
+permission/write-runs-past-the-last-group 54 0
+framing/report-zone-manager-password/header 4 0
+sas11/report-route-information/size 2 0
+sas11/report-manufacturer-information/accepted 2 0
+free/reports 4 0
+report/report-expander-route-table-list/change-count 4 0
+framing/report-phy-sata/response-length 6 0
+host/linux/hot-plug 91 0
+host/linux/routes 13 0
+event/counts-wrap 27 0
+sas11/report-route-information/with-an-allocation 2 0
+report/report-route-information/change-count 4 0
+timer/does-not-expire-early 15 0
+phy-named/report-phy-sata/past-the-last 6 0
+allocation/report-general/crc 1 0
+lock-stage/just-locked/faults-are-refused 94 1
+allocation/report-zone-permission-table/crc 1 0
+allocation/discover-list/crc 1 0
+priority/configure-zone-manager-password/wrong-password 55 0
+framing/report-general/crc 1 0
+framing/report-zone-permission-table/crc 1 0
+route/indexes-of-a-write 18 0
+phy-named/report-phy-event/past-the-last 6 0
+framing/report-zone-manager-password/reserved-bits 4 0
+framing/discover/crc 1 0
+sas11/report-route-information/padded 2 0
+route/reads-back 44 0
+framing/discover-list/crc 1 0
+allocation/report-route-information/small 21 0
+framing/report-phy-sata/header 6 0
+timer/locking-again-sets-a-new-limit 17 0
+framing/read-gpio-register/crc 1 0
+framing/unknown-function/read 45 0
+framing/read-gpio-register-enhanced/crc 1 0
+lock-stage/just-locked/others-are-refused 82 1
+permission/count-beyond-the-frame 58 0
+host/linux/routing 40 0
+report/report-phy-event-list/change-count 5 0
+activate/zoning-enabled/load-is-shadow 50 0
+lock/with-the-password 21 0
+general/no-setting 15 0
+priority/configure-zone-manager-password/cannot-save 47 0
+password/changes-without-a-lock 53 0
+report/report-self-configuration-status/change-count 5 0
+lock/again-keeps-loaded/zoning-enabled 68 0
+enforce/group-stays-inside-the-zpsds 162 2
+error-log/refused-clear 94 0
+priority/discover-list/length+no-such-phy 29 0
+change-count/configure-route-information/current-passes 13 0
+general/power-done-timeout 17 0
+timer/restarted-by-phy-information 46 0
+phy/count-beyond-the-frame 60 0
+host/linux/discover 49 0
+framing/zone-lock/response-length 11 0
+phy-test/moves-the-change-counts 35 0
+host/illumos/discover 50 0
+access/as-found 50 0
+route/report-without-a-table 35 0
+password/all-bytes-count-in-a-change/with-zero-bytes 67 0
+priority/discover-list/unknown-filter 29 0
+priority/discover-list/unknown-type 29 0
+permission/write-starts-past-the-last-group 56 0
+lock/again-by-the-holder 82 0
+phy/no-such-group/alone 58 0
+domain/two-managers-from-opposite-ends 86 2
+enforce/group-kept/persistent-with-another-device 158 2
+activate/phy-information/load-is-shadow 58 0
+framing/configure-route-information/response-length 12 0
+save/password/save-1 84 1
+framing/report-phy-sata/reserved-bits 6 0
+report/report-zone-manager-password/change-count 6 0
+allocation/report-manufacturer-information/small 26 0
+timer/restarted-by-permission-table 39 0
+permission/the-standards-example 57 0
+phy/out-of-range/discover-list 36 0
+phy-named/phy-test-function/vacant 13 0
+event/refused-clear-of-peaks 134 0
+enforce/only-saved/phy-information 206 3
+general/stp-bus-inactivity-limit 17 0
+general/ssp-connect-time-limit 17 0
+priority/phy-control/unknown-operation 74 0
+change-count/configure-general/current-passes 19 0
+lock/unlock 47 0
+priority/discover-list/unknown-type+unknown-filter 29 0
+framing/zone-lock/header 11 0
+discard/frame-type/read 46 0
+activate-required/without-a-load 15 0
+password/changes-with-presence 64 0
+priority/zoned-broadcast/length+no-access 124 2
+permission-report/paging/default 73 0
+sas11/report-phy-sata/size 6 0
+allocation/zone-lock/small 24 0
+allocation/report-broadcast/crc 2 0
+priority/configure-route-information/change-count 41 0
+framing/report-broadcast/crc 2 0
+discard/crc/covers-the-whole-frame 12 0
+enforce/broadcast/from-a-device 224 3
+priority/zone-lock/other-holder 45 0
+sas11/report-phy-sata/accepted 6 0
+timer/expiry-frees-the-lock-for-another 12 0
+allocation/report-route-information/crc 2 0
+framing/configure-route-information/header 12 0
+general/stp-connect-time-limit 17 0
+general/initial-delay-to-forward-open 17 0
+lock/again-keeps-loaded/permission-table 71 0
+framing/report-manufacturer-information/crc 2 0
+event/clear-peaks 260 0
+report/report-phy-sata/change-count 8 0
+framing/report-expander-route-table-list/crc 2 0
+priority/configure-zone-permission-table/other-holder+incomplete-list 52 0
+sas11/report-phy-sata/with-an-allocation 6 0
+framing/report-route-information/crc 2 0
+lock/unlock-by-another-initiator 13 0
+error-log/clear 274 0
+framing/configure-general/response-length 18 0
+discover/every-phy 49 0
+link/reason 66 0
+allocation/report-zone-manager-password/crc 4 0
+password/disabled-with-presence 92 2
+password/refused-to-the-holder 76 0
+phy/descriptors-beyond-the-count 55 0
+free/reserved-bits/discover-list 15 0
+framing/report-phy-event/response-length 38 0
+priority/zone-lock/other-holder+change-count 46 0
+link/disabled-until-link-reset/disk 72 0
+general/stp-nexus-loss-time 17 0
+timer/expires 13 0
+priority/configure-route-information/no-such-phy 39 0
+lock-stage/locked-again/faults-are-refused 95 1
+permission/groups-2-and-3/among-themselves 107 0
+priority/configure-route-information/length+no-such-phy 39 0
+priority/configure-phy-event/no-access 251 4
+allocation/report-general/small 28 0
+discover-list/short/fields 37 0
+phy/out-of-range/among-valid-descriptors 57 0
+request/report-zone-permission-table/truncated 29 0
+timer/restarted-by-zoning-enabled 35 0
+phy-control/select-port-without-sata 58 0
+request/report-broadcast/truncated 30 0
+permission/full-frames 133 2
+general/initial-time-to-reduced-functionality 17 0
+priority/configure-zone-permission-table/past-last-group 70 1
+discard/zone-lock/bad-crc 39 0
+priority/configure-zone-phy-information/no-such-group 73 1
+framing/zone-lock/reserved-bits 11 0
+lock-stage/locked-again/others-are-refused 83 1
+save/password/save-2 84 1
+priority/configure-zone-phy-information/incomplete-list 73 1
+lock/again-keeps-loaded/phy-information 76 0
+priority/configure-zone-permission-table/incomplete-list 70 1
+framing/refusals/crc 3 0
+phy-named/report-route-information/every-phy 38 0
+timer/expiry-ends-the-holders-rights 61 0
+change-count/enable-disable-zoning/current-passes 34 0
+priority/configure-zone-phy-information/other-holder+change-count 56 0
+framing/configure-general/header 18 0
+priority/configure-zone-manager-password/disable+cannot-save 47 0
+access/discover-list/ordinary-group 177 2
+general/stp-reject-to-open-limit 17 0
+priority/configure-general/change-count 38 0
+host/linux/size-of-phy-control 134 2
+busy/ends 50 2
+free/reserved-bits/report-zone-permission-table 15 0
+save/password/unsupported 102 1
+allocation/report-self-configuration-status/crc 3 0
+priority/enable-disable-zoning/length+other-holder 49 0
+phy-control/device-name 102 0
+change-count/configure-zone-permission-table/current-passes 37 0
+priority/enable-disable-zoning/other-holder+unknown-value 49 0
+allocation/report-phy-event-list/crc 3 0
+allocation/report-phy-sata/small 32 0
+framing/report-self-configuration-status/crc 3 0
+lock-stage/zoning-enabled/others-are-refused 151 2
+lock/is-reported 51 0
+framing/report-phy-event-list/crc 3 0
+rate/zero-keeps 216 2
+password/not-disabled-without-presence 125 2
+free/longer/discover-list 15 0
+priority/configure-zone-permission-table/length+other-holder 52 0
+password/all-bytes-count-in-a-change/zero-but-the-last-byte 67 0
+priority/configure-zone-phy-information/change-count+no-such-group 56 0
+abilities/stay-through-a-change-of-zoning 51 2
+discover-list/long/fields 41 0
+save/power-cycle-ends-the-lock 417 5
+save/password/save-0 83 1
+domain/change-at-unlock 66 2
+domain/zone-activate-broadcast 153 6
+enforce/device-that-arrives-later 244 3
+free/longer/report-zone-permission-table 15 0
+sata/fis-after-a-link-reset 57 0
+priority/configure-zone-phy-information/no-such-phy+incomplete-list 55 0
+priority/configure-zone-manager-password/length+wrong-password 55 0
+allocation/discover/small 37 0
+timer/long-limit-holds 16 0
+priority/configure-zone-manager-password/wrong-password+disable 55 0
+phy/unknown-operations 92 0
+lock/passes-between-initiators 113 0
+free/allocation-zero/discover-list 15 0
+lock-stage/without-a-limit/faults-are-refused 95 1
+sas11/configure-route-information/size 13 0
+priority/configure-general/no-access 125 2
+domain/other-broadcasts-activate-nothing 141 7
+event/sources 165 2
+phy-named/phy-control/vacant 31 0
+free/allocation-zero/report-zone-permission-table 15 0
+timer/earlier-limit-is-forgotten 16 0
+framing/enable-disable-zoning/response-length 33 0
+activate/phy-information/becomes-current 82 2
+priority/discover-list/length+unknown-type 29 0
+sas11/report-phy-sata/padded 6 0
+save/password/refused-changes-save-nothing 64 1
+link/disabled-until-hard-reset/disk 72 0
+permission/rows-beyond-the-count 71 0
+lock/refused-with-zoning-disabled 147 3
+event/count-beyond-the-frame 124 2
+priority/report-route-information/no-such-phy 30 0
+sas11/configure-route-information/accepted 13 0
+framing/report-zone-manager-password/crc 4 0
+link/change-counts-with-sata 74 0
+save/password/save-3 84 1
+lock-stage/loaded/nothing-is-left-after-expiry 159 2
+activate/permission-table/load-is-shadow 53 0
+lock/is-reported-for-the-second-initiator 54 0
+sas11/configure-route-information/with-an-allocation 13 0
+lock-stage/without-a-limit/others-are-refused 83 1
+priority/discover/no-access 124 2
+framing/configure-zone-permission-table/response-length 36 0
+phy-named/configure-phy-event/vacant 32 0
+phy-named/report-phy-sata/every-phy 50 0
+password/not-reported-without-access/locked 106 2
+timer/runs-again-after-an-expiry 22 0
+allocation/report-expander-route-table-list/small 48 0
+change-count/zone-lock/zero-passes 11 0
+phy/full-frame 58 0
+lock/refused-with-access-to-group-3-only 135 2
+priority/report-phy-sata/no-access 125 2
+priority/zoned-broadcast/no-access 124 2
+priority/zone-activate/length+other-holder 71 0
+phy-test/second-start 111 2
+access/phy-control/with-access-to-group-2 160 2
+phy-test/unknown-functions 114 2
+event/listed 127 2
+in-service/lock/again-by-the-holder 119 2
+phy-control/clear-no-affiliation 141 2
+event/list-starts-with-its-first 48 0
+event/unknown-sources 169 2
+general/update-bits-select-the-limits 27 0
+discard/report-general/oversize 30 0
+framing/report-phy-error-log/response-length 38 0
+permission-report/paging/saved 73 0
+discover-list/short/page-sizes 55 0
+domain/source-group-crosses-the-link 172 9
+enforce/table/within-one-group 288 4
+save/permission-table/save-2-and-power-cycle 389 4
+priority/discover/no-such-phy 29 0
+allocation/report-zone-manager-password/not-exceeded 23 0
+framing/enable-disable-zoning/header 33 0
+framing/configure-zone-manager-password/response-length 38 0
+domain/lock-names-the-initiator 261 0
+password/refused-while-unlocked 47 0
+password/all-bytes-count-in-a-change/dense 67 0
+discard/report-zone-permission-table/oversize 30 0
+change-count/zone-lock/current-passes 12 0
+permission/each-bit-of-first-group-and-count 168 2
+priority/configure-zone-permission-table/other-holder+change-count 53 0
+change-count/configure-route-information/zero-passes 12 0
+discard/discover/oversize 30 0
+in-service/permission/write-runs-past-the-last-group 88 2
+allocation/report-zone-permission-table/small 43 0
+lock-stage/loaded-again/faults-are-refused 143 2
+priority/enable-disable-zoning/change-count+cannot-save 43 1
+rate/minimum-above-the-kept-maximum 202 2
+priority/configure-zone-permission-table/change-count+cannot-save 46 1
+discard/discover-list/oversize 30 0
+host/linux/sizes 147 0
+phy-control/pathway-timeout 207 2
+framing/configure-zone-permission-table/header 36 0
+priority/discover-list/length+unknown-filter 29 0
+permission/groups-4-to-7/rows-ignore-writes 131 2
+allocation/report-broadcast/small 43 0
+priority/report-phy-event/no-access 125 2
+save/out-of-range-is-refused 77 2
+lock-stage/loaded/others-are-refused 105 1
+rate/programmed 159 2
+activate/permission-table/becomes-current 77 2
+in-service/activate/zoning-enabled/load-is-shadow 80 2
+password/disabled-leaves-the-other-rights 114 2
+permission/groups-0-and-1/rows-ignore-writes 95 2
+priority/discover-list/no-such-phy+unknown-type 29 0
+framing/phy-control/response-length 44 0
+discard/report-manufacturer-information/oversize 31 0
+allocation/report-phy-sata/crc 6 0
+configuring/permission-table/until-expiry 74 2
+timer/restarted-by-saving-phy-information 45 1
+framing/report-phy-sata/crc 6 0
+priority/discover-list/all 29 0
+framing/configure-zone-manager-password/header 38 0
+priority/enable-disable-zoning/other-holder+change-count 50 0
+discard/report-broadcast/oversize 31 0
+busy/never-in-discovery-while-zoning 55 2
+enforce/group-kept/same-device-returns 158 2
+event/thresholds 130 2
+password/all-bytes-count-in-a-change/ff-but-the-last-byte 67 0
+allocation/report-route-information/not-exceeded 21 0
+framing/report-phy-error-log/header 38 0
+priority/discover-list/no-such-phy+unknown-filter 29 0
+in-service/password/refused-to-the-holder 111 2
+enforce/sata-device 222 3
+allocation/report-phy-event-list/small 45 0
+discard/report-route-information/bad-crc 33 0
+priority/discover/length+no-such-phy 29 0
+enforce/disabled-rejects-nothing 222 3
+discover-list/short/filters 66 0
+framing/unknown-function/write 181 1
+lock-stage/loaded/faults-are-refused 117 1
+framing/report-phy-event/header 38 0
+discard/report-expander-route-table-list/oversize 31 0
+enforce/forged-source-address 222 3
+enforce/broadcast/from-a-link-reset 231 3
+priority/discover-list/all-but-length 29 0
+save/zoning-enabled/save-2-and-power-cycle 446 4
+link/change-counts 91 0
+priority/report-phy-sata/no-such-phy 34 0
+in-service/phy/no-such-group/alone 83 2
+priority/configure-phy-event/change-count 152 2
+discard/report-route-information/oversize 31 0
+in-service/permission/count-beyond-the-frame 92 2
+priority/report-route-information/length+no-such-phy 30 0
+allocation/report-self-configuration-status/small 46 0
+password/changes-with-the-old-one 142 0
+in-service/timer/restarted-by-lock 55 2
+request/report-general/padded 31 0
+priority/configure-general/length+change-count 38 0
+discard/report-self-configuration-status/oversize 32 0
+in-service/phy/count-beyond-the-frame 85 2
+permission/groups-2-and-3/with-ordinary-groups 113 2
+allocation/zone-lock/not-exceeded 24 0
+framing/configure-zone-phy-information/header 43 0
+save/permission-table/unsupported 109 2
+framing/zone-unlock/response-length 55 0
+discard/report-phy-event-list/oversize 32 0
+enforce/smp-port-is-open-to-all 277 5
+framing/lists/empty-to-full 107 0
+]]

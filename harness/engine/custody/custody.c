@@ -92,6 +92,13 @@ bool custody_has_spent(const struct custody *custody, enum cost_kind kind) {
     return custody->guard.is_spent[kind];
 }
 
+uint64_t custody_snapshot_exchanges(const struct custody *custody) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < custody->guard.duts.count; i++)
+        sum += custody->guard.duts.all[i]->snapshot_exchanges;
+    return sum;
+}
+
 enum custody_outcome custody_restore(struct custody *custody) {
     return restore(custody, false);
 }

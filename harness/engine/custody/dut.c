@@ -143,7 +143,10 @@ bool dut_prepare(struct dut *dut) {
     dut->channel.failure = SESSION_OK;
     if (dut->prepared)
         return true;
-    if (take_snapshot(dut) && open_journal(dut)) {
+    uint64_t exchanges = dut->channel.session->exchanges;
+    bool is_taken = take_snapshot(dut);
+    dut->snapshot_exchanges = dut->channel.session->exchanges - exchanges;
+    if (is_taken && open_journal(dut)) {
         dut->written = true;
         if (dut->restorer->try_access)
             try_access(dut);

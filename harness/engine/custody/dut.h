@@ -19,6 +19,7 @@ struct dut {
 
     const struct restorer *restorer;
     void *state;
+    uint64_t snapshot_exchanges;
 
     struct journal_domain domain;
     bool may_have_played_devices; /* of an exerciser, until the links are put back */

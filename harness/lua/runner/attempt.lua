@@ -122,6 +122,37 @@ function attempt.main_requirement()
   return catalogue.by_id[attempt.SET_UP] and attempt.SET_UP or attempt.part.requirements[1]
 end
 
+---An error handler for the running case.
+---@param problem any
+---@return string|false
+function attempt.explain(problem)
+  return problem ~= attempt.STOP and where.explain(problem) -- Lua 5.5 would turn nil into a message
+end
+
+---Runs the cases that one joins. What device or rig lack for one of them does not stop the rest.
+---@param parts smpcheck.Entry[]
+---@param run fun(part: smpcheck.Entry)
+function attempt.run_parts(parts, run)
+  local first_lack
+  for _, part in ipairs(parts) do
+    local verified_before = verified
+    attempt.part, verified = part, {}
+    local _, problem = xpcall(run, attempt.explain, part)
+    if problem then
+      error(problem, 0)
+    elseif ending and (ending.inapplicable or ending.cause == "rig") then
+      first_lack, ending, verified = first_lack or ending, nil, {}
+    end
+    for id in pairs(verified_before) do
+      verified[id] = true
+    end
+    attempt.require_running()
+  end
+  if first_lack and not next(verified) and not found_own then
+    attempt.stop(first_lack)
+  end
+end
+
 ---@param requirement string
 function attempt.kept(requirement)
   if declared[requirement] then

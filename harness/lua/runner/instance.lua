@@ -70,9 +70,10 @@ return function(entry, print)
   local prepare = repeats and declare(repeats.source, "").prepares[repeats.number] or do_nothing
   return function(t)
     prepare(t)
-    for _, part in ipairs(original.parts or { original }) do
-      attempt.part = part
-      run_of(part)(t)
+    if original.parts then
+      return attempt.run_parts(original.parts, function(part) run_of(part)(t) end)
     end
+    attempt.part = original
+    run_of(original)(t)
   end
 end

@@ -11,7 +11,6 @@ local new_context = require "runner.context"
 local observations = require "runner.observations"
 local profile = require "runner.profile"
 local registry = require "runner.registry"
-local where = require "runner.where"
 
 local START_UP = {
   id = "start-up",
@@ -60,9 +59,30 @@ local function mark_added_requirements()
   end
 end
 
+---@return (fun(entry: smpcheck.Entry): table?)? its rank and cost in the profile's quick set
+local function read_quick_set()
+  if not profile.quick_cases then
+    return nil
+  end
+  local by_id, count = {}, 0
+  for id, exchanges, activations in profile.quick_cases():gmatch "(%S+) (%d+) (%d+)" do
+    count = count + 1
+    by_id[id] = { rank = count, exchanges = tonumber(exchanges), activations = tonumber(activations) }
+  end
+  return function(entry)
+    local place = by_id[entry.id]
+    if not is_built_in(entry) then
+      return { rank = count + 1 }
+    elseif place and entry.early then
+      place.rank = 0
+    end
+    return place
+  end
+end
+
 ---@return table
 function main.plan()
-  local cases, early, quick = {}, 0, profile.quick_cases and profile.quick_cases()
+  local cases, early, quick = {}, 0, read_quick_set()
   mark_added_requirements()
   for _, entry in ipairs(registry.list) do
     early = early + (entry.early and 1 or 0)
@@ -73,7 +93,7 @@ function main.plan()
       needs = entry.needs,
       fault = entry.fault,
       unloaded = entry.unloaded,
-      quick = quick and (quick[entry.id] or not is_built_in(entry)) or nil,
+      quick = quick and quick(entry),
     })
   end
   return { requirements = catalogue.list, cases = cases, needs = needs.names() }
@@ -117,11 +137,6 @@ local function run_case(entry)
   run(t)
 end
 
----@param problem any
-local function explain(problem)
-  return problem ~= attempt.STOP and where.explain(problem) -- Lua 5.5 would turn nil into a message
-end
-
 ---@param order { id: string, capabilities: string[]?, survey_again: boolean }
 function main.run(order)
   running = order.id == START_UP.id and START_UP or registry.by_id[order.id]
@@ -135,7 +150,7 @@ function main.run(order)
       device, remembered = nil, {}
     end
     return run_case(running)
-  end, explain)
+  end, attempt.explain)
   if problem == "not enough memory" then
     error(problem, 0) -- as Lua's own error, for the sandbox to name the limit
   elseif problem then

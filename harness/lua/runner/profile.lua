@@ -10,7 +10,7 @@ local environment = require "runner.environment"
 ---gives a request the form that the device knows, or ends the case
 ---@field may_lack? fun(t: smpcheck.Context, code: integer): boolean 01h is no fault of the device
 ---@field first_cases? fun(): table<string, boolean> those that a policy of format 1 can demand
----@field quick_cases? fun(): table<string, boolean> those that --quick runs
+---@field quick_cases? fun(): string lines of "ID EXCHANGES ACTIVATIONS" for --quick, best first
 ---@field priorities? fun(): smpcheck.Priority[] every pair of its priority table
 
 ---@class smpcheck.Priority

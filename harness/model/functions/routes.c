@@ -16,6 +16,7 @@ void routes_list_faults(struct transaction *txn) {
 void routes_list_reported(struct transaction *txn) {
     struct section whole = txn_whole(txn);
     enabled_witness(txn, &whole, BANK_CURRENT);
+    lock_witness_configuring(txn);
 }
 
 static enum tristate lacks_table(const struct transaction *txn, int phy) {

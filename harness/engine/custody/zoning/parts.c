@@ -83,9 +83,11 @@ bool parts_admit(const struct dut *dut, const struct zoning_request *request,
 }
 
 void parts_prepare(struct dut *dut, const struct zoning_request *request) {
+    uint64_t exchanges = dut->channel.session->exchanges;
     for (const struct part *const *part = parts; *part; part++)
         if (((*part)->bits & request->parts) && (*part)->prepare)
             (*part)->prepare(dut, request);
+    dut->snapshot_exchanges += dut->channel.session->exchanges - exchanges;
 }
 
 void parts_note(struct dut *dut, const struct zoning_request *request) {
