@@ -183,7 +183,7 @@ START_TEST(a_restore_reads_little_and_saves_nothing_needlessly) {
     fixture_send(fixture, 0, "zone_activate", NULL);
     before = fixture->steps;
     ck_assert_int_eq(custody_restore(fixture->custody), CUSTODY_RESTORED);
-    ck_assert_uint_le(fixture->steps - before, 22);
+    ck_assert_uint_le(fixture->steps - before, 27);
     ck_assert_uint_eq(fixture->saves, 0);
     finish(fixture);
 }

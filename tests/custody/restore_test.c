@@ -71,8 +71,11 @@ START_TEST(mixtures_are_put_back_with_and_without_controls) {
 START_TEST(defective_firmware_is_put_back_wherever_a_way_exists) {
     const char *profile = profiles[_i];
     const struct sim_quirk *quirk;
+    const char *seed = getenv("SMPCHECK_SEED");
+    size_t every = getenv("SMPCHECK_FULL") ? 1 : 4;
     unsigned failures = 0;
-    for (size_t i = 0; (quirk = sim_defect_at(profile, i)); i++)
+    for (size_t i = strtoul(seed ? seed : "1", NULL, 10) % every;
+         (quirk = sim_defect_at(profile, i)); i += every)
         failures +=
             count_failure(profile, memory_format("fault=%s", quirk->name), i, !quirk->unrestorable);
     ck_assert_uint_eq(failures, 0);

@@ -18,7 +18,7 @@ shark() {
 
 test_every_function_of_every_profile_is_decoded() {
     local profile name names
-    for profile in sas2 draft-2006 draft-lock-release draft-2005; do
+    for profile in sas2 $(some_of 3 draft-2006 draft-lock-release draft-2005); do
         mapfile -t names < <(smpcheck list functions --profile "$profile" |
             awk '/^..h [a-z]/ { print $2 }')
         ((${#names[@]} > 5)) || fail "no functions in $profile"

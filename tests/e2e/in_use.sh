@@ -33,7 +33,7 @@ expect_refusal() {
 
 test_a_mounted_disk_is_seen_under_every_driver() {
     local driver
-    for driver in "${ALL_DRIVERS[@]}"; do
+    for driver in $(some_of 3 "${ALL_DRIVERS[@]}"); do
         attach "$driver"
         fake_disk 0 1 sda 8:0 $ELSEWHERE
         mounted 8:1 / /dev/sda1

@@ -67,7 +67,7 @@ test_every_way_of_saving_gives_the_same_result() {
     local kind way
     write_samples
     for kind in "${KINDS[@]}"; do
-        for way in $(compgen -A function save_); do
+        for way in $(compgen -A function save_ | sample "$(by_tier 3 1)"); do
             "$way" <"$kind" >"$kind.$way"
             expect_understood "$kind" "./$kind.$way"
         done

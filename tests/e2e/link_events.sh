@@ -6,7 +6,7 @@ source "$(dirname "$0")/../support/e2e.sh"
 test_no_lawful_expander_fails() {
     local name seed=$((1000 * SEED))
     smpcheck list personalities | cut -d' ' -f1 |
-        grep -vxE 'locked-.*|no-zoning|sas-1\.1|hba-.*|three-expanders' | sample "$(by_tier 45 1)" >names
+        grep -vxE 'locked-.*|no-zoning|sas-1\.1|hba-.*|three-expanders' | sample "$(by_tier 70 1)" >names
     while read -r name; do
         expect_exit 0 smpcheck run "sim:personality=$name,link-events=2000,link-seed=$((++seed))" --strict
         expect_json '(.link_events | length) > 5 and .restore.outcome == "restored"'
@@ -32,8 +32,8 @@ test_a_disturbed_case_runs_again_and_says_so() {
 test_defects_are_still_caught() {
     local name rule cases seed=$((1000 * SEED))
     smpcheck list defects | tr -d : | awk '{ print $1, $2 }' >all
-    { grep -E ' (discover\.|access\.discover|phy\.)' all | sample "$(by_tier 6 1)" &&
-        sample "$(by_tier 200 1)" <all; } | sort -u >defects
+    { grep -E ' (discover\.|access\.discover|phy\.)' all | sample "$(by_tier 16 1)" &&
+        sample "$(by_tier 400 1)" <all; } | sort -u >defects
     while read -r name rule; do
         cases=(--case "$rule")
         # Any case may find a rule broken in its set-up.

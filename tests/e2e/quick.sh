@@ -24,7 +24,7 @@ test_a_case_that_did_not_fit_is_no_lost_coverage() {
     (($(jq .subset.cases large/results.json) < $(jq .subset.cases small/results.json))) ||
         fail "the large device got no fewer cases"
     expect_exit 0 smpcheck diff small large
-    expect_exit 0 smpcheck run sim:personality=no-presence --quick --out less
+    expect_exit 0 smpcheck run sim:personality=no-saving --quick --out less
     expect_exit 1 smpcheck diff small less
     expect_text 'pass -> not-tested'
 }

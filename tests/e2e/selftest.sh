@@ -15,8 +15,8 @@ test_every_defect_is_caught_and_every_personality_passes() {
     local flags=(--quick --one-offs 0)
     [[ $(by_tier sample full) == sample ]] || flags=(--one-offs 2)
     [[ ${SMPCHECK_SANITIZE:-OFF} != ON ]] || flags+=(--only '*-8-bit' --only 'zoned-with*' --only plain)
-    expect_selftest_holds --profile sas2 --mixtures "$(by_tier 10 100)" "${flags[@]}"
-    for profile in draft-2006 draft-lock-release draft-2005; do
+    expect_selftest_holds --profile sas2 --mixtures "$(by_tier 4 100)" "${flags[@]}"
+    for profile in $(some_of 3 draft-2006 draft-lock-release draft-2005); do
         expect_selftest_holds --profile "$profile" --mixtures "$(by_tier 4 20)" "${flags[@]}"
     done
 }

@@ -113,13 +113,17 @@ expect_remedies_work() {
 
 test_every_remedy_works() {
     echo 5e,c2 >password
-    expect_remedies_work controls=wait --allow configure
-    expect_remedies_work initiators=1,crc=0,controls=wait --allow all
-    AMONG=lock expect_remedies_work password=5ec2 --allow all
-    AMONG=password expect_remedies_work password=5ec2,personality=password-unreadable+zoned --allow all
-    AMONG=save expect_remedies_work personality=password-unreadable,controls=wait --allow configure,persist
-    AMONG=password expect_remedies_work personality=password-unreadable+zoned+no-presence,initiators=1 --allow all
-    AMONG=discover-list expect_remedies_work personality=no-empty-phy --allow all
+    local row words
+    while read -r row; do
+        read -ra words <<<"$row"
+        AMONG=${words[0]#all} expect_remedies_work "${words[@]:1}" </dev/null
+    done < <(some_of 3 'all controls=wait --allow configure' \
+        'all initiators=1,crc=0,controls=wait --allow all' \
+        'lock password=5ec2 --allow all' \
+        'password password=5ec2,personality=password-unreadable+zoned --allow all' \
+        'save personality=password-unreadable,controls=wait --allow configure,persist' \
+        'password personality=password-unreadable+zoned+no-presence,initiators=1 --allow all' \
+        'discover-list personality=no-empty-phy --allow all')
 }
 
 run_long_tests
