@@ -95,7 +95,10 @@ return function(t, without_zoning)
     },
   }
   if device.phy_count == 0 and zoning then
-    t:skip("the device reports no phys, so it is an HBA and not an expander; nothing was tested")
+    t:skip(
+      "NUMBER OF PHYS, byte 9 of REPORT GENERAL, is 0, as it may be in an HBA but not in an "
+        .. "expander; nothing was tested"
+    )
   end
   local refusal
   for id = 0, device.phy_count - 1 do

@@ -116,8 +116,8 @@
 
 /* Later revisions fill in many gaps, so only bits that stay empty in all of them are listed. */
 static const struct smp_reserved discover_reserved[] = {
-    {6, 8, 0xff}, {10, 11, 0xff}, {12, 12, 0x80}, {13, 14, 0xf0}, {35, 39, 0xff}, {43, 43, 0x70},
-    {44, 44, 0xf0}, {60, 60, 0x88}, {61, 62, 0xff}, {96, 96, 0x88}, {97, 98, 0xff},
+    {6, 8, 0xff}, {10, 11, 0xff}, {12, 12, 0x80}, {13, 14, 0xf0}, {15, 15, 0x60}, {35, 39, 0xff},
+    {43, 43, 0x70}, {44, 44, 0xf0}, {60, 60, 0x88}, {61, 62, 0xff}, {96, 96, 0x88}, {97, 98, 0xff},
     {100, 100, 0x88}, {101, 102, 0xff}, {104, 104, 0x88}, {105, 106, 0xff}, {0},
 };
 

@@ -22,6 +22,19 @@ test_a_slip_in_the_example_is_caught() {
     expect_text 'PHY DOES NOT EXIST'
 }
 
+test_a_field_at_the_wrong_offset_is_named() {
+    sed 's/response + 16/response + 15/' "$SOURCE/docs/examples/tiny_firmware.c" >slip.c
+    cc -o slip -I "$SOURCE/docs/examples" slip.c "$SOURCE/docs/examples/stream_adapter.c"
+    expect_exit 1 smpcheck run exec:./slip --strict --case framing/discover/reserved-bits
+    expect_text framing.reserved-zero
+    sed 's/response\[9\] = PHYS/response[10] = PHYS/' "$SOURCE/docs/examples/tiny_firmware.c" >slip.c
+    cc -o slip -I "$SOURCE/docs/examples" slip.c "$SOURCE/docs/examples/stream_adapter.c"
+    expect_exit 2 smpcheck run exec:./slip
+    expect_text 'NUMBER OF PHYS, byte 9 of REPORT GENERAL, is 0'
+    smpcheck probe exec:./slip >output
+    expect_text 'so a run tests nothing'
+}
+
 test_a_missing_zone_lock_is_not_taken_for_a_wrong_password() {
     expect_exit 1 smpcheck run "exec:$BUILD/tiny-firmware" --allow configure --case 'lock/*'
     expect_text 'got       UNKNOWN SMP FUNCTION (01h)'

@@ -16,7 +16,8 @@ static void print_differences(const struct recovery *recovery, const char *headi
     json_t *sentences = duts_differences(&recovery->duts);
     size_t index;
     json_t *sentence;
-    puts(json_array_size(sentences) ? heading : "All that can be read is as the run found it.");
+    puts(json_array_size(sentences) ? heading
+                                    : "What has been read so far is as the run found it.");
     json_array_foreach (sentences, index, sentence) {
         fputs("  ", stdout);
         printable_put(json_string_value(sentence), stdout);

@@ -46,7 +46,7 @@ struct evidence {
 
 const struct command_option evidence_options[] = {
     {"out", "DIR", "where the reports and the capture go (default: " COMMAND_DEFAULT_OUT ")"},
-    {"strict", NULL, "fail on advisory rules too"},
+    {"strict", NULL, "fail on warnings too: advisory rules, and those that a policy lowers"},
     {"no-zoning", NULL, "the device is not meant to zone, so a run without zoning can pass"},
     {"policy", "FILE", "waivers, changed levels, and requirements that must be tested"},
     {NULL},

@@ -100,9 +100,12 @@ static void put_gaps(struct page page, const json_t *record) {
 }
 
 static void put_policy(struct page page, const json_t *record) {
+    const json_t *policy = member(record, "policy");
     json_t *lines = wording_policy(record);
     page_put(page, "<h2>Waivers and policy</h2>$r\n",
-             json_array_size(lines) ? "" : "<p>Nothing was waived, raised or lowered.</p>");
+             member_count(policy, "waivers") + member_count(policy, "levels") > 0
+                 ? ""
+                 : "<p>Nothing was waived, raised or lowered.</p>");
     EACH (line, lines)
         if (line_index < MOST_POLICY_LINES)
             page_put(page, "<p class=\"line\">$s</p>\n", member_text(line, "text"));
@@ -150,7 +153,8 @@ bool certificate_write(const struct report *report, FILE *stream, struct problem
     put_chosen_facts(page, record,
                      (const char *[]){"Capture SHA-256", "Suite SHA-256", "Policy SHA-256", NULL});
     page_put(page,
-             "</dl><p class=\"terms\">The path is how the tester reached the device, and the rig "
+             "</dl><p class=\"terms\">SMP is the Serial Management Protocol of SAS. The path is "
+             "how the tester reached the device, and the rig "
              "is all the test equipment. Allowed says what the run could change. An exchange is "
              "a request with its response, and an activation makes new zoning current. Virtual "
              "waits only moved the device's clock.</p></article>\n");
