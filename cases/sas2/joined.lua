@@ -1,5 +1,5 @@
--- Cases about one phy or setting, several to a restore, which costs more than any of them. Each leaves
--- the device fit for the next.
+-- Cases about one phy or setting, several to a restore, which costs more than any of them. Each
+-- leaves the device fit for the next.
 
 join_cases "joined/links" {
   "link/disabled-until-link-reset/disk",

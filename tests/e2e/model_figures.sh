@@ -14,7 +14,7 @@ measure() {
     local every
     every=$(by_tier "$2" "$3")
     SMPCHECK_BUILD=$BUILD "$SOURCE/tests/model/measure" "$1" --every "$every" "${@:4}" >output
-    tail -n 1 output >totals
+    tail -n 1 output | tee totals
 }
 
 test_explore_finds_defects_and_writes_sound_cases() {

@@ -45,7 +45,7 @@ local function merit_of(id)
   return millionths / math.max(costs[id][1] / LIMITS[1], costs[id][2] / LIMITS[2])
 end
 
-print "-- The cases of --quick, best first, each with the exchanges and activations that it may cost."
+print "-- The cases of --quick, best first, with the exchanges and activations that each may cost."
 print "-- tests/quick/choose writes this file.\n\nreturn [["
 for _ = 1, MOST_CASES do
   local best, best_merit = nil, 0

@@ -1,4 +1,4 @@
--- The cases of --quick, best first, each with the exchanges and activations that it may cost.
+-- The cases of --quick, best first, with the exchanges and activations that each may cost.
 -- tests/quick/choose writes this file.
 
 return [[

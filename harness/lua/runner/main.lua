@@ -67,7 +67,8 @@ local function read_quick_set()
   local by_id, count = {}, 0
   for id, exchanges, activations in profile.quick_cases():gmatch "(%S+) (%d+) (%d+)" do
     count = count + 1
-    by_id[id] = { rank = count, exchanges = tonumber(exchanges), activations = tonumber(activations) }
+    by_id[id] =
+      { rank = count, exchanges = tonumber(exchanges), activations = tonumber(activations) }
   end
   return function(entry)
     local place = by_id[entry.id]
