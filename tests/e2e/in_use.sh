@@ -129,4 +129,4 @@ test_a_glance_by_udev_is_waited_out() {
     expect_text 'sdb is open in process 9'
 }
 
-run_tests
+run_long_tests

@@ -127,4 +127,4 @@ test_device_text_stays_inert() {
     ! LC_ALL=C grep -qa '[[:cntrl:]]' output || fail "a control character was printed"
 }
 
-run_tests
+run_long_tests

@@ -144,4 +144,4 @@ test_diff_takes_a_baseline_from_before_these_functions() {
     expect_exit 0 smpcheck diff "$old" smpcheck-results
 }
 
-run_tests
+run_long_tests
