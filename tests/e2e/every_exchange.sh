@@ -121,4 +121,15 @@ test_one_wrong_report_is_blamed_on_one_rule() {
     done
 }
 
+# Each of these cases activates twice in a row, or just before its restore does.
+test_no_activation_is_overwritten_unread() {
+    local n count cases=(--case free/longer/zone-activate --case enforce/in-brief)
+    expect_exit 0 smpcheck run sim "${cases[@]}"
+    count=$(jq .summary.cost.activations smpcheck-results/results.json)
+    ((count >= 8)) || fail "only $count activations"
+    for ((n = 1; n <= count; n++)); do
+        expect_exit 1 smpcheck run "sim:fault=activate-flips-an-entry,once=$n" "${cases[@]}"
+    done
+}
+
 run_long_tests
