@@ -5,8 +5,7 @@ local LIMITS = { 5000, 60 } -- exchanges and activations, which make a price of 
 local MOST_CASES = 500 -- more than fit on any device
 -- A second case for a defect or a requirement may find one that is much like it.
 local WORTH_AGAIN, WORTH_OF_A_REQUIREMENT = 0.1, 0.5
--- A broad case also finds what the measured defects do not stand for. Cross-validation among those
--- defects gave 92% with this preference, and 86% without.
+-- A broad case also finds what the measured defects do not stand for.
 local BROAD, BROAD_BONUS = { "^sweep/", "^joined/", "/in%-brief$" }, 1000
 -- These drive the change count to its end, at any cost if it is found near that.
 local UNBOUNDED = { ["change-count/wraps"] = true, ["change-count/is-not-zero"] = true }
