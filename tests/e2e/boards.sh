@@ -31,6 +31,7 @@ await() {
 }
 
 over_tcp() {
+    rm -f socat.log # or the wait below may end on the line of an earlier listener
     socat -d -d TCP-LISTEN:0,bind=127.0.0.1,fork,nodelay EXEC:./console 2>socat.log &
     await grep -qs 'listening on' socat.log
     TARGET=tcp:127.0.0.1:$(sed -n 's/.*listening on.*://p' socat.log | head -n 1)
