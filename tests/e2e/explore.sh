@@ -39,6 +39,15 @@ test_reproducer_fails_on_the_device_and_passes_on_a_good_one() {
     [[ ! -e "my results/explore-lock.activate-required.lua" ]] || fail "an old reproducer stayed"
 }
 
+test_reproducer_takes_no_value_from_a_wrong_report() {
+    local defect case=(--case explore/discover.list-agrees)
+    for defect in list-short-lacks-attached-phy list-short-address-cut list-long-lacks-rate; do
+        expect_exit 1 smpcheck explore "sim:fault=$defect" --steps 2000 --out found "${case[@]}"
+        expect_exit 1 smpcheck run "sim:fault=$defect" --cases found "${case[@]}"
+        expect_exit 0 smpcheck run sim --cases found "${case[@]}"
+    done
+}
+
 test_advisory_rule_only_warns() {
     expect_exit 0 smpcheck explore sim:fault=expiry-reverts-enable --steps 8000
     expect_text "WARN explore/lock.activated-survives-expiry"

@@ -208,4 +208,22 @@ void case_put_helpers(FILE *stream, unsigned helpers, size_t row_bytes) {
               "  return response\n"
               "end\n\n",
               stream);
+    if (helpers & HELPER_AGREEMENT)
+        fputs("-- DISCOVER and both formats of DISCOVER LIST must show the same value.\n"
+              "local function expect_agreement(sender, shown, field)\n"
+              "  local phy = shown.phy\n"
+              "  local reports = { sender:discover { phy = phy, ignore_zone_group = true } }\n"
+              "  for format = 0, 1 do\n"
+              "    reports[#reports + 1] = sender:discover_list {\n"
+              "      first_phy = phy, most_descriptors = 1, descriptor_type = format,\n"
+              "      ignore_zone_group = true,\n"
+              "    }:given().descriptors[1]\n"
+              "  end\n"
+              "  for _, report in ipairs(reports) do\n"
+              "    if report:get \"phy\" == phy and report:get(field) ~= nil then\n"
+              "      shown:expect { [field] = report[field] }\n"
+              "    end\n"
+              "  end\n"
+              "end\n\n",
+              stream);
 }

@@ -12,6 +12,7 @@ enum case_helper {
     HELPER_ROW = 1 << 1,
     HELPER_STALE = 1 << 2,
     HELPER_COUNTED = 1 << 3,
+    HELPER_AGREEMENT = 1 << 4,
 };
 
 struct case_stream {

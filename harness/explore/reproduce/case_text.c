@@ -88,6 +88,23 @@ static void put_equality(struct writer *writer, const struct model_due *due) {
     fputs(" }\n", stream);
 }
 
+/* When two reports of a phy differ, either may be wrong, so the case must not take one's value. */
+static bool is_disagreement(const struct writer *writer) {
+    const struct model_finding *finding = &writer->reproducer->finding;
+    return finding->rule == RULE_LIST_AGREES && (last_step(writer)->role == ROLE_DISCOVER ||
+                                                 finding->due.descriptor != MODEL_NO_DESCRIPTOR);
+}
+
+static void put_agreement(struct writer *writer, const struct model_due *due) {
+    FILE *stream = writer->text.stream;
+    writer->text.helpers |= HELPER_AGREEMENT;
+    fprintf(stream, "    expect_agreement(%s, response:given()",
+            case_initiator(last_step(writer)->initiator));
+    if (due->descriptor != MODEL_NO_DESCRIPTOR)
+        fprintf(stream, ".descriptors[%d]", due->descriptor + 1);
+    fprintf(stream, ", \"%s\")\n", due->field->name);
+}
+
 /* The model's own wording holds nothing from the device. */
 static void put_check(const struct writer *writer, const char *condition) {
     const struct smp_violation *violation = &writer->reproducer->finding.violation;
@@ -175,7 +192,7 @@ static void put_expectation(struct writer *writer) {
         break;
     case DUE_EQUAL:
     case DUE_PASSWORD:
-        put_equality(writer, due);
+        (is_disagreement(writer) ? put_agreement : put_equality)(writer, due);
         break;
     case DUE_PERMISSION:
         put_permission(writer, due);
