@@ -4,11 +4,13 @@
 source "$(dirname "$0")/../support/e2e.sh"
 
 test_no_lawful_expander_fails() {
-    local name seed=$((1000 * SEED))
+    local name gap seed=$((1000 * SEED))
     smpcheck list personalities | cut -d' ' -f1 |
         grep -vxE 'locked-.*|no-zoning|sas-1\.1|hba-.*|three-expanders' | sample "$(by_tier 70 1)" >names
     while read -r name; do
-        expect_exit 0 smpcheck run "sim:personality=$name,link-events=2000,link-seed=$((++seed))" --strict
+        # Pages of one make a run 18 times as long, so its cases would never fit between two events.
+        [[ $name == pages-of-one ]] && gap=36000 || gap=2000
+        expect_exit 0 smpcheck run "sim:personality=$name,link-events=$gap,link-seed=$((++seed))" --strict
         expect_json '(.link_events | length) > 5 and .restore.outcome == "restored"'
     done <names
     [[ -s names ]] || fail "no personalities"
@@ -48,6 +50,16 @@ test_defects_are_still_caught() {
             fail "link events change the verdict on $name"
     done <defects
     [[ -s defects ]] || fail "no defects"
+}
+
+test_a_link_event_does_not_hide_a_wrong_wrap() {
+    local name seed
+    for name in count-saturates count-wraps-to-zero; do
+        for seed in 1 2 3; do
+            expect_exit 1 smpcheck run "sim:fault=$name,link-events=100,link-seed=$seed" \
+                --case change-count/wraps --strict
+        done
+    done
 }
 
 test_a_link_that_never_settles_is_no_pass_and_no_failure() {

@@ -24,6 +24,7 @@ void sim_config_init(struct sim_config *config, uint64_t address, unsigned phy_c
         .page_limit = UINT8_MAX,
         .start_is_saved = true,
         .change_count = 1,
+        .change_count_after_ffff = 1,
     };
     memcpy(config->vendor, "SMPCHECK", sizeof config->vendor);
     memcpy(config->product, "SIMULATOR       ", sizeof config->product);

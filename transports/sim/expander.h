@@ -169,7 +169,7 @@ struct sim_config {
     struct sim_zoning defaults, start;
     bool start_is_saved;
     uint8_t password[SIM_PASSWORD_BYTES];
-    uint16_t change_count;
+    uint16_t change_count, change_count_after_ffff;
 
     const struct sim_quirk *quirks[SIM_MAX_QUIRKS];
     size_t quirk_count;

@@ -47,14 +47,8 @@ static void overlook_kinds(struct sim_call *call) {
     }
 }
 
-static void wrap_to_zero(struct sim_call *call) {
-    if (call->before->change_count == UINT16_MAX && *count_of(call) == 1)
-        *count_of(call) = 0;
-}
-
-static void saturate(struct sim_call *call) {
-    if (call->before->change_count == UINT16_MAX)
-        *count_of(call) = UINT16_MAX;
+static void wrap_to(struct sim_config *config, const struct sim_quirk *quirk) {
+    config->change_count_after_ffff = (uint16_t)quirk->a;
 }
 
 static void clear_count(struct sim_call *call) {
@@ -86,11 +80,11 @@ const struct sim_quirk sas2_change_count_defects[] = {
     FOR_ALL_AND_EACH_KIND("count-overlooks", "change-count.moves",
                           "the count stays after a change to", SIM_ACTIVATE | SIM_UNLOCK,
                           .handled = overlook_kinds),
-    {"count-saturates", "change-count.moves", "the count stops at FFFFh", .handled = saturate,
-     .expired = saturate, .needs = "personality=count-at-wrap"},
+    {"count-saturates", "change-count.moves", "the count stops at FFFFh", .configure = wrap_to,
+     .a = 0xFFFF, .needs = "personality=count-at-wrap"},
 
     {"count-wraps-to-zero", "change-count.never-zero", "the count wraps from FFFFh to 0",
-     .handled = wrap_to_zero, .expired = wrap_to_zero, .needs = "personality=count-at-wrap"},
+     .configure = wrap_to, .a = 0, .needs = "personality=count-at-wrap"},
     {"count-starts-at-zero", "change-count.never-zero", "the count is 0 until the first change",
      .started = clear_count, .power_cycled = clear_count},
     {"count-zero-after-power", "change-count.never-zero", "the count is 0 after a power cycle",

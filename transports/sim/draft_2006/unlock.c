@@ -86,7 +86,8 @@ void draft_2006_unlock(struct sim_expander *expander, draft_2006_herald *tell) {
     sas2_release(expander);
     if (!lock.configuring)
         return;
-    state->change_count = state->change_count == UINT16_MAX ? 1 : state->change_count + 1;
+    if (++state->change_count == 0)
+        state->change_count = expander->config.change_count_after_ffff;
     for (unsigned phy = 0; domain && phy < expander->config.phy_count; phy++)
         if (fabric_leads_port(&domain->fabric, place_of(expander, (uint8_t)phy)))
             tell(expander, (uint8_t)phy, &lock);

@@ -11,7 +11,7 @@ void sas2_announce_change(struct sim_expander *expander, int phy) {
     struct sim_state *state = &expander->state;
     state->change_count++;
     if (state->change_count == 0)
-        state->change_count = 1;
+        state->change_count = expander->config.change_count_after_ffff;
     if (phy >= 0)
         state->phy_change_count[phy]++;
     sim_expander_originate(expander, &(struct sim_broadcast){SIM_BROADCAST_CHANGE, phy});
