@@ -48,6 +48,16 @@ test_reproducer_takes_no_value_from_a_wrong_report() {
     done
 }
 
+# One leads to steps that should have been refused, and the other's request may be refused.
+test_reproducer_demands_no_acceptance_that_is_not_due() {
+    local target
+    for target in sim:fault={manager-outlasts-expiry,table-report-ignores-range}; do
+        expect_exit 1 smpcheck explore "$target" --steps 20000 --seed 1 --out found
+        expect_exit 1 smpcheck run "$target" --cases found --case 'explore/*'
+        expect_exit 0 smpcheck run sim --cases found --case 'explore/*' --strict
+    done
+}
+
 test_advisory_rule_only_warns() {
     expect_exit 0 smpcheck explore sim:fault=expiry-reverts-enable --steps 8000
     expect_text "WARN explore/lock.activated-survives-expiry"

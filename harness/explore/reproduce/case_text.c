@@ -22,6 +22,11 @@ static const struct step *last_step(const struct writer *writer) {
     return &writer->reproducer->sequence.steps[writer->reproducer->sequence.count - 1];
 }
 
+/* A report from past the last group may be refused or be empty, which no one expectation says. */
+static bool is_left_to_monitor(const struct model_finding *finding) {
+    return finding->due.kind == DUE_FRAMING || finding->rule == RULE_REPORT_RANGE;
+}
+
 static void put_result(const struct writer *writer, uint8_t code) {
     const struct smp_result *result = smp_result_coded(writer->text.dialect->profile, code);
     fprintf(writer->text.stream, "\"%s\"", code == SMP_ACCEPTED ? "ACCEPTED" : result->name);
@@ -182,8 +187,6 @@ static void put_count_of_descriptors(const struct writer *writer, const struct m
 static void put_expectation(struct writer *writer) {
     const struct model_due *due = &writer->reproducer->finding.due;
     switch (due->kind) {
-    case DUE_FRAMING:
-        break;
     case DUE_SILENCE:
         fputs("    response:expect \"NO_RESPONSE\"\n", writer->text.stream);
         break;
@@ -218,7 +221,7 @@ static bool is_set_up(const struct step *step, const struct played *played) {
 static void put_step(struct writer *writer, const struct step *step, const struct played *played) {
     FILE *stream = writer->text.stream;
     bool last = step == last_step(writer),
-         framing = writer->reproducer->finding.due.kind == DUE_FRAMING;
+         only_sends = is_left_to_monitor(&writer->reproducer->finding);
     if (step->kind == STEP_WAIT) {
         fprintf(stream, "    t:wait(%" PRIu32 ")\n", step->value);
     } else if (step->kind == STEP_PRESENCE) {
@@ -226,9 +229,9 @@ static void put_step(struct writer *writer, const struct step *step, const struc
     } else if (step->kind == STEP_POWER_CYCLE) {
         fputs("    t:power_cycle()\n", stream);
     } else {
-        if (last && framing)
+        if (last && only_sends)
             fputs("    -- smpcheck checks this rule on every exchange.\n", stream);
-        fputs(last && !framing ? "    local response = " : "    ", stream);
+        fputs(last && !only_sends ? "    local response = " : "    ", stream);
         case_put_request(&writer->text, step, played);
         fputs(!last && is_set_up(step, played) ? ":given()\n" : "\n", stream);
     }
@@ -318,7 +321,8 @@ static size_t put_body(struct writer *writer) {
         put_step(writer, step, &reproducer->played[i]);
         requests += (step->kind == STEP_REQUEST) + step->counted;
     }
-    put_expectation(writer);
+    if (!is_left_to_monitor(&reproducer->finding))
+        put_expectation(writer);
     return requests;
 }
 
@@ -388,7 +392,7 @@ size_t case_text_write(FILE *stream, const struct reproducer *reproducer,
     case_put_helpers(stream, writer.text.helpers, device->inventory.groups / 8);
     fprintf(stream, "case \"explore/%s\" {\n  checks = { \"%s\" },\n", requirement, requirement);
     put_needs(stream, &writer);
-    if (reproducer->finding.due.kind == DUE_FRAMING)
+    if (is_left_to_monitor(&reproducer->finding))
         fputs("  monitored = true,\n", stream);
     fprintf(stream, "  run = function(t)\n%s%s  end,\n}\n",
             device->inventory.zoning ? "" : "    t.sends_as_written = true\n", body);

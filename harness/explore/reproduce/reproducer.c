@@ -18,7 +18,7 @@ struct search {
     struct watched *device; /* of the try that is under way */
     const struct sequence *sequence;
     size_t needed; /* of its steps */
-    bool found, stopped, last_try;
+    bool found, stopped, last_try, step_went_wrong;
     struct model_finding finding;
     uint64_t exchanges, real_waits_ms;
 };
@@ -36,6 +36,7 @@ static bool is_the_same(const struct tally *tally, const struct model_finding *w
 
 static void watch(void *context, const struct model_finding *finding) {
     struct search *search = context;
+    search->step_went_wrong |= finding->due.kind != DUE_FRAMING;
     if (!search->found && search->tally->entries[finding->rule].held &&
         is_the_same(search->tally, &search->reproducer->finding, finding)) {
         search->found = true;
@@ -64,14 +65,17 @@ static size_t replay(struct search *search, const struct sequence *sequence) {
     search->found = false;
     model_blame_latest(device->model, search->last_try);
     size_t count = 0;
-    bool refused = false;
-    while (count < sequence->count && !search->found && !search->stopped && !refused) {
+    bool is_unusable = false;
+    while (count < sequence->count && !search->found && !search->stopped && !is_unusable) {
+        search->step_went_wrong = false;
         struct played played = player_play(&device->player, &sequence->steps[count]);
         search->reproducer->played[count++] = played;
         search->stopped |= player_is_stopped(played.status);
-        /* A case would end there as skipped. */
-        refused = search->last_try &&
-                  (played.status == SESSION_REFUSED || played.status == SESSION_UNSUPPORTED);
+        /* A case would end as skipped at a step that is not sent. One that relies on a wrong
+         * acceptance or report would fail on mended firmware too. */
+        is_unusable = search->last_try &&
+                      (played.status == SESSION_REFUSED || played.status == SESSION_UNSUPPORTED ||
+                       (search->step_went_wrong && played.result == SMP_ACCEPTED));
     }
     model_blame_latest(device->model, false);
     device->sink = NULL;
