@@ -32,7 +32,7 @@ test_a_disturbed_case_runs_again_and_says_so() {
 
 # Every defect that a link event could be taken to excuse, and a sample of the others.
 test_defects_are_still_caught() {
-    local name rule cases seed=$((1000 * SEED))
+    local name rule cases again seed=$((1000 * SEED))
     smpcheck list defects | tr -d : | awk '{ print $1, $2 }' >all
     { grep -E ' (discover\.|access\.discover|phy\.)' all | sample "$(by_tier 16 1)" &&
         sample "$(by_tier 400 1)" <all; } | sort -u >defects
@@ -43,8 +43,13 @@ test_defects_are_still_caught() {
             cases=()
             smpcheck run "sim:fault=$name" --strict --out calm >output 2>&1 || true
         fi
-        smpcheck run "sim:fault=$name,link-events=2000,link-seed=$((++seed))" "${cases[@]}" --strict \
-            >output 2>&1 && fail "$name passes"
+        seed=$((seed + 1))
+        for again in 0 1; do
+            smpcheck run "sim:fault=$name,link-events=2000,link-seed=$((seed + again))" "${cases[@]}" \
+                --strict >output 2>&1 && fail "$name passes"
+            # A disk that is pulled just while the run resets it rightly makes the run incomplete.
+            grep -q '^INCOMPLETE.*did not come back' output || break
+        done
         ! grep -q 'not with the topology' output || continue
         [[ $(jq .summary.verdict calm/results.json) == "$(jq .summary.verdict smpcheck-results/results.json)" ]] ||
             fail "link events change the verdict on $name"
