@@ -77,6 +77,13 @@ test_an_exerciser_that_gets_nothing_through_is_no_verdict() {
     expect_text "$UNTESTED"
 }
 
+test_an_expander_that_knows_no_address_gets_no_pass() {
+    expect_exit 3 smpcheck run "exec:smpcheck serve sim | stdbuf -oL sed 's/^ok accept.*/ok no-destination/'" \
+        --allow all --case 'enforce/*' --case lock/unlock
+    expect_text "the expander's own address gets NO DESTINATION"
+    expect_verdict permitted not-tested
+}
+
 test_with_neither_route_the_report_says_so() {
     local report
     expect_exit 0 smpcheck run sim:exerciser=none --case 'enforce/*' --case lock/unlock

@@ -101,6 +101,19 @@ local function gather(t, first, candidates)
   return chosen
 end
 
+---A device may refuse every connection, but an expander knows its own address. If it does not,
+---either the exerciser or the expander garbles the frames, and nothing here tells which.
+---@param t smpcheck.Context
+---@param from smpcheck.End
+local function require_routing(t, from)
+  if send(t, from, from.lanes[1], open.smp_port(from), {}).answer == "no-destination" then
+    t:obstructed(
+      "no OPEN gets through, and one to the expander's own address gets NO DESTINATION",
+      "check how the exerciser sends the destination address, and how the expander reads it"
+    )
+  end
+end
+
 ---SAS devices that all get through to each other with zoning disabled. Those that the exerciser
 ---can send for come first. If too few are attached, it plays more where it can.
 ---@param zoned smpcheck.Zones
@@ -121,6 +134,10 @@ function open.find_ends(zoned)
       if chosen[2] then
         return chosen
       end
+    end
+    local sender = ends.select(candidates, function(port) return port.lanes[1] end)[1]
+    if sender and candidates[2] then
+      require_routing(t, sender)
     end
     return {}
   end)
