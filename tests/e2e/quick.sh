@@ -29,6 +29,12 @@ test_a_case_that_did_not_fit_is_no_lost_coverage() {
     expect_text 'pass -> not-tested'
 }
 
+test_a_run_that_stops_counts_only_the_cases_that_it_began() {
+    expect_exit 3 smpcheck run 'exec:sed -u 400q | smpcheck serve sim' --quick
+    expect_json '.subset.cases == (.cases | length) and .cases[-1].verdict == "error"'
+    expect_json '.summary.verdict == "incomplete" and any(.requirements[]; .shortened)'
+}
+
 test_it_catches_defects_that_it_was_not_chosen_on() {
     local targets
     mapfile -t targets < <(defects_of held-out | sample "$(by_tier 8 1)")
