@@ -371,14 +371,19 @@ static json_t *waiver_line(const json_t *waiver) {
 json_t *wording_policy(const json_t *record) {
     const json_t *policy = member(record, "policy");
     json_t *lines = json_array();
+    /* What changed a verdict comes first, since the certificate shows only so many. */
     EACH (waiver, member(policy, "waivers"))
-        json_array_append_new(lines, waiver_line(waiver));
+        if (member_is(waiver, "status", "used"))
+            json_array_append_new(lines, waiver_line(waiver));
     EACH (change, member(policy, "levels")) {
         json_t *text = member_format(
             "%s: %s: %s", member_is(change, "level", "warn") ? "lowered to warn" : "raised to fail",
             member_text(change, "requirement"), member_text(change, "reason"));
         json_array_append_new(lines, json_pack("{so sb}", "text", text, "flagged", false));
     }
+    EACH (waiver, member(policy, "waivers"))
+        if (!member_is(waiver, "status", "used"))
+            json_array_append_new(lines, waiver_line(waiver));
     EACH (demand, member(policy, "must_test"))
         json_array_append_new(lines, json_pack("{so sb}", "text", wording_demand(demand), "flagged",
                                                member_count(demand, "missed") > 0));

@@ -57,6 +57,7 @@ test_a_certificate_is_one_page() {
     for id in $(smpcheck list json | jq -r '.requirements[20:40][].id'); do
         echo "waive '$id' { reason = '$long', expires = '2999-01-01' }" >>policy
     done
+    echo "waive 'priority.length-first' { reason = '$long', expires = '2999-01-01' }" >>policy
     smpcheck run sim:fault=all-priority-reversed+table-skips-column,initiators=1,controls=wait,crc=0 \
         --allow configure --policy policy --device-name "$long" --serial-number "$long" \
         --operator "A. <i>Tester</i>" >output || true
@@ -64,7 +65,9 @@ test_a_certificate_is_one_page() {
     holds '//*[@id="verdict"] = "FAIL" and //dd = "A. <i>Tester</i>" and not(//i | //b)'
     holds "//dd = '$(sha256sum <smpcheck-results/results.json | cut -d ' ' -f 1)'"
     holds "//dd = $(jq .capture.sha256 smpcheck-results/results.json)"
-    holds 'count(//*[@id="bases"]//tr) = 4 and //p[contains(., "14 more entries of the policy")]'
+    holds 'count(//*[@id="bases"]//tr) = 4 and //p[contains(., "15 more entries of the policy")]'
+    holds '//p[starts-with(., "waived: priority.length-first")]'
+    holds '//*[@class="signing"]/* = "Signature"'
     browse --no-pdf-header-footer --print-to-pdf=page.pdf "file://$PWD/page.html"
     [[ $(grep -ac '^<</Type /Page$' page.pdf) == 1 ]] || fail "it is not one page"
 }

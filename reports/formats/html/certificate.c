@@ -157,7 +157,9 @@ bool certificate_write(const struct report *report, FILE *stream, struct problem
              "how the tester reached the device, and the rig "
              "is all the test equipment. Allowed says what the run could change. An exchange is "
              "a request with its response, and an activation makes new zoning current. Virtual "
-             "waits only moved the device's clock.</p></article>\n");
+             "waits only moved the device's clock.</p>\n"
+             "<p class=\"signing\"><span>Approved by</span><span>Date</span>"
+             "<span>Signature</span></p></article>\n");
     html_end(page, false);
     return true;
 }
