@@ -19,8 +19,9 @@ follow() {
 test_certification() {
     follow certification.md
     expect_text "lock.holder-only" plan.txt
-    [[ $(grep -oE '[0-9a-f]{64}' hashes.txt | grep -cFf - <(grep -oE '[0-9a-f]{64}' certificate.html)) == 4 ]] ||
+    [[ $(grep -ohE '[0-9a-f]{64}' hashes.txt suite-hash.txt | grep -cFf - <(grep -oE '[0-9a-f]{64}' certificate.html)) == 4 ]] ||
         fail "the manual's hashes are not the certificate's"
+    expect_exit 0 sha256sum --check --strict hashes.txt
     expect_text "Nothing was waived" certificate.html
     expect_text "# PASS" summary.md
     expect_text "TAP version" all-formats/report.tap
