@@ -2,8 +2,6 @@
 # --quick: what it costs, what it finds, and that it never passes for the whole suite.
 # shellcheck source=tests/support/e2e.sh
 source "$(dirname "$0")/../support/e2e.sh"
-# shellcheck source=tests/quick/halves.sh
-source "$SOURCE/tests/quick/halves.sh"
 
 YIELD=$BUILD/tests/quick/quick_yield
 
@@ -37,7 +35,9 @@ test_a_run_that_stops_counts_only_the_cases_that_it_began() {
 
 test_it_catches_defects_that_it_was_not_chosen_on() {
     local targets
-    mapfile -t targets < <(defects_of held-out | sample "$(by_tier 8 1)")
+    mapfile -t targets < <(smpcheck list defects | cut -d ' ' -f 1 |
+        grep -vxFf "$SOURCE/tests/quick/chosen_on.txt" | sed 's/^/sim:fault=/' |
+        sample "$(by_tier 8 1)")
     "$YIELD" until-caught "${targets[@]}" >lines
     jq -sc '{defects: length, caught: map(select(.broken != [])) | length}' lines | tee totals
     # The rate of an eighth of them may lie 10 points under that of all by chance.
