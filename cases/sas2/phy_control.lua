@@ -205,6 +205,10 @@ case "phy-control/power-conditions" {
     if not any then
       t:inapplicable("the phy has no power conditions")
     end
+    for _, timeout in ipairs { link.pathway_timeout ~ 1, link.pathway_timeout } do
+      control(sender, id, { pathway_timeout = timeout, update_pathway_timeout = true })
+      phys.look(t, id):expect(conditions_of(link))
+    end
   end,
 }
 

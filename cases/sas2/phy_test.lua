@@ -111,6 +111,8 @@ case "phy-test/second-start" {
     local response = sender:phy_test_function(fields)
     if not response:is(table.unpack(setups.OBJECTIONS)) then
       response:expect "ACCEPTED"
+      fields.test_function = SEND_PATTERN
+      sender:phy_test_function(fields):expect "ACCEPTED"
     end
   end,
 }

@@ -129,6 +129,11 @@ static void keep_counts_in_a_test(struct sim_call *call) {
     sim_state_of(call)->change_count = call->before->change_count;
 }
 
+static void take_pattern_as_start(struct sim_call *call) {
+    if (sim_accepted(call) && sim_get8(call, 11))
+        sas2_named_registers(call)->is_testing = true;
+}
+
 static void stop_every_test(struct sim_call *call) {
     for (size_t phy = 0; did(call, 0) && phy < SIM_MAX_PHYS; phy++)
         call->expander->hardware.phys[phy].is_testing = false;
@@ -190,6 +195,8 @@ const struct sim_quirk sas2_link_defects[] = {
             .checked = allow_one_start_only),
     IN_TEST("stops-every-phy", "test.second-start", "stops the tests of all phys",
             .handled = stop_every_test),
+    IN_TEST("stop-needs-no-pattern", "test.second-start",
+            "goes on after a stop that still names the pattern", .handled = take_pattern_as_start),
     IN_TEST("keeps-count", "link.change-counts", "takes a link down and leaves the change count",
             .handled = keep_counts_in_a_test),
     IN_DISCOVER("disabled-phy-looks-empty", "link.disable", "gives a disabled phy the rate 0",

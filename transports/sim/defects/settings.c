@@ -74,6 +74,11 @@ static void zero_disables_conditions(struct sim_call *call) {
             sas2_named_registers(call)->power_conditions &= ~(1 << i);
 }
 
+static void timeout_clears_conditions(struct sim_call *call) {
+    if (sim_accepted(call) && sim_get8(call, 11))
+        sas2_named_registers(call)->power_conditions = 0;
+}
+
 static void take_lowest_update_bit(struct sim_call *call) {
     unsigned updates = sim_get8(call, 8);
     if (!call->faults)
@@ -140,5 +145,8 @@ const struct sim_quirk sas2_setting_defects[] = {
     IN_PHY_CONTROL("sets-timeout-when-refusing", "refusal.no-effect",
                    "sets the pathway timeout before it looks at the operation",
                    .handled = set_timeout_when_refusing),
+    IN_PHY_CONTROL("timeout-clears-conditions", "control.power-conditions",
+                   "disables the power conditions when it sets the pathway timeout",
+                   .handled = timeout_clears_conditions),
     {0},
 };
