@@ -172,13 +172,6 @@ static void add_observations(struct run *run) {
     json_decref(observations);
 }
 
-static void leave_out(json_t *record, const json_t *entry) {
-    json_t *requirements = member_index(member(record, "requirements"));
-    quick_note_unselected(requirements, entry, true);
-    json_decref(requirements);
-    member_add(member(record, "subset"), "cases", -1);
-}
-
 /* NULL if the case is left out. One that was cut short stays only for what it has found. */
 static json_t *run_case_if_it_fits(struct run *run, const json_t *entry) {
     struct quick_budget *budget = &run->runner->bridge.quick;
@@ -187,14 +180,12 @@ static json_t *run_case_if_it_fits(struct run *run, const json_t *entry) {
                     member_count(result, "findings") + member_count(result, "attempts") == 0))
         return result;
     json_decref(result);
+    json_t *requirements = member_index(member(run->record, "requirements"));
+    quick_note_unselected(requirements, entry, true);
+    json_decref(requirements);
+    if (member(run->record, "subset"))
+        member_add(member(run->record, "subset"), "cases", -1);
     return NULL;
-}
-
-/* NULL for a candidate of a quick run, since most of those would not have fitted anyway. */
-static json_t *result_after_the_stop(const json_t *entry, bool is_quick) {
-    return is_quick && member(entry, "quick")
-               ? NULL
-               : unrun_result(entry, "skip", "the run stopped before this case");
 }
 
 void cases_run(struct runner *runner, const json_t *plan, json_t *record,
@@ -210,14 +201,12 @@ void cases_run(struct runner *runner, const json_t *plan, json_t *record,
     bool wanted = true;
     EACH (entry, cases) {
         bool stopped = has_stopped(record) || !wanted;
-        json_t *result = stopped    ? result_after_the_stop(entry, is_quick)
+        json_t *result = stopped ? unrun_result(entry, "skip", "the run stopped before this case")
                          : is_quick ? run_case_if_it_fits(&run, entry)
                                     : run_case(&run, entry, options->repeat);
         done++;
-        if (!result) {
-            leave_out(record, entry);
+        if (!result)
             continue;
-        }
         json_array_append_new(member(record, "cases"), result);
         if (!stopped && options->finished)
             wanted = options->finished(options->context, result, done, json_array_size(cases));

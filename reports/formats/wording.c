@@ -41,11 +41,13 @@ json_t *wording_verdict(const char *verdict) {
     return member_format("%s", text);
 }
 
-/* NULL for a run of the whole suite. */
+/* NULL for a run of the whole suite. A quick run that stops has not yet dropped the cases that
+ * would not have fitted. */
 static json_t *subset_of(const json_t *record) {
     const json_t *subset = member(record, "subset");
-    return subset ? member_format("a %ssubset, %lld of %lld cases",
-                                  member_flag(subset, "quick") ? "quick " : "",
+    bool is_quick = member_flag(subset, "quick");
+    return subset ? member_format("a %ssubset, %s%lld of %lld cases", is_quick ? "quick " : "",
+                                  is_quick && member(record, "incomplete") ? "at most " : "",
                                   member_number(subset, "cases"), member_number(subset, "of"))
                   : NULL;
 }

@@ -27,10 +27,10 @@ test_a_case_that_did_not_fit_is_no_lost_coverage() {
     expect_text 'pass -> not-tested'
 }
 
-test_a_run_that_stops_counts_only_the_cases_that_it_began() {
+test_a_run_that_stops_blames_the_stop_for_what_it_lacks() {
     expect_exit 3 smpcheck run 'exec:sed -u 400q | smpcheck serve sim' --quick
-    expect_json '.subset.cases == (.cases | length) and .cases[-1].verdict == "error"'
-    expect_json '.summary.verdict == "incomplete" and any(.requirements[]; .shortened)'
+    expect_text 'a quick subset, at most'
+    expect_text 'the run stopped before this case'
 }
 
 test_it_catches_defects_that_it_was_not_chosen_on() {
