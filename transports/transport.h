@@ -67,6 +67,7 @@ struct transport {
     bool shows_length;       /* the received length of a response is known */
     bool may_resend;         /* a request can reach the device more than once, unannounced */
     size_t largest_response; /* that the path holds, without the CRC; 0 for any */
+    uint32_t byte_us;        /* what a serial line takes for each byte of a frame; else 0 */
     bool ephemeral;          /* the device ends with this connection: nothing to journal or share */
 
     /* NULL, or asks the host of an initiator whether it gets through to a SAS address. */

@@ -65,6 +65,18 @@ test_a_run_over_a_serial_line() {
     expect_exit 0 smpcheck send serial:tty report_general
 }
 
+test_probe_allows_for_the_baud_rate() {
+    console
+    over_serial
+    expect_exit 0 smpcheck probe serial:tty,9600 --quick
+    grep -qE '^  [3-6][0-9] minutes' output || fail "a quick run is some 2.5 MB of hex"
+}
+
+test_probe_says_so_if_the_device_is_silent() {
+    expect_exit 0 smpcheck probe "exec:smpcheck serve sim | sed -u 's/^frame .*/none/'"
+    expect_text 'REPORT GENERAL was not accepted'
+}
+
 test_hello_is_repeated_for_a_board_that_boots() {
     local boot
     for boot in 'timeout 1.5 cat >/dev/null' 'sleep 2.5'; do # it loses them, or answers them all

@@ -151,8 +151,10 @@ struct transport *stream_open_place(enum stream_medium medium, const char *place
         return NULL;
     }
     struct transport *transport = greet(client, timeout_ms, problem);
+    if (!transport)
+        return NULL;
     /* Whatever it says, a server outlives our connection, and what we change in it stays. */
-    if (transport)
-        transport->ephemeral = false;
+    transport->ephemeral = false;
+    transport->byte_us = stream_link_line_time_us(&client->link, strlen("FF"));
     return transport;
 }

@@ -210,12 +210,14 @@ static bool check_in_step(struct stream_link *link) {
     return split == STREAM_NEED_MORE;
 }
 
+uint32_t stream_link_line_time_us(const struct stream_link *link, size_t characters) {
+    uint64_t bits = (uint64_t)characters * BITS_PER_CHARACTER;
+    return link->serial.baud ? (uint32_t)(bits * 1000000 / link->serial.baud) : 0;
+}
+
 /* The request, its echo and the longest lawful response. */
 static uint32_t time_on_the_line_ms(const struct stream_link *link, struct stream_text line) {
-    size_t characters = 2 * line.length + LONGEST_FRAME_LINE;
-    return link->serial.baud
-               ? (uint32_t)(characters * BITS_PER_CHARACTER * 1000 / link->serial.baud)
-               : 0;
+    return stream_link_line_time_us(link, 2 * line.length + LONGEST_FRAME_LINE) / 1000;
 }
 
 /* A board that is still booting loses what it is sent. */

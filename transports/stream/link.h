@@ -39,6 +39,9 @@ bool stream_link_ask(struct stream_link *link, struct stream_text line, uint32_t
 bool stream_link_reject(struct stream_link *link, const struct stream_reply *reply,
                         const char *wanted, struct problem *problem);
 
+/* 0 unless it is a serial line. */
+uint32_t stream_link_line_time_us(const struct stream_link *link, size_t characters);
+
 void stream_link_close(struct stream_link *link);
 
 #endif

@@ -13,7 +13,7 @@ struct estimate {
     const struct transport *path; /* the real one */
     const struct session *session;
     json_t *plan;
-    uint64_t seen_waits_ms, waits_ms, silences;
+    uint64_t seen_waits_ms, waits_ms, silences, bytes;
 };
 
 /* The simulator's clock is always virtual, so it also runs what would wait too long for real. */
@@ -27,8 +27,11 @@ static bool add_waits(void *context, json_t *result, size_t done, size_t total) 
     return true;
 }
 
-static void count_silence(void *context, const struct smp_event *event) {
-    ((struct estimate *)context)->silences += event->kind == SMP_EVENT_NO_RESPONSE;
+static void count_traffic(void *context, const struct smp_event *event) {
+    struct estimate *estimate = context;
+    estimate->silences += event->kind == SMP_EVENT_NO_RESPONSE;
+    if (event->kind == SMP_EVENT_REQUEST || event->kind == SMP_EVENT_RESPONSE)
+        estimate->bytes += event->length;
 }
 
 static struct transport *open_likeness(const struct dut *dut, const struct smp_profile *profile) {
@@ -54,8 +57,11 @@ static void print_estimate(const struct estimate *estimate, const struct session
                            uint64_t exchange_us) {
     const struct session *simulated = estimate->session;
     const struct transport *path = estimate->path;
+    /* The timed exchanges are shorter than a run's, and a pseudo-terminal ignores its baud rate. */
+    uint64_t timed_us = simulated->exchanges * exchange_us,
+             line_us = estimate->bytes * path->byte_us;
     uint64_t total_ms =
-        simulated->exchanges * exchange_us / 1000 +
+        (timed_us > line_us ? timed_us : line_us) / 1000 +
         (path->controls & TRANSPORT_WAIT ? 0 : estimate->waits_ms) +
         (path->kernel[0] ? estimate->silences : 0) * bsg_driver_named(path->driver)->silence_ms;
     long long minutes = (long long)(total_ms + 59999) / 60000;
@@ -88,7 +94,7 @@ void probe_print_cost(const struct dut *dut, unsigned consent, bool quick, uint6
         struct session session;
         struct estimate estimate = {real->transport, &session, suite_plan(suite)};
         session_start(&session, likeness, &profile, consent);
-        session_observe(&session, (struct session_observer){count_silence, &estimate});
+        session_observe(&session, (struct session_observer){count_traffic, &estimate});
         struct custody *custody = custody_open(&session, &(struct custody_options){0}, &problem);
         json_t *record = json_pack("{s[] s[]}", "cases", "notices");
         if (custody) {

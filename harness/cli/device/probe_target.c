@@ -172,6 +172,9 @@ static void print_device(const struct probe *probe) {
               is_named ? identity->vendor : "product", is_named ? identity->product : "unknown",
               *identity->revision ? identity->revision : "unknown");
     print_path(probe);
+    if (!identity->answers)
+        print_row("Note", "REPORT GENERAL was not accepted; `smpcheck send TARGET report_general` "
+                          "shows why");
     if (identity->phys == 0 && identity->zoning_supported)
         print_row("Note", "NUMBER OF PHYS, byte 9 of REPORT GENERAL, is 0, so a run tests nothing");
     if (!probe->state_is_read || probe->lacks_zoning) {
