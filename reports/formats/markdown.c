@@ -25,9 +25,12 @@ static void put_gaps(struct page page, const json_t *gaps) {
     if (json_array_size(gaps))
         page_put(page, "\n## Not tested\n\n| How much | Why | To enable | Requirements |\n"
                        "|---|---|---|---|\n");
-    EACH (gap, gaps)
+    EACH (gap, gaps) {
+        json_t *ids = wording_gap_ids(gap);
         page_put(page, "| $j | $s | $s | $j |\n", wording_gap_size(gap), member_text(gap, "reason"),
-                 member_text(gap, "remedy"), wording_list(member(gap, "requirements"), MOST_NAMED));
+                 member_text(gap, "remedy"), wording_list(ids, MOST_NAMED));
+        json_decref(ids);
+    }
 }
 
 static void put_policy(struct page page, const json_t *record) {

@@ -132,8 +132,10 @@ static void put_gaps(struct page page, const json_t *gaps) {
             return;
         }
         page_put(page, "  $j: $s\n", wording_gap_size(gap), member_text(gap, "reason"));
-        if (member_count(gap, "requirements"))
-            page_put(page, "    $j\n", wording_list(member(gap, "requirements"), MOST_NAMED));
+        json_t *ids = wording_gap_ids(gap);
+        if (json_array_size(ids))
+            page_put(page, "    $j\n", wording_list(ids, MOST_NAMED));
+        json_decref(ids);
         if (member_has(gap, "remedy"))
             page_put(page, "    to enable: $s\n", member_text(gap, "remedy"));
     }

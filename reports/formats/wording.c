@@ -282,8 +282,17 @@ json_t *wording_again(const json_t *record, const json_t *result) {
 }
 
 json_t *wording_gap_size(const json_t *gap) {
-    return join(counted(member_number(gap, "cases"), "case", ""), " and ",
-                counted((long long)member_count(gap, "requirements"), "requirement", ""));
+    json_t *text = join(counted(member_number(gap, "cases"), "case", ""), " and ",
+                        counted((long long)member_count(gap, "requirements"), "requirement", ""));
+    return join(text, " and ",
+                counted((long long)member_count(gap, "in_part"), "requirement", " in part"));
+}
+
+json_t *wording_gap_ids(const json_t *gap) {
+    json_t *ids = json_array();
+    json_array_extend(ids, member(gap, "requirements"));
+    json_array_extend(ids, member(gap, "in_part"));
+    return ids;
 }
 
 json_t *wording_list(const json_t *names, size_t most) {

@@ -52,6 +52,8 @@ json_t *wording_again(const json_t *record, const json_t *result);
 
 /* An entry of the summary's "not_tested": "12 cases and 3 requirements". */
 json_t *wording_gap_size(const json_t *gap);
+/* An array: the requirements that a gap leaves untested, wholly or in part. */
+json_t *wording_gap_ids(const json_t *gap);
 
 /* The first `most` strings of an array: "a, b and 3 more". */
 json_t *wording_list(const json_t *names, size_t most);

@@ -36,7 +36,8 @@ static json_t *gap_for(json_t *gaps, json_t *index, const char *reason, const ch
     return gap;
 }
 
-/* Skipped cases and untested requirements, grouped by cause. */
+/* Skipped cases and untested requirements, grouped by cause. A requirement that passed in part is
+ * named only where no skipped case stands for the gap. */
 static json_t *find_gaps(const json_t *record) {
     json_t *gaps = json_array();
     json_t *index = json_object();
@@ -51,12 +52,15 @@ static json_t *find_gaps(const json_t *record) {
         json_decref(reason);
     }
     EACH (requirement, member(record, "requirements")) {
-        if (!member_is(requirement, "verdict", "not-tested"))
+        bool is_partial = wording_is_partial(requirement);
+        if (!is_partial && !member_is(requirement, "verdict", "not-tested"))
             continue;
         EACH (why, member(requirement, "reasons")) {
             json_t *gap =
                 gap_for(gaps, index, member_text(why, "reason"), member_text(why, "remedy"));
-            member_append_once(member(gap, "requirements"), member_text(requirement, "id"));
+            if (!is_partial || member_number(gap, "cases") == 0)
+                member_append_once(member_array(gap, is_partial ? "in_part" : "requirements"),
+                                   member_text(requirement, "id"));
         }
     }
     json_decref(index);

@@ -74,6 +74,17 @@ test_a_waiver_for_some_cases_hides_nothing_in_others() {
     gate 0 sim:fault=lock-reserved-set "$waive"'"*" }' --strict
 }
 
+test_what_a_waived_defect_keeps_from_being_tested_is_listed() {
+    gate 0 "$BROKEN" "$WAIVE"'"2999-01-01" }'
+    expect_json '.summary.not_tested[] | select(.reason == "a case stopped at another broken rule") |
+        .in_part | index("refusal.no-effect")'
+    smpcheck report smpcheck-results --out all
+    local file
+    for file in output all/{report.html,report.md,report.tap,certificate.html}; do
+        grep -qE '[0-9] requirements? in part' "$file" || fail "$file does not list it"
+    done
+}
+
 test_a_waived_defect_that_blocks_cases_leaves_the_run_incomplete() {
     local rule waivers='' accepting=''
     for rule in row-and-column symmetric; do

@@ -75,8 +75,10 @@ static void put_gap_table(struct page page, const json_t *gaps, bool has_remedie
     EACH (gap, gaps) {
         page_put(page, "<tr><td class=\"tight\">$j</td><td>$s<div class=\"links\">",
                  wording_gap_size(gap), member_text(gap, "reason"));
-        EACH (id, member(gap, "requirements"))
+        json_t *ids = wording_gap_ids(gap);
+        EACH (id, ids)
             page_put(page, "<a href=\"#r-$s\">$s</a> ", member_string(id), member_string(id));
+        json_decref(ids);
         page_put(page, "</div></td><td>$s</td></tr>\n", member_text(gap, "remedy"));
     }
     page_put(page, "</table>");
