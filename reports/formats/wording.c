@@ -364,7 +364,10 @@ static json_t *waiver_line(const json_t *waiver) {
     json_t *scope = join(labelled("from ", range, "from"), " ", labelled("to ", range, "to"));
     scope = join(range ? json_string("firmware") : NULL, " ", scope);
     scope = join(labelled("product ", waiver, "product"), ", ", scope);
-    scope = join(labelled("cases ", waiver, "cases"), ", ", scope);
+    const json_t *cases = member(waiver, "cases");
+    scope = join(json_is_array(cases) ? join(json_string("cases"), " ", wording_list(cases, 2))
+                                      : labelled("cases ", waiver, "cases"),
+                 ", ", scope);
     scope = join(scope, ", ", labelled("until ", waiver, "expires"));
     scope = join(scope, ", ",
                  member_flag(waiver, "accept_blocked_cases")

@@ -22,7 +22,13 @@ int policy_compare_revisions(const char *left, const char *right) {
     return 0;
 }
 
+/* The member is a pattern, or a list of them. */
 static bool matches(const json_t *entry, const char *name, const char *text) {
+    EACH (pattern, member(entry, name))
+        if (fnmatch(member_string(pattern), text, 0) == 0)
+            return true;
+    if (json_is_array(member(entry, name)))
+        return false;
     return !member_has(entry, name) || fnmatch(member_text(entry, name), text, 0) == 0;
 }
 

@@ -71,6 +71,13 @@ static bool is_text(struct reading *reading, const char *name, json_t *value) {
            refuse(reading, "'%s' must be text in quotes, and not empty", name);
 }
 
+static bool is_text_or_list(struct reading *reading, const char *name, json_t *value) {
+    EACH (item, value)
+        if (!is_text(reading, name, item))
+            return false;
+    return json_array_size(value) || is_text(reading, name, value);
+}
+
 static bool is_flag(struct reading *reading, const char *name, json_t *value) {
     return json_is_boolean(value) || refuse(reading, "'%s' must be true or false", name);
 }
@@ -165,7 +172,7 @@ static bool add_declaration(struct reading *reading) {
                                              {"expires", true, is_date},
                                              {"firmware", false, is_range},
                                              {"product", false, is_text},
-                                             {"cases", false, is_text},
+                                             {"cases", false, is_text_or_list},
                                              {"accept_blocked_cases", false, is_flag},
                                              {NULL}};
     static const struct key demand_keys[] = {{"reason", false, is_text},

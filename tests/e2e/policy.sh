@@ -72,6 +72,14 @@ test_a_waiver_for_some_cases_hides_nothing_in_others() {
     expect_json '.cases[] | select(.id == "lock/is-reported") | .verdict == "waived"'
     expect_json '.cases[] | select(.id == "lock/unlock") | .verdict == "fail"'
     gate 0 sim:fault=lock-reserved-set "$waive"'"*" }' --strict
+    gate 1 sim:fault=lock-reserved-set "$waive"'{ "lock/is-*", "lock/unlock", "none" } }' --strict
+    expect_json '[.cases[] | select(.verdict == "waived").id] == ["lock/is-reported", "lock/unlock"]'
+    expect_text "(cases lock/is-*, lock/unlock and 1 more, until 2999-01-01)"
+    local wrong
+    for wrong in '{}' '{ "lock/*", "" }' '{ "lock/*", 7 }' '{ id = "lock/*" }'; do
+        gate 2 sim "$waive $wrong }"
+        expect_text "'cases' must be text in quotes"
+    done
 }
 
 test_what_a_waived_defect_keeps_from_being_tested_is_listed() {
