@@ -67,9 +67,19 @@ test_a_certificate_is_one_page() {
     holds "//dd = $(jq .capture.sha256 smpcheck-results/results.json)"
     holds 'count(//*[@id="bases"]//tr) = 4 and //p[contains(., "15 more entries of the policy")]'
     holds '//p[starts-with(., "waived: priority.length-first")]'
+    holds '//p[contains(., "none of those waived")]'
     holds '//*[@class="signing"]/* = "Signature"'
     browse --no-pdf-header-footer --print-to-pdf=page.pdf "file://$PWD/page.html"
     [[ $(grep -ac '^<</Type /Page$' page.pdf) == 1 ]] || fail "it is not one page"
+}
+
+test_a_certificate_says_that_it_leaves_waivers_out() {
+    echo 'format(2)' >policy
+    smpcheck list cases --case 'lock/*' |
+        awk '{ printf "waive \"framing.reserved-zero\" { reason = \"r\", expires = \"2999-01-01\", cases = \"%s\" }\n", $1 }' >>policy
+    expect_exit 0 smpcheck run sim:fault=lock-reserved-set --case 'lock/*' --strict --policy policy
+    expect_exit 0 smpcheck report smpcheck-results --format certificate --out page.html
+    holds '//p[contains(., "some of those waive")]'
 }
 
 test_a_failing_page() {

@@ -109,7 +109,13 @@ static void put_policy(struct page page, const json_t *record) {
     EACH (line, lines)
         if (line_index < MOST_POLICY_LINES)
             page_put(page, "<p class=\"line\">$s</p>\n", member_text(line, "text"));
-    put_rest(page, lines, MOST_POLICY_LINES, "entries of the policy");
+    size_t changes = member_count(policy, "levels"); /* these come first in `lines` */
+    EACH (waiver, member(policy, "waivers"))
+        changes += member_is(waiver, "status", "used");
+    put_rest(page, lines, MOST_POLICY_LINES,
+             changes > MOST_POLICY_LINES
+                 ? "entries of the policy, <b>and some of those waive, raise or lower a rule</b>"
+                 : "entries of the policy, and none of those waived or changed a rule");
     json_decref(lines);
 }
 
