@@ -75,8 +75,7 @@ test_a_certificate_is_one_page() {
 
 test_a_certificate_says_that_it_leaves_waivers_out() {
     echo 'format(2)' >policy
-    smpcheck list cases --case 'lock/*' |
-        awk '{ printf "waive \"framing.reserved-zero\" { reason = \"r\", expires = \"2999-01-01\", cases = \"%s\" }\n", $1 }' >>policy
+    printf 'waive "framing.reserved-zero" { reason = "%s", expires = "2999-01-01" }\n' {1..7} >>policy
     expect_exit 0 smpcheck run sim:fault=lock-reserved-set --case 'lock/*' --strict --policy policy
     expect_exit 0 smpcheck report smpcheck-results --format certificate --out page.html
     holds '//p[contains(., "some of those waive")]'

@@ -72,9 +72,10 @@ test_a_waiver_for_some_cases_hides_nothing_in_others() {
     expect_json '.cases[] | select(.id == "lock/is-reported") | .verdict == "waived"'
     expect_json '.cases[] | select(.id == "lock/unlock") | .verdict == "fail"'
     gate 0 sim:fault=lock-reserved-set "$waive"'"*" }' --strict
-    gate 1 sim:fault=lock-reserved-set "$waive"'{ "lock/is-*", "lock/unlock", "none" } }' --strict
-    expect_json '[.cases[] | select(.verdict == "waived").id] == ["lock/is-reported", "lock/unlock"]'
-    expect_text "(cases lock/is-*, lock/unlock and 1 more, until 2999-01-01)"
+    gate 1 sim:fault=lock-reserved-set "$waive"'{ "lock/is-rep*", "lock/unlock", "none" } }' --strict
+    expect_json '[.cases[] | select(.verdict == "waived").id] | sort ==
+        ["lock/is-reported", "lock/is-reported-for-the-second-initiator", "lock/unlock"]'
+    expect_text "(cases lock/is-rep*, lock/unlock and 1 more, until 2999-01-01)"
     local wrong
     for wrong in '{}' '{ "lock/*", "" }' '{ "lock/*", 7 }' '{ id = "lock/*" }'; do
         gate 2 sim "$waive $wrong }"
@@ -85,7 +86,7 @@ test_a_waiver_for_some_cases_hides_nothing_in_others() {
 test_what_a_waived_defect_keeps_from_being_tested_is_listed() {
     gate 0 "$BROKEN" "$WAIVE"'"2999-01-01" }'
     expect_json '.summary.not_tested[] | select(.reason == "a case stopped at another broken rule") |
-        .in_part | index("refusal.no-effect")'
+        .in_part == ["refusal.no-effect"]'
     smpcheck report smpcheck-results --out all
     local file
     for file in output all/{report.html,report.md,report.tap,certificate.html}; do
