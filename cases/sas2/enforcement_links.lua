@@ -134,20 +134,25 @@ for _, origin in ipairs(ORIGINS) do
         t:skip("the broadcast does not get even to a port that may have it, so nothing would show")
       end
 
-      zoned:apply { permit = { { a, b, false } } }
-      -- One that has another cause does not come every time.
-      local arrived, packet = true, nil
-      for _ = 1, MOST_TRIES do
-        if arrived then
-          arrived, packet = arrives(name)
+      local function expect_barred(remark)
+        -- One that has another cause does not come every time.
+        local arrived, packet = true, nil
+        for _ = 1, MOST_TRIES do
+          if arrived then
+            arrived, packet = arrives(name)
+          end
         end
+        t:check(not arrived, {
+          subject = ("a broadcast from zone group %d, with ZP[%d,%d] = 0%s"):format(a, b, a, remark),
+          packet = packet,
+          expected = "nothing sent by " .. domain.name(to),
+          got = "the primitive " .. name,
+        })
       end
-      t:check(not arrived, {
-        subject = ("a broadcast from zone group %d, with ZP[%d,%d] = 0"):format(a, b, a),
-        packet = packet,
-        expected = "nothing sent by " .. domain.name(to),
-        got = "the primitive " .. name,
-      })
+      zoned:apply { permit = { { a, b, false } } }
+      expect_barred ""
+      zoned:stage { permit = { { a, b, true } } }
+      expect_barred " and a 1 loaded but not activated"
     end,
   }
 end

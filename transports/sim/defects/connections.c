@@ -178,9 +178,14 @@ static void program_what_was_saved(struct sim_call *call) {
         call->expander->hardware.crossbar = *saved;
 }
 
-static bool pass_every_broadcast(bool is_permitted) {
-    (void)is_permitted;
-    return true;
+static const struct sim_zoning *no_zoning(const struct sim_expander *expander) {
+    static const struct sim_zoning disabled;
+    (void)expander;
+    return &disabled;
+}
+
+static const struct sim_zoning *shadow_zoning(const struct sim_expander *expander) {
+    return &expander->state.zoning[SIM_SHADOW];
 }
 
 static bool keep_if_persistent(bool is_persistent, bool is_same_device) {
@@ -279,7 +284,9 @@ const struct sim_quirk sas2_connection_defects[] = {
      "an OPEN that was checked goes on inside the ZPSDS in group 1",
      DECIDED(forward_group_1_inside), CASCADE},
     {"broadcast-ignores-table", "enforce.broadcast", "a broadcast goes to every port",
-     SAS2_LINK_HOOKS(.passes_broadcast = pass_every_broadcast), SINGLE},
+     SAS2_LINK_HOOKS(.broadcast_zoning = no_zoning), SINGLE},
+    {"broadcast-follows-shadow", "enforce.broadcast", "a broadcast obeys the shadow table",
+     SAS2_LINK_HOOKS(.broadcast_zoning = shadow_zoning), SINGLE},
     {"group-lost-at-link-reset", "enforce.group-kept",
      "a group that is not persistent is lost although the same device returns",
      SAS2_LINK_HOOKS(.keeps_group = keep_if_persistent), SINGLE},

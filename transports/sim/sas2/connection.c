@@ -58,12 +58,12 @@ void sas2_decide_open(struct sas2_open *open) {
 bool sas2_passes_broadcast(const struct sim_expander *expander, const bool groups[SIM_MAX_GROUPS],
                            unsigned phy) {
     const struct sim_zoning *zoning = &expander->state.zoning[SIM_CURRENT];
+    for (size_t i = 0; i < expander->config.quirk_count; i++)
+        if (hooks_at(expander, i)->broadcast_zoning)
+            zoning = hooks_at(expander, i)->broadcast_zoning(expander);
     bool passes = !zoning->enabled;
     for (unsigned group = 0; !passes && group < SIM_MAX_GROUPS; group++)
         passes = groups[group] && sim_permits(zoning, (uint8_t)group, zoning->phy_group[phy]);
-    for (size_t i = 0; i < expander->config.quirk_count; i++)
-        if (hooks_at(expander, i)->passes_broadcast)
-            passes = hooks_at(expander, i)->passes_broadcast(passes);
     return passes;
 }
 

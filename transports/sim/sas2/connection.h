@@ -37,7 +37,7 @@ struct sas2_link_hooks {
     void (*grouped)(struct sas2_open *, const struct sim_quirk *); /* may edit what is checked */
     void (*decided)(struct sas2_open *, const struct sim_quirk *); /* may edit the outcome */
     /* These two stand in for the rule of the plain firmware. */
-    bool (*passes_broadcast)(bool is_permitted);
+    const struct sim_zoning *(*broadcast_zoning)(const struct sim_expander *);
     bool (*keeps_group)(bool is_persistent, bool is_same_device);
 };
 #define SAS2_LINK_HOOKS(...) .link_hooks = (&(const struct sas2_link_hooks){__VA_ARGS__})
