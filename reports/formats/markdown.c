@@ -65,9 +65,12 @@ static void put_group(struct page page, const json_t *record, const json_t *grou
     put_item(page, "Seen", wording_frequency(finding));
     put_item(page, "Waived", json_incref(member(finding, "waiver")));
     put_item(page, "Again", wording_again(record, member(hit, "case")));
-    json_t *others = failures_case_ids(group, 1);
+    json_t *others = failures_other_cases(group, false);
     put_item(page, "Also in", wording_list(others, MOST_NAMED));
     json_decref(others);
+    json_t *waived = failures_other_cases(group, true);
+    put_item(page, "Waived in", wording_list(waived, MOST_NAMED));
+    json_decref(waived);
     put_item(page, "Blocks", wording_list(member(group, "blocked"), MOST_NAMED));
 }
 

@@ -94,9 +94,12 @@ static void put_group(struct page page, const struct report *report, const json_
                 report->colour);
     put_finding(page.stream, requirement, finding);
     put_again(page.stream, report->record, result);
-    json_t *others = failures_case_ids(group, 1);
+    json_t *others = failures_other_cases(group, false);
     put_named(page, "also in", "other ", others);
     json_decref(others);
+    json_t *waived = failures_other_cases(group, true);
+    put_named(page, "waived in", "other ", waived);
+    json_decref(waived);
     put_named(page, "blocks", "", member(group, "blocked"));
     page_put(page, "\n");
 }

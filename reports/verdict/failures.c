@@ -65,8 +65,9 @@ json_t *failures_group(const json_t *record) {
     EACH (result, member(record, "cases")) {
         EACH (finding, member(result, "findings"))
             add_hit(member(index, member_text(finding, "requirement")), result, finding);
-        json_array_append(member(member(index, member_text(result, "blocked_by")), "blocked"),
-                          member(result, "id"));
+        if (member_is(result, "verdict", "skip"))
+            json_array_append(member(member(index, member_text(result, "blocked_by")), "blocked"),
+                              member(result, "id"));
     }
     json_decref(index);
     EACH (group, groups) {
@@ -76,11 +77,16 @@ json_t *failures_group(const json_t *record) {
     return groups;
 }
 
-json_t *failures_case_ids(const json_t *group, size_t first) {
+json_t *failures_other_cases(const json_t *group, bool waived) {
     json_t *ids = json_array();
-    EACH (hit, member(group, "hits"))
-        if (hit_index >= first &&
-            !member_is(member(hit, "case"), "blocked_by", member_text(group, "id")))
-            json_array_append(ids, member(member(hit, "case"), "id"));
+    bool is_all_waived = member_is(member(group, "requirement"), "verdict", "waived");
+    EACH (hit, member(group, "hits")) {
+        const json_t *result = member(hit, "case");
+        bool is_blocked = member_is(result, "verdict", "skip") &&
+                          member_is(result, "blocked_by", member_text(group, "id"));
+        bool is_waived = !is_all_waived && member_is(member(hit, "finding"), "severity", "waived");
+        if (hit_index > 0 && !is_blocked && is_waived == waived)
+            json_array_append(ids, member(result, "id"));
+    }
     return ids;
 }

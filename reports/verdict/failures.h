@@ -3,6 +3,7 @@
 #define REPORTS_VERDICT_FAILURES_H
 
 #include <jansson.h>
+#include <stdbool.h>
 
 /* As a new reference, worst first: an array of {"requirement", "hits": [{"case", "finding"}],
  * "blocked": case ids}. A case has one hit under each requirement that it broke. The first hit is
@@ -10,7 +11,8 @@
  * and the quickest to fail. */
 json_t *failures_group(const json_t *record);
 
-/* The case ids of a group's hits from `first` on, as a new reference. */
-json_t *failures_case_ids(const json_t *group, size_t first);
+/* As a new reference, the ids of a group's cases besides the first and the blocked ones. `waived`
+ * chooses those that a waiver covers although the requirement is still broken, or the rest. */
+json_t *failures_other_cases(const json_t *group, bool waived);
 
 #endif

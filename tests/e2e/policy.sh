@@ -75,12 +75,19 @@ test_a_waiver_for_some_cases_hides_nothing_in_others() {
     gate 1 sim:fault=lock-reserved-set "$waive"'{ "lock/is-rep*", "lock/unlock", "none" } }' --strict
     expect_json '[.cases[] | select(.verdict == "waived").id] | sort ==
         ["lock/is-reported", "lock/is-reported-for-the-second-initiator", "lock/unlock"]'
+    grep -qE '^  waived in 3 other cases: lock/' output || fail "waived cases read as failures"
     expect_text "(cases lock/is-rep*, lock/unlock and 1 more, until 2999-01-01)"
     local wrong
     for wrong in '{}' '{ "lock/*", "" }' '{ "lock/*", 7 }' '{ id = "lock/*" }'; do
         gate 2 sim "$waive $wrong }"
         expect_text "'cases' must be text in quotes"
     done
+}
+
+test_a_failure_counts_its_cases_as_the_summary_does() {
+    expect_exit 1 smpcheck run sim:fault=table-skips-column
+    expect_text "also in $(jq '.summary.cases.fail - 1' smpcheck-results/results.json) other cases"
+    expect_text "blocks $(jq '[.cases[] | select(.blocked_by and .verdict == "skip")] | length' smpcheck-results/results.json) cases"
 }
 
 test_what_a_waived_defect_keeps_from_being_tested_is_listed() {

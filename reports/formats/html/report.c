@@ -42,7 +42,7 @@ static void put_alerts(struct page page, const json_t *record, const json_t *gro
     page_put(page, "<table class=\"brief\">");
     EACH (group, groups) {
         const json_t *requirement = member(group, "requirement");
-        json_t *others = failures_case_ids(group, 1);
+        json_t *others = failures_other_cases(group, false);
         long long cases = 1 + (long long)json_array_size(others);
         json_decref(others);
         page_put(page, "<tr><td>");
