@@ -30,6 +30,15 @@ static json_t *describe(json_t *ids) {
                     : member_format("all %zu of its needs that apply are met", met);
 }
 
+/* The link layer of any host drops such a frame, whatever the host needs from it. */
+static json_t *broken_crc_rule(const json_t *record) {
+    EACH (requirement, member(record, "requirements"))
+        if (member_is(requirement, "id", "framing.response-crc") &&
+            member_number(member(requirement, "cases"), "broken") > 0)
+            return member(requirement, "id");
+    return NULL;
+}
+
 json_t *hosts_describe(const json_t *record) {
     json_t *by_host = json_object(), *lines = json_array(), *ids;
     EACH (requirement, member(record, "requirements")) {
@@ -47,8 +56,12 @@ json_t *hosts_describe(const json_t *record) {
                 member(requirement, "id"));
     }
     const char *host;
-    json_object_foreach (by_host, host, ids)
+    json_t *crc_rule = broken_crc_rule(record);
+    json_object_foreach (by_host, host, ids) {
+        if (crc_rule)
+            json_array_append(member_array(ids, "doubt"), crc_rule);
         json_array_append_new(lines, json_pack("[so]", host, describe(ids)));
+    }
     json_decref(by_host);
     return lines;
 }

@@ -38,6 +38,8 @@ test_each_host_has_its_own_line() {
     grep -q '^FreeBSD: .*are met' output || fail "FreeBSD is not said to cope"
     grep -q '^illumos: *will not cope: host.illumos.sizes' output || fail "illumos is said to cope"
     expect_text 'will not cope' smpcheck-results/report.html
+    expect_exit 1 smpcheck run sim:fault=all-crc-big-endian --case 'host/*'
+    [[ $(grep -c 'may not cope: framing.response-crc' output) == 3 ]] || fail "a bad CRC is said to do"
     expect_exit 0 smpcheck run sim --case 'host/linux/general'
     grep -q '^Linux: .*not tested' output || fail "one case passes for all of Linux's needs"
 }
