@@ -134,7 +134,7 @@ for _, origin in ipairs(ORIGINS) do
         t:skip("the broadcast does not get even to a port that may have it, so nothing would show")
       end
 
-      local function expect_barred(remark)
+      local function expect_barred(note)
         -- One that has another cause does not come every time.
         local arrived, packet = true, nil
         for _ = 1, MOST_TRIES do
@@ -143,7 +143,7 @@ for _, origin in ipairs(ORIGINS) do
           end
         end
         t:check(not arrived, {
-          subject = ("a broadcast from zone group %d, with ZP[%d,%d] = 0%s"):format(a, b, a, remark),
+          subject = ("a broadcast from zone group %d, with ZP[%d,%d] = 0"):format(a, b, a) .. note,
           packet = packet,
           expected = "nothing sent by " .. domain.name(to),
           got = "the primitive " .. name,
