@@ -67,6 +67,11 @@ test_a_link_event_does_not_hide_a_wrong_wrap() {
     done
 }
 
+test_a_device_without_phys_has_no_link_events() {
+    expect_exit 0 smpcheck run sim:personality=hba-target-without-phys,link-events=1 --no-zoning
+    expect_json '(.link_events | length) == 0'
+}
+
 test_a_link_that_never_settles_is_no_pass_and_no_failure() {
     expect_exit 3 smpcheck run sim:link-events=5 --case 'discover*'
     expect_text 'the links did not settle'

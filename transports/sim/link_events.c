@@ -62,9 +62,10 @@ void link_events_advance(struct link_events *events, struct sim_expander *expand
         expander->config.phys[events->absent_phy] = events->absent;
         sas2_announce_change(expander, (int)events->absent_phy);
     }
-    if (!events->gap || draw(events, events->gap) != 0)
+    unsigned count = expander->config.phy_count;
+    if (!events->gap || !count || draw(events, events->gap) != 0)
         return;
-    unsigned count = expander->config.phy_count, first = draw(events, count);
+    unsigned first = draw(events, count);
     for (unsigned i = 0; i < count; i++)
         if (may_change(events, expander, (first + i) % count)) {
             disturb(events, expander, (first + i) % count);
