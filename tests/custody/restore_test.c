@@ -81,7 +81,20 @@ START_TEST(defective_firmware_is_put_back_wherever_a_way_exists) {
     ck_assert_uint_eq(failures, 0);
 }
 
+START_TEST(a_route_is_put_back_on_a_phy_that_denies_having_a_table) {
+    struct fixture *fixture = fixture_new("sas2", "fault=route-functions-takes-any-phy");
+    unsigned phy = fixture->expander.config.phy_count - 1;
+    ck_assert_int_ne(fixture->expander.config.phys[phy].routing, SIM_TABLE);
+    ck_assert(fixture_open(fixture, CONSENT_ALL) && custody_prepare(fixture->custody));
+    fixture_send(fixture, 0, "configure_route_information", "phy", phy, "routed_address", 7, NULL);
+    ck_assert_pstr_eq(fixture_difference(fixture), "the routes");
+    ck_assert_int_ne(custody_restore(fixture->custody), CUSTODY_DIFFERS);
+    ck_assert_pstr_eq(fixture_difference(fixture), NULL);
+    fixture_free(fixture);
+}
+
 void unit_tests(TCase *tests) {
+    tcase_add_test(tests, a_route_is_put_back_on_a_phy_that_denies_having_a_table);
     tcase_add_loop_test(tests, every_personality_is_put_back, 0, COUNT_OF(profiles));
     tcase_add_loop_test(tests, mixtures_are_put_back_with_and_without_controls, 0, 3);
     tcase_add_loop_test(tests, defective_firmware_is_put_back_wherever_a_way_exists, 0,

@@ -176,7 +176,8 @@ static void expect_loss(struct dut *dut, struct route_entry *table) {
         }
 }
 
-/* Firmware may write to the wrong entry, so all are read. */
+/* Firmware may write to the wrong entry, so all are read. It may also keep a table for a phy whose
+ * routing attribute denies that, so the phy that is named is always asked. */
 static void prepare(struct dut *dut, const struct zoning_request *request) {
     struct zoning *zoning = dut->state;
     bool is_first = !(zoning->ever_touched & PART_ROUTES);
@@ -184,8 +185,8 @@ static void prepare(struct dut *dut, const struct zoning_request *request) {
          phy++) {
         bool is_named =
             request->role == ROLE_CONFIGURE_ROUTE && view_value(request->view, "phy") == phy;
-        if (zoning->found.phys[phy].routes_by_table && !zoning->routes.of_phy[phy] &&
-            (is_first || is_named)) {
+        if (!zoning->routes.of_phy[phy] &&
+            (is_named || (is_first && zoning->found.phys[phy].routes_by_table))) {
             zoning->routes.of_phy[phy] = read_table(dut, phy);
             dut->journal_is_stale = true;
         }
