@@ -47,8 +47,8 @@ test_defects_are_still_caught() {
         for again in 0 1; do
             smpcheck run "sim:fault=$name,link-events=2000,link-seed=$((seed + again))" "${cases[@]}" \
                 --strict >output 2>&1 && fail "$name passes"
-            # A disk that is pulled just while the run resets it rightly makes the run incomplete.
-            grep -q '^INCOMPLETE.*did not come back' output || break
+            # A disk that is pulled just while the run resets it rightly gives exit 3, or 4 if it stays away.
+            grep -qE '^(INCOMPLETE.*did|Not restored.*has) not come back' output || break
         done
         ! grep -q 'not with the topology' output || continue
         [[ $(jq .summary.verdict calm/results.json) == "$(jq .summary.verdict smpcheck-results/results.json)" ]] ||
